@@ -1,0 +1,1 @@
+"""Measurements of search quality, cost and the papers' claims. Not part of the wheel."""

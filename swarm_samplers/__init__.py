@@ -1,0 +1,12 @@
+"""Particle-swarm optimisers for Optuna, Nevergrad and plain functions.
+
+The hosts' adapters are `swarm_samplers.optuna` and `swarm_samplers.nevergrad`.
+"""
+
+from .algorithms import *  # noqa: F403
+from .algorithms.names import ALGORITHMS as _ALGORITHMS
+from .core.minimize import minimize
+from .core.swarm import Swarm
+
+__version__ = "0.1.0"
+__all__ = ["Swarm", "minimize", *_ALGORITHMS]

@@ -1,0 +1,93 @@
+"""Y. Sun, B. J. van Wyk and Z. Wang, "A new golden ratio local search based particle swarm
+optimization".
+
+An iteration takes three generations: the move to A, the probe C, and its mirror C'. A particle
+holds the best of these so far, and makes its next move from there.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import Generator
+from scipy.spatial.distance import cdist
+
+from .. import _checks
+from .base import UNKNOWN, Memory, Move, Shared, State, Who, joined
+from .standard import StandardPSO
+
+MOVE, PROBE, MIRROR = PHASES = range(3)
+BLOCK = 1024  # rows of the distance matrix in memory at once
+
+
+def nearest_other(points: np.ndarray, indices: np.ndarray) -> np.ndarray:
+    nearest = np.empty_like(indices)
+    for start in range(0, len(indices), BLOCK):
+        block = indices[start : start + BLOCK]
+        distance = cdist(points[block], points, "sqeuclidean")
+        distance[np.arange(len(block)), block] = np.inf
+        nearest[start : start + BLOCK] = distance.argmin(axis=1)
+    return nearest
+
+
+@dataclass(frozen=True, kw_only=True)
+class GoldenRatioPSO(StandardPSO):
+    """Standard PSO in which each particle also tries two points in line with its nearest neighbour.
+
+    >>> GoldenRatioPSO().probe(np.array([0.0]), np.array([1.0]))
+    array([0.382])
+    """
+
+    fraction: float = 0.382  # |AC| / |AB|, from |AC| / |CB| = 0.618 (eq. 4)
+
+    smallest_swarm = 2
+    evaluations_per_iteration = len(PHASES)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _checks.positive("fraction", self.fraction)
+        _checks.number("fraction", self.fraction, 0, 1)
+
+    def start_memory(self, position: np.ndarray) -> Memory:
+        return {"held": position.copy(), "held_loss": np.full(len(position), UNKNOWN)}
+
+    def begin(self, state: State, rng: Generator) -> Shared:
+        phase = (int(state.shared.get("phase", MIRROR)) + 1) % len(PHASES)
+        links = super().begin(state, rng) if phase == MOVE else state.shared
+        return {**links, "phase": phase}
+
+    def probe(self, origin: np.ndarray, neighbour: np.ndarray) -> np.ndarray:
+        return origin + self.fraction * (neighbour - origin)
+
+    def mirror(self, origin: np.ndarray, probe: np.ndarray) -> np.ndarray:
+        return (2 * origin - probe).clip(-1, 1)
+
+    def move(self, state: State, who: Who, rng: Generator) -> Move:
+        phase = state.shared.get("phase", MOVE)
+        latest, loss, velocity = state.position[who], state.loss[who], state.velocity[who]
+        if phase == PROBE:
+            points = state.memory["held"].copy()
+            points[who] = latest
+            neighbour = points[nearest_other(points, state.indices(who))]
+            return Move(
+                self.probe(latest, neighbour), velocity, {"held": latest, "held_loss": loss}
+            )
+
+        held, held_loss = state.memory["held"][who], state.memory["held_loss"][who]
+        winner = np.where((loss < held_loss)[:, None], latest, held)
+        if phase == MIRROR:
+            memory = {"held": winner, "held_loss": np.minimum(loss, held_loss)}
+            return Move(self.mirror(held, latest), velocity, memory)
+
+        position, velocity, _ = self.fly(state, who, winner, state.best[who], rng)
+        return Move(position, velocity, self.start_memory(position.clip(-1, 1)))
+
+    def offers(self, state: State, particle: int, count: int, rng: Generator) -> Move:
+        # Departure: a probe leaves the guide nothing to choose. So each guided turn offers moves
+        # together with their probes and mirrors, and the model stands in for the three evaluations.
+        moving = replace(state, shared={**state.shared, "phase": MOVE})
+        moved = super().offers(moving, particle, count // len(PHASES), rng)
+        origin = moved.memory["held"]
+        others = np.delete(state.memory["held"], particle, axis=0)
+        probe = self.probe(origin, others[cdist(origin, others).argmin(axis=1)])
+        points = origin, probe, self.mirror(origin, probe)
+        return joined([Move(point, moved.velocity, self.start_memory(point)) for point in points])

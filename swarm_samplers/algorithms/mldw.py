@@ -1,0 +1,31 @@
+"""J. Xin, G. Chen and Y. Hai, "A Particle Swarm Optimizer with Multi-Stage Linearly-Decreasing
+Inertia Weight".
+
+The paper changes nothing but the schedule: w falls, rests, and falls again (see `schedule.py`).
+"""
+
+from dataclasses import dataclass
+
+from .clpso import CLPSO
+from .inertia import InertiaPSO
+from .schedule import Inertia
+
+
+@dataclass(frozen=True, kw_only=True)
+class MLDWPSO(InertiaPSO):
+    """PSO with multi-stage inertia.
+
+    >>> slower = MLDWPSO(inertia="W3")
+    """
+
+    inertia: Inertia = "W5"
+
+
+@dataclass(frozen=True, kw_only=True)
+class MLDWCLPSO(CLPSO):
+    """Comprehensive-learning PSO with multi-stage inertia.
+
+    >>> own_stages = MLDWCLPSO(inertia=[(0, 0.9), (0.1, 0.6), (1, 0.4)])
+    """
+
+    inertia: Inertia = "W5"

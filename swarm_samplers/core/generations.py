@@ -1,0 +1,72 @@
+"""Run an algorithm a whole generation at a time, in a paper's exact order and in fixed memory."""
+
+import numpy as np
+
+from ..algorithms.base import LARGEST_LOSS, UNKNOWN, Move
+from ..problem.space import Space
+from . import particles
+from .plan import Plan
+
+BOUNDARIES = ("clip", "skip", "free")
+
+
+class Generations:
+    def __init__(self, plan: Plan, space: Space, seed: int, boundary: str) -> None:
+        self._plan, self._space, self._boundary = plan, space, boundary
+        self._rng = np.random.Generator(np.random.SFC64(seed))  # NumPy's fastest
+        self._stage = plan.stage(0, len(space))
+        self.moved = 0  # counts skipped particles too, so that a run always ends
+        self._some_lost = True
+        self._asked: slice | np.ndarray = slice(0)
+        self.state = particles.blank_state(plan.algorithm, self._stage.size, space)
+
+    def ask(self) -> np.ndarray:
+        """The values of the particles to evaluate."""
+        if self.moved >= self._stage.end:
+            self._next_stage()
+        state, stage = self.state, self._stage
+        state.position, state.velocity, state.memory = self._move()
+        state.loss, state.improved = np.full(stage.size, UNKNOWN), np.zeros(stage.size, bool)
+        count = min(stage.size, stage.end - self.moved)
+        self.moved += count
+        self._asked = slice(count)
+        if self._boundary == "skip":
+            self._asked = np.flatnonzero((np.abs(state.position[:count]) <= 1).all(axis=1))
+        elif self._boundary == "free" and not self._space.stepped.size:
+            return self._space.stretch(state.position[:count])
+        return self._space.decode(state.position[self._asked])
+
+    def _move(self) -> Move:
+        state, algorithm, rng = self.state, self._plan.algorithm, self._rng
+        leaderless = state.best_loss[state.leader] >= UNKNOWN
+        if self.moved == self._stage.start or leaderless or not state.position.size:
+            return particles.start(algorithm, rng.uniform(-1, 1, state.position.shape), rng)
+        if self._some_lost:
+            self._some_lost = particles.follow_leader_if_lost(state)
+        state.progress = self._stage.progress(self.moved)
+        state.shared = algorithm.begin(state, rng)
+        move = algorithm.move(state, slice(None), rng)
+        return particles.clip(move) if self._boundary == "clip" else move
+
+    def _next_stage(self) -> None:
+        old, self._stage = self.state, self._plan.stage(self.moved, len(self._space))
+        self.state = new = particles.blank_state(
+            self._plan.algorithm, self._stage.size, self._space
+        )
+        kept = len(old.best)
+        new.best[:kept], new.best_loss[:kept], new.leader = old.best, old.best_loss, old.leader
+        self._some_lost = True
+
+    def tell(self, losses: np.ndarray) -> int | None:
+        """Returns which of the losses is a new best of the swarm, if any is."""
+        state = self.state
+        state.loss[self._asked] = losses = np.maximum(np.fmin(losses, UNKNOWN), -LARGEST_LOSS)
+        state.improved = state.loss < state.best_loss
+        contender = int(state.loss.argmin())
+        leads = state.loss[contender] < state.best_loss[state.leader]
+        np.copyto(state.best, state.position, where=state.improved[:, None])
+        np.minimum(state.best_loss, state.loss, out=state.best_loss)
+        if not leads:
+            return None
+        state.leader = contender
+        return int(losses.argmin())

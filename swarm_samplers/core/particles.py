@@ -1,0 +1,32 @@
+"""What holds for the particles of every algorithm: their start, the walls, and failures."""
+
+import numpy as np
+from numpy.random import Generator
+
+from ..algorithms.base import UNKNOWN, Algorithm, Move, State
+from ..problem.space import Space
+
+
+def blank_state(algorithm: Algorithm, size: int, space: Space) -> State:
+    position, velocity, best = np.zeros((3, size, len(space)))
+    loss, best_loss = np.full((2, size), UNKNOWN)
+    improved, memory = np.zeros(size, bool), algorithm.start_memory(position)
+    return State(position, velocity, loss, best, best_loss, improved, space.cells == 2, memory)
+
+
+def start(algorithm: Algorithm, position: np.ndarray, rng: Generator) -> Move:
+    return Move(position, algorithm.start_velocity(position, rng), algorithm.start_memory(position))
+
+
+def clip(move: Move) -> Move:
+    """Put a stray coordinate on the wall and zero its velocity."""
+    position = move.position.clip(-1, 1)
+    stray = position != move.position
+    return Move(position, np.where(stray, 0.0, move.velocity), move.memory)
+
+
+def follow_leader_if_lost(state: State) -> bool:
+    """A particle with no result worth returning to takes the leader's point as its own best."""
+    lost = state.best_loss >= UNKNOWN
+    state.best[lost] = state.best[state.leader]
+    return bool(lost.any())

@@ -1,0 +1,71 @@
+"""What the model learns from each outcome."""
+
+import math
+
+import numpy as np
+
+from ..algorithms.base import LARGEST_LOSS
+from ..problem.outcome import INFEASIBLE
+from ..problem.trial import Entry
+
+OFFSET = 0.3  # how far below the lowest loss the log scale starts, as a share of the median gap
+
+
+class Warp:
+    """A log scale that starts just below the lowest loss, so that a few huge losses do no harm."""
+
+    def __init__(self, losses: np.ndarray) -> None:
+        self._low = losses.min()
+        gaps = losses[losses > self._low] - self._low
+        self._unit = max(OFFSET * np.sort(gaps)[len(gaps) // 2], 1e-300) if len(gaps) else 1.0
+
+    def forward(self, losses: np.ndarray) -> np.ndarray:
+        return np.log1p(np.minimum((losses - self._low) / self._unit, 1e12))
+
+    def backward(self, targets: np.ndarray) -> np.ndarray:
+        return self._low + self._unit * np.expm1(np.minimum(targets, 30))
+
+
+def losses(entries: list[Entry]) -> np.ndarray:
+    """A row of losses per trial: measured, estimated if pruned, or NaN if there is no telling."""
+    complete = [entry for entry in entries if entry.rank.tier <= INFEASIBLE]
+    if not complete:  # the order of the pruned and failed trials is all there is
+        order = sorted(range(len(entries)), key=lambda index: entries[index].key)
+        return np.argsort(order).astype(float)[:, None]
+    missing = (math.nan,) * len(complete[0].outcome.losses)
+    rows = np.array([e.outcome.losses if e.rank.tier <= INFEASIBLE else missing for e in entries])
+    rows = rows.clip(-LARGEST_LOSS, LARGEST_LOSS)
+    stopped: dict[int, list[int]] = {}
+    for index, entry in enumerate(entries):
+        if entry.outcome.pruned and entry.outcome.curve:
+            stopped.setdefault(max(entry.outcome.curve), []).append(index)
+    for step, indices in stopped.items():
+        reached = np.array([entries[index].outcome.curve[step] for index in indices])
+        rows[indices, 0] = _final_losses(reached, step, complete)
+    return rows
+
+
+def _final_losses(reached: np.ndarray, step: int, complete: list[Entry]) -> np.ndarray:
+    """Where a trial stood among the complete ones at `step`, it is taken to end among them."""
+    pairs = [(e.outcome.curve.get(step, math.nan), e.outcome.losses[0]) for e in complete]
+    then, final = np.array(pairs).clip(-LARGEST_LOSS, LARGEST_LOSS).T
+    if np.isnan(then).all():
+        return np.full(len(reached), final.max())
+    then, ranked = np.sort(then[~np.isnan(then)]), np.sort(final[~np.isnan(then)])
+    estimate = np.interp(reached, then, ranked) + np.maximum(reached - then[-1], 0)
+    # Whatever it reported, a pruned trial was judged no better than a middling complete one.
+    return estimate.clip(np.median(final), LARGEST_LOSS)
+
+
+def limits(entries: list[Entry], names: frozenset[str]) -> np.ndarray:
+    """A column per constraint that some trial breaks, met at or below 0. NaN where unknown."""
+    columns = []
+    for name in sorted(names):
+        column = np.array([entry.outcome.constraints.get(name, math.nan) for entry in entries])
+        column[~(np.abs(column) < LARGEST_LOSS)] = math.nan
+        if (column > 0).any():
+            if not (column < 0).any():  # a violation that rests at 0 hides which side is safe
+                column[column == 0] = -np.median(column[column > 0])
+            unit = 3 * np.nanmedian(np.abs(column[column != 0]))
+            columns.append(np.arcsinh((column / unit).clip(-1e12, 1e12)))
+    return np.array(columns).reshape(-1, len(entries)).T

@@ -1,0 +1,55 @@
+"""The trials that the model learns from, and the coordinates in which it sees them."""
+
+import numpy as np
+
+from ..problem.space import Space
+from ..problem.trial import Entry
+from .branches import Branches
+
+SIZE = 100  # the trials nearest the leader; this keeps the cost flat
+
+
+class Window:
+    def __init__(
+        self, space: Space, entries: list[Entry], leader: Entry, lengths: np.ndarray
+    ) -> None:
+        self._space, categorical = space, space.categorical
+        points = space.snap(np.array([entry.position for entry in entries]))
+        used = np.ones(points.shape, bool)
+        for row, entry in enumerate(entries):
+            if entry.used is not None:
+                used[row] = entry.used
+        self._branches = Branches(space, points, used)
+        self.centre = self._branches.blanked(space.snap(leader.position[None]))[0]
+        gaps = self._branches.blanked(points) - self.centre
+        if len(entries) > SIZE:
+            apart = gaps.copy()
+            apart[:, categorical] = gaps[:, categorical] != 0
+            nearest = np.sort(np.argsort(apart**2 @ np.exp(-2 * lengths), kind="stable")[:SIZE])
+            entries, points, gaps = (
+                [entries[row] for row in nearest],
+                points[nearest],
+                gaps[nearest],
+            )
+        self.entries, self.points = entries, points
+
+        # Numbers are measured in the window's own spread, so lengths hold as the swarm closes in.
+        self._numeric = np.setdiff1d(np.arange(len(space)), categorical, assume_unique=True)
+        squares = gaps[:, self._numeric] ** 2
+        self._unit = max(float(np.sqrt(squares.mean())), 1e-100) if squares.size else 1.0
+        # A category has a feature for each choice seen, and one for all the others.
+        seen = [np.append(np.unique(gaps[:, axis]), np.nan) for axis in categorical]
+        self._choices = np.concatenate([[], *seen])
+        self._choosers = np.repeat(categorical, [len(choices) for choices in seen]).astype(int)
+        self.owner = np.concatenate([self._numeric, self._choosers])
+        self.own_features = self.features(points)
+
+    def features(self, points: np.ndarray) -> np.ndarray:
+        gaps = self._branches.blanked(self._space.snap(points)) - self.centre
+        numbers = (gaps[:, self._numeric] / self._unit).clip(-1e4, 1e4)
+        if not self._choosers.size:
+            return numbers
+        chosen = gaps[:, self._choosers] == self._choices
+        others = np.flatnonzero(np.isnan(self._choices))
+        chosen[:, others] = ~np.logical_or.reduceat(chosen, np.append(0, others[:-1] + 1), axis=1)
+        return np.concatenate([numbers, chosen], axis=1)

@@ -1,0 +1,1 @@
+"""The problem in host-free terms: parameters, results and trials."""

@@ -1,0 +1,153 @@
+"""Parameters, and their map to and from the box [-1, 1]."""
+
+import hashlib
+import math
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+MAX_PARAMETERS = 10_000
+MAX_CHOICES = 100_000
+
+
+class Axis(NamedTuple):
+    """One parameter. A category is an axis over the indices of its choices."""
+
+    name: str
+    low: float
+    high: float
+    step: float = 0.0  # 0 if continuous
+    log: bool = False
+    choices: tuple[Any, ...] = ()
+    since: int = 0  # the first trial with this range: particles have not seen it before that
+
+    @classmethod
+    def categorical(cls, name: str, choices: Sequence[Any], since: int = 0) -> "Axis":
+        if len(choices) > MAX_CHOICES:
+            raise ValueError(
+                f"parameter {name!r} may have at most {MAX_CHOICES} choices, got {len(choices)}"
+            )
+        return cls(name, 0, len(choices) - 1, 1, False, tuple(choices), since)
+
+
+def check_dimension(dimension: int) -> None:
+    if dimension > MAX_PARAMETERS:
+        raise ValueError(f"there may be at most {MAX_PARAMETERS} parameters, got {dimension}")
+
+
+def unseen_coordinate(seed: int, number: int, name: str) -> float:
+    """A uniform coordinate for an axis that trial `number` knew nothing of."""
+    digest = hashlib.blake2b(ascii((seed, number, name)).encode(), digest_size=6).digest()
+    return int.from_bytes(digest, "big") / 2**47 - 1
+
+
+class Space:
+    """Log axes are linear in the logarithm. Each value of a stepped axis owns a cell round it."""
+
+    def __init__(self, axes: Sequence[Axis]) -> None:
+        check_dimension(len(axes))
+        self.axes = tuple(axes)
+        self.names = [axis.name for axis in axes]
+        self.low = np.array([axis.low for axis in axes], float)
+        self.high = np.array([axis.high for axis in axes], float)
+        self.step = np.array([axis.step for axis in axes], float)
+        self.since = np.array([axis.since for axis in axes], int)
+        self.continuous = self.step == 0
+        self.stepped = np.flatnonzero(self.step)
+        self.categorical = np.flatnonzero([len(axis.choices) for axis in axes])
+        self._log = np.flatnonzero([axis.log for axis in axes])
+        self.cells = np.full(len(axes), np.inf)
+        self.cells[self.stepped] = 1 + self._steps(self.high)
+
+        start, end = self._scaled(self.low - self.step / 2), self._scaled(self.high + self.step / 2)
+        self._centre, self._half = start / 2 + end / 2, end / 2 - start / 2
+        # Most boxes of floats need no shift or no clip, and a fast objective notices both.
+        self._shifts = bool(self._centre.any())
+        self._clips = bool(
+            self._log.size
+            or (self._centre + self._half > self.high).any()
+            or (self._centre - self._half < self.low).any()
+        )
+
+    def __len__(self) -> int:
+        return len(self.axes)
+
+    def _scaled(self, values: np.ndarray) -> np.ndarray:
+        if self._log.size:
+            values = values.copy()
+            values[..., self._log] = np.log(np.maximum(values[..., self._log], 5e-324))
+        return values
+
+    def _steps(self, values: np.ndarray) -> np.ndarray:
+        stepped = self.stepped
+        return np.rint((values[..., stepped] - self.low[stepped]) / self.step[stepped])
+
+    def encode(self, values: np.ndarray) -> np.ndarray:
+        return (self._scaled(values) - self._centre) / np.maximum(self._half, 5e-324)
+
+    def stretch(self, points: np.ndarray) -> np.ndarray:
+        """The linear part of `decode`, which also holds outside the box."""
+        values = points * self._half
+        if self._shifts:
+            values += self._centre
+        return values
+
+    def decode(self, points: np.ndarray) -> np.ndarray:
+        """Legal values, and indices of choices, for points in the box."""
+        values = self.stretch(points)
+        if self._log.size:
+            values[..., self._log] = np.exp(values[..., self._log])
+        if self.stepped.size:
+            stepped = self.stepped
+            values[..., stepped] = self.low[stepped] + self._steps(values) * self.step[stepped]
+        if self._clips:
+            values.clip(self.low, self.high, out=values)
+        return values
+
+    def snap(self, points: np.ndarray) -> np.ndarray:
+        """Move each stepped coordinate to its value's own place in the cell."""
+        if not self.stepped.size:
+            return points
+        return np.where(self.continuous, points, self.encode(self.decode(points)))
+
+    def cell_width(self, point: np.ndarray) -> np.ndarray:
+        return self.encode(self.decode(point) + self.step) - self.snap(point)
+
+    def named(self, point: np.ndarray) -> dict[str, Any]:
+        """Each parameter's value or choice at a point."""
+        values = self.decode(point).tolist()
+        for index in self.categorical:
+            values[index] = self.axes[index].choices[int(values[index])]
+        return dict(zip(self.names, values, strict=True))
+
+    def locate(self, named: Mapping[str, Any], proposed: np.ndarray) -> np.ndarray:
+        """The point with these values, NaN where one is missing.
+
+        A stepped coordinate keeps its `proposed` place if that is in the right cell, so that slow
+        particles still cross cells.
+        """
+        values = [named.get(name, math.nan) for name in self.names]
+        expected = self.decode(proposed) if self.stepped.size else proposed
+        for index in self.categorical:
+            axis = self.axes[index]
+            if axis.name in named:
+                values[index] = _index(axis.choices, values[index], int(expected[index]))
+        try:
+            numbers = np.array(values, float)
+        except (TypeError, ValueError):  # the name was once a category
+            numbers = np.array([v if isinstance(v, float | int) else math.nan for v in values])
+        point = self.encode(numbers)
+        if self.stepped.size:
+            return np.where(np.abs(numbers - expected) < self.step / 4, proposed, point)
+        return point
+
+
+def _index(choices: tuple[Any, ...], value: Any, expected: int) -> float:
+    # The expected choice comes first because equal choices, such as 1 and True, read back alike.
+    for index in chain([expected], range(len(choices))):
+        choice = choices[index]
+        if choice is value or choice == value or (choice != choice and value != value):
+            return index
+    return math.inf  # no longer a choice: outside the box

@@ -1,0 +1,56 @@
+import dataclasses
+from copy import deepcopy
+
+import numpy as np
+import pytest
+from numpy.testing import assert_equal
+
+import swarm_samplers
+from swarm_samplers import CLPSO, ConstrictionPSO, InertiaPSO
+from swarm_samplers.algorithms.names import resolve
+
+from .handmade import state_of
+
+
+def test_one_name_everywhere(name):
+    algorithm = getattr(swarm_samplers, name)()
+    assert resolve("_".join(name.lower())) == resolve("-".join(name.upper())) == algorithm
+    assert repr(algorithm).startswith(f"{name}(")
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        algorithm.anything = 1
+
+
+@pytest.mark.parametrize("bad", [float("nan"), -1, "x", [1]])
+def test_every_constant_is_checked_by_name(name, bad):
+    kind = getattr(swarm_samplers, name)
+    for field in dataclasses.fields(kind):
+        with pytest.raises((TypeError, ValueError), match=f"{field.name} must be .*, got"):
+            kind(**{field.name: bad})
+
+
+@pytest.mark.parametrize(
+    ("kind", "constants", "message"),
+    [
+        (ConstrictionPSO, {"social": 1}, "cognitive . social must be above 4"),
+        (InertiaPSO, {"inertia": [(0, 1), (0.5, 1)]}, "rises from 0 to 1"),
+        (InertiaPSO, {"velocity_limit": None, "velocity_shrink": 1}, "velocity_limit"),
+        (CLPSO, {"learning_low": 0.6}, "learning_high"),
+    ],
+)
+def test_constants_that_do_not_fit_together(kind, constants, message):
+    with pytest.raises(ValueError, match=message):
+        kind(**constants)
+
+
+def test_moves_any_particles_and_leaves_the_state_alone(name):
+    algorithm, rng = resolve(name), np.random.default_rng(0)
+    state = state_of(algorithm, rng.uniform(-1, 1, (6, 3)), rng.uniform(-1, 1, (6, 3)))
+    for _ in range(4):
+        state.shared = algorithm.begin(state, rng)
+        before = deepcopy(state)
+        for who, count in (slice(None), 6), (slice(2, 3), 1), (np.array([0, 4, 4]), 3):
+            move = algorithm.move(state, who, rng)
+            assert move.position.shape == move.velocity.shape == (count, 3)
+            assert move.memory.keys() == state.memory.keys()
+        assert np.isfinite(algorithm.offers(state, 1, 60, rng).position).all()
+        assert_equal(dataclasses.asdict(state), dataclasses.asdict(before))
