@@ -1,0 +1,21 @@
+"""Swarm samplers for Optuna.
+
+>>> import optuna
+>>> study = optuna.create_study(sampler=SwarmSampler())
+"""
+
+from .sampler import (
+    AQPSOSampler,
+    GoldenRatioPSOSampler,
+    GreatDelugeMPSOSampler,
+    MLDWCLPSOSampler,
+    SwarmSampler,
+)
+
+__all__ = [
+    "AQPSOSampler",
+    "GoldenRatioPSOSampler",
+    "GreatDelugeMPSOSampler",
+    "MLDWCLPSOSampler",
+    "SwarmSampler",
+]

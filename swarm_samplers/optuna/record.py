@@ -1,0 +1,64 @@
+"""The stored form of a record: plain JSON, described in docs/studies.md."""
+
+from itertools import chain
+from typing import Any
+
+from optuna.trial import FrozenTrial
+
+from ..algorithms.base import UNKNOWN
+from ..core.plan import MAX_SEED
+from ..problem.trial import Record
+
+KEY = "swarm_samplers"
+FORMAT = 1
+LARGEST_COORDINATE = 1e15  # far above any real one, and low enough that arithmetic stays finite
+
+
+class DamagedRecordError(Exception):
+    pass
+
+
+def dump(record: Record, number: int) -> dict[str, Any]:
+    return {"format": FORMAT, "trial": number, **record._asdict()}
+
+
+def load(trial: FrozenTrial) -> Record | None:
+    """The trial's own record. A retried trial carries a copy of another's, which does not count."""
+    if KEY not in trial.system_attrs:
+        return None
+    stored = trial.system_attrs[KEY]
+    version = stored.get("format") if isinstance(stored, dict) else None
+    if type(version) is int and version > FORMAT:
+        raise ValueError(
+            f"trial {trial.number} holds a swarm-samplers record of format {version}, and this "
+            f"release reads formats up to {FORMAT}: upgrade swarm-samplers"
+        )
+    try:
+        record = Record(*[stored[field] for field in Record._fields])
+        if version == FORMAT and _sound(record):
+            return record if stored["trial"] == trial.number else None
+    except (AttributeError, KeyError, OverflowError, TypeError):
+        pass
+    raise DamagedRecordError
+
+
+def _sound(record: Record) -> bool:
+    """Sums test many numbers at once: anything else raises, and NaN fails every comparison."""
+    vectors, numbers = record.vectors.values(), (*record.scalars.values(), *record.shared.values())
+    return (
+        isinstance(record.algorithm, str)
+        and type(record.seed)
+        is type(record.size)
+        is type(record.particle)
+        is type(record.best)
+        is int
+        and 0 <= record.seed <= MAX_SEED
+        and 0 <= record.particle < record.size
+        and -1 <= record.best <= MAX_SEED
+        and isinstance(record.axes, list)
+        and isinstance("".join(record.axes), str)
+        and all(isinstance(vector, list) and len(vector) == len(record.axes) for vector in vectors)
+        and max(map(abs, record.vectors["position"]), default=0) <= 1
+        and sum(map(abs, chain(*vectors))) < LARGEST_COORDINATE
+        and sum(map(abs, numbers)) < 1000 * UNKNOWN
+    )

@@ -1,0 +1,29 @@
+"""Every call to a private part of Optuna."""
+
+from typing import Any
+
+from optuna import Study
+from optuna.storages import BaseStorage
+from optuna.trial import FrozenTrial
+
+CONSTRAINTS_KEY = "constraints"
+
+
+def identity(study: Study) -> tuple[BaseStorage, int]:
+    return study._storage, study._study_id
+
+
+def all_trials(study: Study) -> list[FrozenTrial]:
+    """Not to be changed. `study.trials` would copy them, and under Hyperband show one bracket."""
+    return study._storage.get_all_trials(study._study_id, deepcopy=False)
+
+
+def write(study: Study, trial: FrozenTrial, key: str, value: Any) -> None:
+    study._storage.set_trial_system_attr(trial._trial_id, key, value)
+
+
+def constraints(trial: FrozenTrial) -> dict[str, float]:
+    if hasattr(type(trial), "constraints"):  # Optuna 5
+        return trial.constraints
+    values = trial.system_attrs.get(CONSTRAINTS_KEY) or ()
+    return {str(index): value for index, value in enumerate(values)}

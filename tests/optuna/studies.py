@@ -1,0 +1,61 @@
+"""Objectives and helpers that the Optuna tests share."""
+
+import math
+
+import numpy as np
+import optuna
+
+from swarm_samplers.optuna import SwarmSampler
+from swarm_samplers.optuna.record import KEY
+
+
+def bowl(trial):
+    """Uniform sampling has a median of about 20 here."""
+    return (trial.suggest_float("x", -5, 5) - 2) ** 2 + (trial.suggest_float("y", -5, 5) + 3) ** 2
+
+
+def mixed(trial):
+    loss = (math.log10(trial.suggest_float("rate", 1e-8, 1, log=True)) + 3) ** 2
+    loss += abs(trial.suggest_int("depth", 2, 20, step=3) - 11) / 3
+    if trial.suggest_categorical("kernel", ["linear", "rbf", None]) == "rbf":
+        return loss + (trial.suggest_float("gamma", -5, 5) - 2) ** 2 / 10
+    low = trial.suggest_float("low", 0, 10)
+    return loss + 1 + trial.suggest_float("high", low, 10) / 10
+
+
+def eventful(trial):
+    """`mixed`, with trials that fail and trials that are pruned."""
+    loss = mixed(trial)
+    trial.report(loss + 1, 0)
+    if trial.number % 7 == 3:
+        raise optuna.TrialPruned
+    return math.nan if trial.number % 11 == 5 else loss
+
+
+def run(method, objective, trials, *, seed=0, study=None, catch=(), **settings):
+    """Run trials with a new sampler, on a new study unless one is given."""
+    study = study or optuna.create_study()
+    study.sampler = SwarmSampler(seed=seed, **method, **settings)
+    study.optimize(objective, n_trials=trials, catch=catch)
+    return study
+
+
+def points(study):
+    return [trial.params for trial in study.trials]
+
+
+def records(study):
+    return [trial.system_attrs.get(KEY) for trial in study.trials]
+
+
+def late(study, measure, count=30):
+    """The median of a measure over the last trials. Random search does not bring it down."""
+    return np.median([measure(trial) for trial in study.trials[-count:]])
+
+
+def distance(trial):
+    return bowl(optuna.trial.FixedTrial(trial.params))
+
+
+def distinct(study):
+    return len({tuple(sorted(params.items())) for params in points(study)})

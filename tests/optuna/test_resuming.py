@@ -1,0 +1,146 @@
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import optuna
+import pytest
+
+from swarm_samplers.optuna import SwarmSampler
+from swarm_samplers.optuna.record import FORMAT, KEY
+
+from .studies import bowl, distance, eventful, mixed, points, records, run
+
+HERE = Path(__file__).parent
+
+
+def journal(path):
+    return optuna.storages.JournalStorage(optuna.storages.journal.JournalFileBackend(str(path)))
+
+
+@pytest.mark.parametrize("budget", [None, 20])
+def test_a_fresh_sampler_for_every_trial_gives_the_same_points(method, budget):
+    study = optuna.create_study()
+    for _ in range(35):
+        run(method, eventful, 1, study=study, budget=budget)
+    assert points(study) == points(run(method, eventful, 35, budget=budget))
+
+
+def test_resuming_beyond_the_trials_that_the_guide_keeps_at_hand():
+    whole, resumed = run({}, mixed, 530), optuna.create_study()
+    resumed.add_trials(whole.trials[:520])
+    assert points(run({}, mixed, 10, study=resumed)) == points(whole)
+
+
+def test_resuming_in_a_new_process_on_sqlite(tmp_path):
+    url = f"sqlite:///{tmp_path}/study.db"
+    run({}, eventful, 13, study=optuna.create_study(study_name="s", storage=url))
+    script = (
+        "import optuna; from tests.optuna.studies import *;"
+        f"run({{}}, eventful, 17, study=optuna.load_study(study_name='s', storage={url!r}))"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=HERE.parents[1])
+    assert points(optuna.load_study(study_name="s", storage=url)) == points(run({}, eventful, 30))
+
+
+def test_resuming_through_json_without_a_seed(method, tmp_path):
+    for trials in 13, 17:
+        storage = journal(tmp_path / "log")
+        study = optuna.create_study(study_name="s", storage=storage, load_if_exists=True)
+        run(method, eventful, trials, seed=None, study=study)
+    assert points(study) == points(run(method, eventful, 30, seed=records(study)[0]["seed"]))
+
+
+def test_a_sampler_replaced_in_mid_trial_keeps_the_proposal():
+    study = run({}, bowl, 12)
+    trial = study.ask()
+    trial.suggest_float("x", -5, 5)
+    study.sampler = SwarmSampler(seed=0)
+    study.tell(trial, bowl(trial))
+    assert points(study) == points(run({}, bowl, 13))
+
+
+@pytest.mark.parametrize("settings", [{}, {"swarm_size": 3}, {"swarm_size": 9, "budget": 500}])
+def test_other_settings_carry_on(name, settings):
+    study = run({"algorithm": "MLDWCLPSO", "guided": True}, bowl, 50, swarm_size=7)
+    run({"algorithm": name}, bowl, 14, study=study, **settings)
+    assert np.median([distance(trial) for trial in study.trials[50:]]) < 6
+
+
+def test_one_small_write_per_trial(method):
+    class Counting(optuna.storages.InMemoryStorage):
+        writes = 0
+
+        def set_trial_system_attr(self, *args):
+            self.writes += 1
+            super().set_trial_system_attr(*args)
+
+    def objective(trial):
+        return sum(trial.suggest_float(f"min_child_samples_{i}", -1, 2) ** 2 for i in range(10))
+
+    storage = Counting()
+    study = run(method, objective, 40, seed=None, study=optuna.create_study(storage=storage))
+    limit = 2048 if method["guided"] or method["algorithm"] == "GuidedPSO" else 1024
+    assert storage.writes == 40
+    assert max(len(json.dumps(record)) for record in records(study)) < limit
+
+
+def with_records_changed(study, change):
+    changed = optuna.create_study()
+    for trial in study.trials:
+        trial.system_attrs[KEY] = change(trial.system_attrs[KEY])
+        changed.add_trial(trial)
+    return changed
+
+
+def test_a_newer_format_is_refused_by_name():
+    study = with_records_changed(run({}, bowl, 3), lambda record: {"format": FORMAT + 1})
+    study.sampler = SwarmSampler()
+    for _ in range(2):
+        with pytest.raises(ValueError, match=f"format {FORMAT + 1}.*upgrade swarm-samplers"):
+            study.optimize(bowl, n_trials=1)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda record: "text",
+        lambda record: None,
+        lambda record: {"format": 1},
+        lambda record: {**record, "format": "1"},
+        lambda record: {**record, "particle": -1},
+        lambda record: {**record, "seed": 1.5},
+        lambda record: {**record, "axes": ["x", 3]},
+        lambda record: {**record, "vectors": {"position": [0.0]}},
+        lambda record: {**record, "vectors": {"position": [0.0, float("nan")]}},
+        lambda record: {**record, "vectors": {"position": [0.0, "0"]}},
+        lambda record: {**record, "shared": {"level": [1]}},
+        lambda record: {**record, "scalars": []},
+    ],
+)
+def test_damaged_records_count_as_outside_trials_with_one_warning(damage):
+    original = run({}, bowl, 12)
+    study = with_records_changed(original, damage)
+    with pytest.warns(UserWarning, match="damaged") as caught:
+        run({}, bowl, 5, study=study)
+    assert len(caught) == 1
+    outside = with_records_changed(original, lambda record: {**record, "trial": 99})
+    assert points(study) == points(run({}, bowl, 5, study=outside))
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+@pytest.mark.filterwarnings("error:.*damaged")
+def test_a_stored_study_of_each_format_resumes(version, name, tmp_path):
+    path = shutil.copy(HERE / "stored" / f"format-{version}.jsonl", tmp_path)
+    study = optuna.load_study(study_name="stored", storage=journal(path))
+    before = study.trials
+    assert {record["format"] for record in records(study)} == {version}
+    run({"algorithm": name}, eventful, 10, seed=None, swarm_size=4, study=study)
+    assert study.trials[: len(before)] == before
+    resumed = records(study)[len(before) : len(before) + 4]
+    assert {record["seed"] for record in resumed} == {2026}
+    assert min(before, key=lambda t: (t.state.name != "COMPLETE", t.value or 0)).number in {
+        record["best"] for record in resumed
+    }

@@ -1,0 +1,137 @@
+import copy
+import json
+import pickle
+import random
+
+import numpy as np
+import optuna
+import pytest
+
+import swarm_samplers.optuna
+from swarm_samplers.optuna import AQPSOSampler, SwarmSampler
+
+from ..conftest import VARIANTS
+from .studies import bowl, distance, eventful, late, mixed, points, records, run
+
+
+def test_one_seed_gives_one_run_and_leaves_global_state_alone(method):
+    before = pickle.dumps((random.getstate(), np.random.get_state()))
+    first, second, other = (points(run(method, eventful, 25, seed=seed)) for seed in (0, 0, 1))
+    assert first == second != other
+    assert pickle.dumps((random.getstate(), np.random.get_state())) == before
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_named_sampler_runs_its_algorithm_with_its_constants(variant):
+    constants = {"far_threshold": 9.0} if variant == "AQPSO" else {"velocity_limit": 0.01}
+    sampler = getattr(swarm_samplers.optuna, f"{variant}Sampler")(seed=0, **constants)
+    study = optuna.create_study(sampler=sampler)
+    study.optimize(bowl, n_trials=20)
+    algorithm = getattr(swarm_samplers, variant)(**constants)
+    assert points(study) == points(run({"algorithm": algorithm}, bowl, 20))
+    assert points(study) != points(run({"algorithm": variant}, bowl, 20))
+
+
+def test_maximising_mirrors_minimising(method):
+    def negated(trial):
+        loss = mixed(trial)
+        trial.report(sign * loss, 0)
+        if trial.number % 3 == 1:
+            raise optuna.TrialPruned
+        return sign * loss
+
+    runs = []
+    for sign, direction in (1, "minimize"), (-1, "maximize"):  # noqa: B007
+        runs.append(
+            points(run(method, negated, 30, study=optuna.create_study(direction=direction)))
+        )
+    assert runs[0] == runs[1]
+
+
+@pytest.mark.parametrize(("scale", "shift"), [(1e9, 0), (1e-9, 0), (1, -1e3), (1e298, 0)])
+def test_the_unit_of_the_loss_does_not_matter(method, scale, shift):
+    study = run(method, lambda trial: bowl(trial) * scale + shift, 100)
+    assert distance(study.best_trial) < 0.7 and late(study, distance) < 10
+
+
+@pytest.mark.parametrize("loss", [0.0, 3.0, np.inf, -np.inf])
+def test_a_constant_loss(method, loss):
+    study = run(method, lambda trial: bowl(trial) * 0 + loss, 25)
+    assert len({params["x"] for params in points(study)}) > 10
+    json.dumps(records(study), allow_nan=False)
+
+
+@pytest.mark.parametrize("optimum", [5.0, 4.9])
+def test_an_optimum_at_a_wall(method, optimum):
+    study = run(method, lambda trial: abs(trial.suggest_float("x", -5, 5) - optimum), 100)
+    assert study.best_value < 0.03
+
+
+@pytest.mark.parametrize("budget", [None, 60])
+def test_keeps_improving_past_the_plan(name, budget):
+    def objective(trial):
+        return sum((trial.suggest_float(f"x{i}", -5, 5) - 1) ** 2 for i in range(8))
+
+    values = [
+        trial.value for trial in run({"algorithm": name}, objective, 300, budget=budget).trials
+    ]
+    assert min(values) < 0.7 * min(values[: budget or 100])
+
+
+def test_one_sampler_serves_two_studies_and_its_copies_run_alike(name):
+    sampler = SwarmSampler(name, seed=0)
+    first, second = (optuna.create_study(sampler=sampler) for _ in range(2))
+    for _ in range(15):
+        first.optimize(bowl, n_trials=1)
+        second.optimize(mixed, n_trials=1)
+    assert points(second) == points(run({"algorithm": name}, mixed, 15))
+    for twin in pickle.loads(pickle.dumps(sampler)), copy.deepcopy(sampler):
+        study = optuna.create_study(sampler=twin)
+        study.optimize(bowl, n_trials=15)
+        assert points(study) == points(first)
+
+
+def test_a_study_made_again_under_its_old_id_starts_afresh(tmp_path):
+    storage = optuna.storages.get_storage(f"sqlite:///{tmp_path}/study.db")
+    sampler, runs = SwarmSampler("QPSO", seed=0), []
+    for objective in mixed, bowl:
+        study = optuna.create_study(study_name="again", storage=storage, sampler=sampler)
+        study.optimize(objective, n_trials=8)
+        runs.append(points(study))
+        optuna.delete_study(study_name="again", storage=storage)
+    assert runs[1] == points(run({"algorithm": "QPSO"}, bowl, 8))
+
+
+@pytest.mark.parametrize("size", [1, 2, 3])
+def test_tiny_swarms_work_or_name_the_minimum(method, size):
+    smallest = getattr(swarm_samplers, method["algorithm"]).smallest_swarm
+    if size < smallest:
+        with pytest.raises(ValueError, match=f"swarm_size.*from {smallest} to.*got {size}"):
+            SwarmSampler(swarm_size=size, **method)
+    else:
+        study = run(method, bowl, 30, swarm_size=size)
+        assert {record["particle"] for record in records(study)} == set(range(size))
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: SwarmSampler("Golden"), "GoldenRatioPSO.*got 'Golden'"),
+        (lambda: SwarmSampler(swarm_samplers.QPSO), r"such as AQPSO\(\)"),
+        (lambda: SwarmSampler(budget=-1), "budget must be an integer of at least 1, got -1"),
+        (lambda: SwarmSampler(seed=0.5), "seed must be an integer"),
+        (lambda: SwarmSampler(guided="yes"), "guided must be True or False"),
+        (lambda: SwarmSampler(constraints_func=[]), "constraints_func must be callable"),
+        (lambda: AQPSOSampler(inertia=1), "no argument 'inertia'.*far_threshold"),
+        (lambda: AQPSOSampler(far_threshold=-1), "far_threshold must be"),
+    ],
+)
+def test_bad_arguments_are_refused_at_once(build, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        build()
+
+
+def test_repr():
+    assert repr(SwarmSampler(seed=0)) == "SwarmSampler(GuidedPSO(), seed=0)"
+    expected = "AQPSOSampler(far_threshold=0.1, budget=9, guided=True)"
+    assert repr(AQPSOSampler(budget=9, guided=True, far_threshold=0.1)) == expected
