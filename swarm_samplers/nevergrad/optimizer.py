@@ -1,0 +1,175 @@
+"""The optimiser, and its configured form for Nevergrad's registry."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import nevergrad as ng
+import numpy as np
+from nevergrad.optimization import base
+
+from ..algorithms.base import Algorithm
+from ..core.plan import Plan
+from ..core.stream import Stream
+from ..problem.outcome import FAILED, FEASIBLE, INFEASIBLE, Outcome, Rank
+from ..problem.trial import Record, Trial
+from .parameters import Parameters
+
+CLIPPED_LOSS = 5e20  # Nevergrad turns NaN, infinity and anything higher into this
+NEAR_WALL = 0.8  # of the way from the centre
+
+
+class SwarmOptimizer(base.Optimizer):
+    def __init__(
+        self,
+        parametrization: base.IntOrParameter,
+        budget: int | None = None,
+        num_workers: int = 1,
+        algorithm: str | Algorithm = "GuidedPSO",
+        swarm_size: int | None = None,
+        guided: bool = False,
+    ) -> None:
+        plan = Plan.checked(algorithm, budget, swarm_size, guided)
+        super().__init__(parametrization, budget=budget, num_workers=num_workers)
+        self._stream = Stream(plan, [], seed=0)
+        self._parameters: Parameters | None = None
+        self._count = 0  # of trials, asked or not
+        self._proposal: Record | None = None  # of the ask under way
+        self._open: dict[str, Trial] = {}
+        self._best: Trial | None = None
+        self._best_candidate = self.parametrization
+        self._violations: dict[str, float] = {}  # of the tell under way
+        self._next_look_at_walls = 10
+
+    def _started(self) -> Parameters:
+        """Users seed the parametrization after construction, so nothing is drawn before its use."""
+        if self._parameters is None:
+            self._stream.seed = int(self._rng.randint(2**31 - 1))
+            self._parameters = Parameters(self.parametrization)
+            self._stream.reshape(self._parameters.axes)
+        return self._parameters
+
+    def _candidate(self, point: np.ndarray) -> ng.p.Parameter:
+        candidate = self.parametrization.spawn_child()
+        self._started().write(candidate, self._stream.space.named(point))
+        return candidate
+
+    def _meets_cheap_constraints(self, candidate: ng.p.Parameter) -> bool:
+        return bool(candidate.satisfies_constraints(self.parametrization, no_tabu=True))
+
+    def _internal_ask_candidate(self) -> ng.p.Parameter:
+        self._started()
+        if self._proposal is not None:  # Nevergrad turned the proposal down, and asks again
+            return self._candidate(self._rng.uniform(-1, 1, len(self._stream.space)))
+
+        def allowed(point: np.ndarray) -> bool:
+            return self._meets_cheap_constraints(self._candidate(point))
+
+        constrained = bool(self.parametrization._constraint_checkers)
+        self._proposal = self._stream.propose(self._count, allowed=allowed if constrained else None)
+        return self._candidate(np.array(self._proposal.vectors["position"]))
+
+    def ask(self) -> ng.p.Parameter:
+        # Only the candidate that comes out is a trial: it may be a suggestion, or a repair.
+        self._proposal = None
+        candidate = super().ask()
+        self._open[candidate.uid] = trial = self._new_trial(candidate, self._proposal)
+        self._stream.observe(trial)
+        return candidate
+
+    def _new_trial(self, candidate: ng.p.Parameter, record: Record | None) -> Trial:
+        values = self._started().read(candidate)
+        if record is None:
+            self._make_room(values, near=1.0)
+        self._count += 1
+        return Trial(self._count - 1, values, record, None)
+
+    def _make_room(self, values: Mapping[str, float], near: float) -> None:
+        self._started().make_room(values, near, self._count)
+        self._stream.reshape(self._started().axes)
+
+    def tell(
+        self,
+        candidate: ng.p.Parameter,
+        loss: Any,
+        constraint_violation: Any = None,
+        penalty_style: Any = None,
+    ) -> None:
+        # Nevergrad folds violations into the loss, where an early one can be too small to show.
+        self._violations = {}
+        if constraint_violation is not None:
+            violations = np.asarray(constraint_violation, float).ravel()
+            constraint_violation = np.fmin(violations, CLIPPED_LOSS)  # NaN is not met
+            self._violations = {
+                str(index): value for index, value in enumerate(violations.tolist())
+            }
+        super().tell(candidate, loss, constraint_violation, penalty_style)
+
+    def _outcome(self, candidate: ng.p.Parameter) -> Outcome:
+        losses = tuple(
+            loss if loss < CLIPPED_LOSS else math.inf for loss in candidate.losses.tolist()
+        )
+        constraints = dict(self._violations)
+        if self.parametrization._constraint_checkers:
+            constraints["cheap"] = float(not self._meets_cheap_constraints(candidate))
+        return Outcome(losses, constraints)
+
+    def _rank(self, outcome: Outcome | None) -> Rank:
+        return outcome.rank(self._stream.constraints) if outcome else Rank(FAILED)
+
+    def _internal_tell_candidate(self, candidate: ng.p.Parameter, loss: float) -> None:
+        trial = self._open.pop(candidate.uid, None) or self._new_trial(candidate, None)
+        trial = trial._replace(outcome=self._outcome(candidate))
+        self._stream.observe(trial)
+        if self._rank(trial.outcome) < self._rank(self._best and self._best.outcome):
+            self._best, self._best_candidate = trial, candidate
+        # Moving a wall means reading every trial again, so it is considered ever more rarely.
+        if self.num_tell >= self._next_look_at_walls:
+            self._next_look_at_walls = self.num_tell + max(10, self.num_tell // 20)
+            for values in self._stream.leading_values():
+                self._make_room(values, NEAR_WALL)
+
+    def _preprocess_multiobjective(self, candidate: ng.p.Parameter) -> float:
+        """Keep failed and infeasible candidates off the Pareto front."""
+        if self._rank(self._outcome(candidate)).tier >= INFEASIBLE:
+            return CLIPPED_LOSS
+        return float(super()._preprocess_multiobjective(candidate))
+
+    def pareto_front(
+        self, size: int | None = None, subset: str = "random", subset_tentatives: int = 12
+    ) -> list[ng.p.Parameter]:
+        if (
+            self.num_objectives > 1
+            and self._rank(self._best and self._best.outcome).tier != FEASIBLE
+        ):
+            return []
+        return list(super().pareto_front(size, subset, subset_tentatives))
+
+    def recommend(self) -> ng.p.Parameter:
+        """The best candidate told: the feasible one of lowest loss, or else the least infeasible."""
+        if self.num_objectives > 1 or not self.parametrization.function.deterministic:
+            return super().recommend()
+        return self._best_candidate
+
+
+class ConfiguredSwarm(base.ConfiguredOptimizer):
+    """A swarm with its settings, to be called like any optimiser class of Nevergrad.
+
+    >>> configured = ConfiguredSwarm("AQPSO", swarm_size=12, guided=True)
+    >>> optimizer = configured(parametrization=2, budget=100)
+
+    Args:
+        algorithm: A name or an instance.
+        swarm_size: By default it grows with the budget and the dimension, up to the paper's.
+        guided: Let the surrogate model pick among the algorithm's moves.
+    """
+
+    def __init__(
+        self,
+        algorithm: str | Algorithm = "GuidedPSO",
+        *,
+        swarm_size: int | None = None,
+        guided: bool = False,
+    ) -> None:
+        config = {"algorithm": algorithm, "swarm_size": swarm_size, "guided": guided}
+        super().__init__(SwarmOptimizer, config)

@@ -1,0 +1,146 @@
+"""A Nevergrad parametrization as axes. Every use of its private layers is here."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import nevergrad as ng
+import numpy as np
+from nevergrad.parametrization._datalayers import BoundLayer, Exponent, ForwardableOperation
+from nevergrad.parametrization.choice import BaseChoice
+from nevergrad.parametrization.container import Container
+
+from ..problem.space import Axis
+
+REACH = 3.0  # an axis without a bound starts this many sigmas to that side of the initial value
+LARGEST = 1e100
+
+
+def _leaves(parameter: Any, path: str = "", used: bool = False) -> Iterator[tuple[str, Any]]:
+    """The choices and arrays. With `used`, only those that are part of the present value."""
+    if isinstance(parameter, BaseChoice):
+        yield path, parameter
+        for index in sorted(set(parameter.indices.value)) if used else range(len(parameter)):
+            yield from _leaves(parameter.choices[index], f"{path}/{index}", used)
+    elif isinstance(parameter, Container):
+        for key, child in sorted(parameter._content.items()):
+            yield from _leaves(child, f"{path}/{key!r}", used)
+    elif isinstance(parameter, ng.p.Data):
+        yield path, parameter
+
+
+def _bounded_layer(data: Any) -> Any:
+    """The layer at which the bounds hold. For a `Log`, its values are exponents."""
+    layers = BoundLayer.filter_from(data)
+    return layers[-1] if layers else data._layers[0]
+
+
+def _bounds(layer: Any) -> tuple[Any, Any]:
+    return layer.bounds if isinstance(layer, BoundLayer) else (None, None)
+
+
+def _on_integers(data: Any) -> bool:
+    """Whether the axis can be the integers themselves. If not, Nevergrad rounds a float for us."""
+    bounded = all(bound is not None for bound in data.bounds)
+    return bool(data.integer) and (bounded or not ForwardableOperation.filter_from(data))
+
+
+def _get(leaf: Any) -> np.ndarray:
+    if isinstance(leaf, BaseChoice):
+        return np.asarray(leaf.indices.value)
+    if _on_integers(leaf):
+        return np.atleast_1d(leaf.value)
+    return np.asarray(_bounded_layer(leaf)._layered_get_value())
+
+
+def _set(leaf: Any, values: np.ndarray) -> None:
+    if isinstance(leaf, BaseChoice):
+        del leaf.indices.value
+        leaf.indices.value = values.astype(int)
+        return
+    layer = _bounded_layer(leaf)
+    if _on_integers(leaf):
+        for operation in reversed(ForwardableOperation.filter_from(leaf)):
+            if operation._layer_index > layer._layer_index:
+                values = operation.backward(values)
+    low, high = _bounds(layer)
+    if low is not None and high is not None:
+        # The smooth bounding methods reach a bound only at infinity.
+        smooth = getattr(layer, "_method", "") in ("arctan", "tanh", "gaussian")
+        margin = 1e-9 * (high - low) * smooth
+        values = values.clip(low + margin, high - margin)
+    del leaf.value
+    layer._layered_set_value(values)
+
+
+class Parameters:
+    """A side without a bound gets a wall of our own, which moves out when the best point nears it."""
+
+    def __init__(self, parametrization: ng.p.Parameter) -> None:
+        self._axes: dict[str, Axis] = {}
+        self._open: dict[str, tuple[bool, bool]] = {}
+        self._shapes: dict[str, tuple[int, ...]] = {}
+        for path, leaf in _leaves(parametrization.copy()):
+            self._shapes[path] = _get(leaf).shape
+            if isinstance(leaf, BaseChoice):
+                self._add_choice(path, leaf)
+            else:
+                self._add_numbers(path, leaf)
+
+    def _names(self, path: str) -> list[str]:
+        return [f"{path}[{index}]" for index in range(math.prod(self._shapes[path]))]
+
+    def _spread(self, path: str, *arrays: Any) -> Iterator[tuple[Any, ...]]:
+        flat = [np.broadcast_to(array, self._shapes[path]).ravel().tolist() for array in arrays]
+        return zip(self._names(path), *flat, strict=True)
+
+    def _add_choice(self, path: str, choice: Any) -> None:
+        ordered = isinstance(choice, ng.p.TransitionChoice) and choice._ref is None
+        for name in self._names(path):
+            axis = Axis.categorical(name, range(len(choice)))
+            self._axes[name] = axis._replace(choices=()) if ordered else axis
+
+    def _add_numbers(self, path: str, data: Any) -> None:
+        integers = _on_integers(data)
+        low, high = data.bounds if integers else _bounds(_bounded_layer(data))
+        bounds = -math.inf if low is None else low, math.inf if high is None else high
+        sigma = data.sigma.value if data._value.shape == self._shapes[path] else 1.0
+        for name, start, reach, *ends in self._spread(path, _get(data), REACH * sigma, *bounds):
+            (low, high), reach = sorted(ends), max(reach, 1e-9 * abs(start), REACH * integers)
+            below, above = low == -math.inf, high == math.inf
+            if below or above:
+                self._open[name] = below, above
+            low, high = start - reach if below else low, start + reach if above else high
+            self._axes[name] = Axis(name, low, high)
+            if integers:
+                low, high = math.ceil(low - 1e-9), math.floor(high + 1e-9)
+                log = low > 0 and bool(Exponent.filter_from(data))
+                self._axes[name] = Axis(name, low, max(low, high), 1, log)
+
+    @property
+    def axes(self) -> list[Axis]:
+        return [axis for axis in self._axes.values() if axis.low < axis.high]
+
+    def make_room(self, values: Mapping[str, float], near: float, number: int) -> None:
+        """From trial `number` on, move each open wall that `values` are `near` of the way to."""
+        for name, (below, above) in self._open.items():
+            axis = self._axes[name]
+            value, width = values.get(name, math.nan), axis.high - axis.low
+            offset = (value - axis.low) / width * 2 - 1
+            if below and offset < -near and value > -LARGEST:
+                self._axes[name] = axis._replace(low=min(value, axis.low) - 2 * width, since=number)
+            elif above and offset > near and value < LARGEST:
+                self._axes[name] = axis._replace(
+                    high=max(value, axis.high) + 2 * width, since=number
+                )
+
+    def read(self, candidate: ng.p.Parameter) -> dict[str, float]:
+        values: dict[str, float] = {}
+        for path, leaf in _leaves(candidate, used=True):
+            values.update(zip(self._names(path), _get(leaf).ravel().tolist(), strict=True))
+        return values
+
+    def write(self, candidate: ng.p.Parameter, values: Mapping[str, float]) -> None:
+        for path, leaf in _leaves(candidate):
+            flat = [values.get(name, self._axes[name].low) for name in self._names(path)]
+            _set(leaf, np.array(flat, float).reshape(self._shapes[path]))

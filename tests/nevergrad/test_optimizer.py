@@ -1,0 +1,169 @@
+import math
+import pickle
+
+import nevergrad as ng
+import numpy as np
+import pytest
+from nevergrad.optimization import test_optimizerlib as host_checks
+
+from swarm_samplers import InertiaPSO
+from swarm_samplers.nevergrad import ConfiguredSwarm
+
+pytestmark = pytest.mark.filterwarnings("ignore::nevergrad.common.errors.NevergradWarning")
+
+
+def build(name, parametrization, budget=150, **settings):
+    optimizer = ng.optimizers.registry[name](parametrization, budget=budget, **settings)
+    optimizer.parametrization.random_state = np.random.RandomState(0)
+    return optimizer
+
+
+def drive(optimizer, loss, count, violation=None):
+    values = []
+    for _ in range(count):
+        candidate = optimizer.ask()
+        values.append(candidate.value)
+        optimizer.tell(candidate, loss(candidate.value), violation and violation(candidate.value))
+    return values
+
+
+def box():
+    return ng.p.Array(shape=(2,), lower=-5, upper=5)
+
+
+def bowl(x):
+    return float(((x - [2, -3]) ** 2).sum())
+
+
+def test_nevergrads_own_checks(name):
+    np.random.seed(0)
+    host_checks.check_optimizer(ng.optimizers.registry[name], budget=300, verify_value=True)
+    host_checks.test_optimizers_minimal(name)
+    host_checks.test_optim_pickle(name)
+
+
+def test_configuring_and_registering():
+    configured = ConfiguredSwarm(InertiaPSO(topology="ring"), swarm_size=12, guided=True)
+    assert configured.set_name("RingSwarm", register=True) is ng.optimizers.registry["RingSwarm"]
+    assert bowl(build("RingSwarm", box(), 60).minimize(bowl).value) < 0.5
+    assert repr(ConfiguredSwarm("QPSO")) == "ConfiguredSwarm(algorithm='QPSO')"
+    with pytest.raises(ValueError, match="swarm_size"):
+        ConfiguredSwarm(swarm_size=0)
+    with pytest.raises(ValueError, match="budget must be"):
+        configured(2, budget=-1)
+
+
+KINDS = {  # a parametrization, a loss, and the loss to reach
+    "log": (lambda: ng.p.Log(lower=1e-8, upper=1), lambda v: abs(math.log10(v) + 6), 0.1),
+    "log without bounds": (lambda: ng.p.Log(init=1, exponent=10), lambda v: abs(v / 1e-4 - 1), 0.5),
+    "far off centre": (lambda: ng.p.Scalar(1).set_bounds(0, 1000), lambda v: abs(v - 900), 10),
+    "one bound": (lambda: ng.p.Scalar(1, lower=0), lambda v: abs(v - 20), 1),
+    "on the one bound": (lambda: ng.p.Scalar(0, upper=1), lambda v: 1 - v, 0.01),
+    "far and unbounded": (lambda: ng.p.Scalar(), lambda v: abs(v + 300), 10),
+    "tanh": (lambda: ng.p.Scalar().set_bounds(-3, 3, method="tanh"), lambda v: 3 - v, 0.01),
+    "matrix": (
+        lambda: ng.p.Array(shape=(2, 2), lower=np.array([[0, 10], [20, 30]]), upper=40),
+        lambda v: np.abs(v - [[5, 35], [25, 31]]).max(),
+        5,
+    ),
+    "integers": (
+        lambda: ng.p.Log(lower=1, upper=1024).set_integer_casting(),
+        lambda v: abs(v - 12) + (type(v) is not int),
+        0.5,
+    ),
+    "unbounded integers": (lambda: ng.p.Scalar().set_integer_casting(), lambda v: abs(v - 9), 0.5),
+    "branches": (
+        lambda: ng.p.Choice(["plain", ng.p.Dict(g=ng.p.Scalar(lower=0, upper=9)), None]),
+        lambda v: abs(v["g"] - 7) if isinstance(v, dict) else 8,
+        0.2,
+    ),
+    "repeated choices": (
+        lambda: ng.p.Choice("abc", repetitions=4),
+        lambda v: sum(map(str.__ne__, v, "cabb")),
+        0.5,
+    ),
+    "unordered": (lambda: ng.p.TransitionChoice(9, ordered=False), lambda v: float(v != 7), 0.5),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_parameter_kinds(name, kind):
+    parametrization, loss, bar = KINDS[kind]
+    optimizer = build(name, parametrization(), 200)
+    values = drive(optimizer, loss, 200)
+    assert loss(optimizer.recommend().value) == min(map(loss, values)) < bar
+
+
+def test_a_grid_is_exhausted_before_any_repeat(name):
+    integer = ng.p.Scalar(lower=0, upper=4).set_integer_casting()
+    grid = ng.p.Instrumentation(integer, ng.p.TransitionChoice(5), c=ng.p.Choice([3, 1, 2]), d="x")
+    values = drive(build(name, grid), lambda v: sum(v[0]) + v[1]["c"], 80)
+    assert len(set(map(str, values[:75]))) == 75
+
+
+def test_dump_and_load_in_mid_run(name, tmp_path):
+    optimizer = build(name, box())
+    drive(optimizer, bowl, 17)
+    pending = optimizer.ask()
+    optimizer.dump(tmp_path / "dump")
+    runs = []
+    for twin in optimizer, ng.optimizers.registry[name].load(tmp_path / "dump"):
+        twin.tell(pickle.loads(pickle.dumps(pending)), 0.5)
+        runs.append(drive(twin, bowl, 15))
+    np.testing.assert_array_equal(*runs)
+
+
+def test_more_workers_than_particles(name):
+    optimizer, seen = build(name, box(), 240, num_workers=40), set()
+    for _ in range(6):
+        for candidate in [optimizer.ask() for _ in range(40)][::-1]:
+            seen.add(candidate.value.tobytes())
+            optimizer.tell(candidate, bowl(candidate.value))
+    assert len(seen) == 240 and bowl(optimizer.recommend().value) < 1
+
+
+def test_a_suggestion_leads_even_from_far_away(name):
+    optimizer = build(name, ng.p.Array(shape=(2,)))
+    optimizer.suggest([500.0, -500.0])
+    values = drive(optimizer, lambda x: float(np.abs(x - [510, -490]).sum()), 100)
+    assert values[0].tolist() == [500, -500] and np.median(values[-30:], axis=0)[0] > 300
+
+
+def test_failures(name):
+    values = drive(build(name, box()), lambda x: math.nan if x[0] < 0 else bowl(x), 150)
+    assert sum(x[0] < 0 for x in values[-40:]) <= 10 and min(map(bowl, values)) < 1
+
+
+def test_cheap_constraints(name):
+    space = box()
+    space.register_cheap_constraint(lambda x: x[0] <= -3.5 and x[1] <= 0)
+    values = drive(build(name, space), bowl, 150)
+    assert max(x[0] for x in values) <= -3.5 and min(map(bowl, values)) < 5.5**2 + 1.5
+
+
+def test_a_cheap_constraint_that_cannot_be_met_does_not_block():
+    space = box()
+    space.register_cheap_constraint(lambda x: False)
+    assert len(drive(build("QPSO", space), bowl, 2)) == 2
+
+
+@pytest.mark.parametrize(
+    "violation", [lambda x: [1e-9 * (x[0] - 1)], lambda x: [math.nan if x[0] > 1 else 0.0]]
+)
+def test_constraint_violation(name, violation):
+    optimizer = build(name, box())
+    drive(optimizer, bowl, 150, violation)
+    assert optimizer.recommend().value[0] <= 1 and bowl(optimizer.recommend().value) < 2.5
+
+
+def test_the_front_holds_only_feasible_and_finite_candidates(name):
+    def losses(x):
+        return [math.nan, 0] if x[0] < -4 else [x[0] + (x[1] + 3) ** 2, 1e6 * -x[0]]
+
+    optimizer = build(name, box())
+    drive(optimizer, losses, 1, lambda x: [1.0])
+    assert optimizer.pareto_front() == []
+    drive(optimizer, losses, 149, lambda x: [x[0] - 3])
+    front = np.array([candidate.value for candidate in optimizer.pareto_front()])
+    assert len(front) > 5 and -4 <= front[:, 0].min() < -1 and 1 < front[:, 0].max() <= 3
+    assert np.median(np.abs(front[:, 1] + 3)) < 1
