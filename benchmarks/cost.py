@@ -1,0 +1,88 @@
+"""What a sampler costs: time per trial, time to open a study, and the size of a record."""
+
+import json
+import tempfile
+import time
+
+import optuna
+from threadpoolctl import threadpool_limits
+
+from swarm_samplers.optuna import SwarmSampler
+
+from .pages import table
+from .peers import SAMPLERS
+
+VARIANTS = ["GoldenRatioPSO", "MLDWCLPSO", "GreatDelugeMPSO", "AQPSO"]
+OURS = [*VARIANTS, "GuidedPSO"]
+
+
+def _free(trial):
+    return sum((trial.suggest_float(f"x{i}", -5, 5) - 1) ** 2 for i in range(10))
+
+
+def _sampler(name: str, budget: int):
+    return SAMPLERS[name](seed=0) if name in SAMPLERS else SwarmSampler(name, seed=0, budget=budget)
+
+
+def _started(name: str, trials: int) -> optuna.Study:
+    study = optuna.create_study(sampler=_sampler(name, trials))
+    study.optimize(_free, n_trials=trials - trials // 10)
+    return study
+
+
+def _per_trial(studies: dict, trials: int, threads: int | None) -> dict[str, float]:
+    """CPU milliseconds over the last tenth: the least of five parts, the studies taking turns."""
+    least, part = dict.fromkeys(studies, float("inf")), trials // 50
+    with threadpool_limits(threads):
+        for _ in range(5):
+            for name, study in studies.items():
+                start = time.process_time()
+                study.optimize(_free, n_trials=part)
+                least[name] = min(least[name], (time.process_time() - start) / part * 1e3)
+    return least
+
+
+def _opening(study: optuna.Study) -> float:
+    """The time of a new sampler's first trial, over Optuna's time to load the study from SQLite."""
+    with tempfile.TemporaryDirectory() as folder:
+        url = f"sqlite:///{folder}/study.db"
+        storage = optuna.storages.RDBStorage(url, engine_kwargs={"isolation_level": "AUTOCOMMIT"})
+        with storage.engine.connect() as connection:  # only to make the copying quick
+            connection.exec_driver_sql("PRAGMA synchronous=OFF")
+            connection.exec_driver_sql("PRAGMA journal_mode=MEMORY")
+        optuna.create_study(study_name="cost", storage=storage).add_trials(study.trials)
+        start = time.process_time()
+        opened = optuna.load_study(study_name="cost", storage=url, sampler=study.sampler)
+        opened.get_trials(deepcopy=False)
+        loaded = time.process_time()
+        opened.optimize(_free, n_trials=1)
+        return (time.process_time() - loaded) / (loaded - start)
+
+
+def report(quick: bool) -> str:
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    few, many = (200, 1000) if quick else (1000, 10_000)
+
+    def measure(names, trials, threads):
+        with threadpool_limits(1):
+            studies = {name: _started(name, trials) for name in names}
+        return _per_trial(studies, trials, threads), studies
+
+    names = ["Random", "CMA-ES", "TPE", *OURS]
+    (single, _), (threaded, _) = measure(names, few, 1), measure(names, few, None)
+    late, studies = measure(["Random", *OURS], many, 1)
+    rows = []
+    for name in names:
+        row = [name, f"{single[name]:.2f}", f"{single[name] / single['Random']:.1f}"]
+        row += [f"{cost[name] / cost['TPE']:.3f}" for cost in (single, threaded)]
+        row.append(f"{late[name] / single[name]:.2f}" if name in late else "")
+        attrs = [t.system_attrs for t in studies[name].get_trials(False)] if name in OURS else []
+        row.append(max((len(json.dumps(stored)) for stored in attrs), default=""))
+        rows.append(row)
+    header = ["Sampler", f"ms at {few:,}", "Over Random", "Over TPE", "Over TPE, default threads"]
+    header += [f"At {many:,} over at {few:,}", "Largest record, bytes"]
+    return (
+        f"{table(header, rows)}\n\nOn a study of {many:,} trials in SQLite, the first trial of a "
+        f"new `SwarmSampler()` takes {_opening(studies['GuidedPSO']):.2f} times as long as Optuna "
+        "takes to load the study."
+    )

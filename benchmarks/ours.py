@@ -1,0 +1,17 @@
+"""Our methods. A method's name is an algorithm's, followed by any variations, with commas between."""
+
+from swarm_samplers.optuna import SwarmSampler
+
+from .peers import through_nevergrad, through_optuna
+from .tasks.base import Result, Task
+
+
+def run(method: str, task: Task, budget: int, seed: int, in_flight: int) -> list[Result]:
+    algorithm, *variations = method.split(", ")
+    if "Nevergrad" in variations:
+        import swarm_samplers.nevergrad  # noqa: F401
+
+        return through_nevergrad(algorithm, task, budget, seed)
+    planned = None if "no budget" in variations else budget
+    sampler = SwarmSampler(algorithm, seed=seed, budget=planned, guided="guided" in variations)
+    return through_optuna(sampler, task, budget, in_flight)

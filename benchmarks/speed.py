@@ -1,0 +1,90 @@
+"""Whole generations on a free vectorised objective, beside pyswarms and a bare NumPy loop."""
+
+import logging
+import os
+import tempfile
+import time
+import tracemalloc
+from functools import partial
+
+import numpy as np
+
+from swarm_samplers import minimize
+from swarm_samplers.algorithms.names import ALGORITHMS
+
+from .pages import table
+
+
+def _free(points):
+    return np.einsum("ij,ij->i", points, points)
+
+
+def _ours(name, size, dimension, iterations):
+    bounds, budget = [(-100, 100)] * dimension, size * iterations
+    minimize(_free, bounds, algorithm=name, budget=budget, swarm_size=size, seed=0, vectorized=True)
+
+
+def _pyswarms(size, dimension, iterations):
+    from pyswarms.single import GlobalBestPSO
+
+    bounds = np.full(dimension, -100.0), np.full(dimension, 100.0)
+    swarm = GlobalBestPSO(size, dimension, {"c1": 1.49, "c2": 1.49, "w": 0.73}, bounds=bounds)
+    swarm.optimize(_free, iterations, verbose=False)
+
+
+def _bare(size, dimension, iterations):
+    """The same rule with no checks, options or history."""
+    rng = np.random.Generator(np.random.SFC64(0))
+    x, v = rng.uniform(-100, 100, (2, size, dimension))
+    best, best_loss = x.copy(), _free(x)
+    for t in range(iterations):
+        v *= 0.9 - 0.5 * t / iterations
+        for target in best, best[best_loss.argmin()]:
+            gap = target - x
+            gap *= rng.random(x.shape)
+            gap *= 2
+            v += gap
+        x += v.clip(-100, 100, out=v)
+        v[np.abs(x) > 100] = 0
+        loss = _free(x.clip(-100, 100, out=x))
+        np.copyto(best, x, where=(loss < best_loss)[:, None])
+        np.minimum(best_loss, loss, out=best_loss)
+
+
+def _peak_megabytes(name, iterations):
+    tracemalloc.start()
+    _ours(name, 30, 30, iterations)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def report(quick: bool) -> str:
+    runs = {"pyswarms": _pyswarms, "bare NumPy loop": _bare}
+    runs |= {n: partial(_ours, n) for n, kind in ALGORITHMS.items() if not kind.always_guided}
+    shapes = [(30, 30, 1000), (1000, 100, 60)]
+    least = {name: [float("inf")] * len(shapes) for name in runs}
+    home = os.getcwd()
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)  # pyswarms writes a log file
+        for _ in range(2 if quick else 7):
+            for name, run in runs.items():
+                for column, shape in enumerate(shapes):
+                    start = time.process_time()
+                    run(*shape)
+                    seconds = (time.process_time() - start) / shape[2]
+                    least[name][column] = min(least[name][column], seconds)
+        logging.shutdown()
+        os.chdir(home)
+    header = ["Method"]
+    for size, dimension, _ in shapes:
+        header += [f"µs a generation, {size:,} x {dimension}", "Speed over pyswarms"]
+    rows = [[name] for name in runs]
+    for row in rows:
+        for seconds, peer in zip(least[row[0]], least["pyswarms"], strict=True):
+            row += [f"{seconds * 1e6:,.0f}", f"{peer / seconds:.1f}"]
+    short, long = _peak_megabytes("InertiaPSO", 1000), _peak_megabytes("InertiaPSO", 10_000)
+    return (
+        f"{table(header, rows)}\n\nThe peak memory of `InertiaPSO` at 30 x 30 is {short:.2f} MB over "
+        f"30,000 evaluations and {long:.2f} MB over 300,000: the history takes 8 bytes an iteration."
+    )

@@ -1,0 +1,67 @@
+"""What `make bench` runs."""
+
+from dataclasses import dataclass, field
+
+from .cost import VARIANTS
+from .tasks import constrained, fronts, functions, live, tables
+
+DEFAULT = "GuidedPSO"
+OPTUNA = ["Random", "TPE", "CMA-ES", "GP"]
+NEVERGRAD = ["Nevergrad PSO", "NGOpt"]
+SEVERAL = [DEFAULT, *VARIANTS, "Random", "TPE", "NSGA-II"]
+
+
+@dataclass
+class Suite:
+    kind: str
+    tasks: list[str]
+    budget: int
+    seeds: int
+    methods: list[str]  # win rates are the first one's
+    fewer_seeds: dict[str, int] = field(default_factory=dict)  # for the slow methods
+    in_flight: int = 1
+
+
+def varied(names: list[str], variation: str) -> list[str]:
+    return [f"{name}, {variation}" for name in names]
+
+
+def _tables(budget: int, seeds: int, methods: list[str], **more) -> Suite:
+    return Suite("tables", tables.NAMES, budget, seeds, methods, **more)
+
+
+GUIDED = varied(VARIANTS, "guided")
+SUITES = {
+    "tables": _tables(
+        100,
+        20,
+        [DEFAULT, f"{DEFAULT}, no budget", *GUIDED, *VARIANTS, *OPTUNA],
+        fewer_seeds=dict.fromkeys(["GP", *GUIDED], 10),
+    ),
+    "tables-nevergrad": _tables(
+        100,
+        20,
+        [*varied([DEFAULT, *VARIANTS], "Nevergrad"), *NEVERGRAD],
+        fewer_seeds=dict.fromkeys(varied([DEFAULT, *VARIANTS], "Nevergrad"), 10),
+    ),
+    "tables-30": _tables(30, 20, [DEFAULT, *OPTUNA], fewer_seeds={"GP": 10}),
+    "tables-300": _tables(300, 5, [DEFAULT, *OPTUNA[:3]]),
+    "tables-8": _tables(100, 10, [DEFAULT, "TPE"], in_flight=8),
+    "tables-32": _tables(100, 10, [DEFAULT, "TPE"], in_flight=32),
+    "bbob-5": Suite(
+        "bbob5", functions.BBOB, 200, 5, [DEFAULT, *OPTUNA, *NEVERGRAD, "lq-CMA-ES"], {"GP": 1}
+    ),
+    "bbob-10": Suite(
+        "bbob10", functions.BBOB, 1000, 2, [DEFAULT, *OPTUNA[:3], NEVERGRAD[0], "lq-CMA-ES"]
+    ),
+    "noisy": Suite("noisy", functions.VARIED, 100, 10, [DEFAULT, *OPTUNA], {"GP": 3}),
+    "sparse": Suite("sparse", functions.VARIED, 100, 10, [DEFAULT, *OPTUNA], {"GP": 2}),
+    **{
+        kind: Suite(kind, functions.VARIED, 100, 10, [DEFAULT, *OPTUNA[:2]])
+        for kind in ("pruned", "failing", "branching")
+    },
+    "live": Suite("live", list(live.MODELS), 100, 8, [DEFAULT, *OPTUNA], {"GP": 3}),
+    "fronts": Suite("fronts", fronts.NAMES, 200, 10, SEVERAL),
+    "two-metric-tables": Suite("two-metric-tables", tables.NAMES, 200, 5, SEVERAL),
+    "constrained": Suite("constrained", constrained.UNTUNED, 150, 10, SEVERAL),
+}
