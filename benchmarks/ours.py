@@ -1,12 +1,17 @@
-"""Our methods. A method's name is an algorithm's, followed by any variations, with commas between."""
+"""Our methods. A name is an algorithm's, then any variations, with commas between."""
 
 from swarm_samplers.optuna import SwarmSampler
 
+from .ablations import without
 from .peers import through_nevergrad, through_optuna
 from .tasks.base import Result, Task
 
 
 def run(method: str, task: Task, budget: int, seed: int, in_flight: int) -> list[Result]:
+    method, _, part = method.partition(", without ")
+    if part:
+        with without(part):
+            return run(method, task, budget, seed, in_flight)
     algorithm, *variations = method.split(", ")
     if "Nevergrad" in variations:
         import swarm_samplers.nevergrad  # noqa: F401

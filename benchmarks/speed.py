@@ -85,6 +85,6 @@ def report(quick: bool) -> str:
             row += [f"{seconds * 1e6:,.0f}", f"{peer / seconds:.1f}"]
     short, long = _peak_megabytes("InertiaPSO", 1000), _peak_megabytes("InertiaPSO", 10_000)
     return (
-        f"{table(header, rows)}\n\nThe peak memory of `InertiaPSO` at 30 x 30 is {short:.2f} MB over "
-        f"30,000 evaluations and {long:.2f} MB over 300,000: the history takes 8 bytes an iteration."
+        f"{table(header, rows)}\n\nThe peak memory of `InertiaPSO` at 30 x 30 is {short:.2f} MB "
+        f"over 30,000 evaluations and {long:.2f} MB over 300,000. Only the history grows."
     )

@@ -97,7 +97,7 @@ def trajectories(study: Study, params: Sequence[str], *, ax: Axes | None = None)
     ax = _axes(ax, *params)
     for particle, path in sorted(paths.items()):
         values = space.decode(np.array([entry.position for entry in path]))[:, columns]
-        # Each particle gets its own lane within a category, so that the paths do not hide each other.
+        # Each particle has its own lane within a category, so that paths do not hide each other.
         values += (
             np.isin(columns, space.categorical) * 0.4 * ((particle + 0.5) / (max(paths) + 1) - 0.5)
         )

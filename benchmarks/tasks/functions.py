@@ -80,7 +80,7 @@ def failing(name: str, seed: int) -> Task:
 
 
 def branching(name: str, seed: int) -> Task:
-    """One shared parameter and three branches of three more. Two branches end higher, by 1 and 2."""
+    """A shared parameter and three branches of three more. Two branches end higher, by 1 and 2."""
     gaps = [_gap(name, seed + branch, 4) for branch in range(3)]
     handicaps = np.random.default_rng([seed, 6]).permutation(3)
 

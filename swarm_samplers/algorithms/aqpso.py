@@ -1,7 +1,7 @@
 """Z. Huang, "A Fast Quantum-Behaved Particle Swarm Optimization Based on Accelerating Factor",
 JATIT 48(2), 2013.
 
-Departure: the paper's algorithm 2 drops beta and reverses the test on p. Both are read as misprints.
+Departure: the paper's algorithm 2 drops beta and reverses the test on p. We read both as slips.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The default algorithm. It is ours, not a paper's: it pools the other rules' moves for the guide."""
+"""The default, which is ours and not a paper's: it pools the other rules' moves for the guide."""
 
 from dataclasses import dataclass, replace
 

@@ -1,4 +1,4 @@
-"""The swarm's state as a function of the trials. The order in which they are added is of no account.
+"""The swarm's state as a function of the trials. The order of adding them does not matter.
 
 A particle is where its latest record put it, and its best is its lowest (rank, trial number).
 """

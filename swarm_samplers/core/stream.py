@@ -19,7 +19,7 @@ from .ledger import Ledger
 from .plan import Plan, Stage
 from .repeats import DECIMALS, Tried, detours
 
-OFFERS = 200  # moves from which the guide picks one
+OFFERS = 300  # moves from which the guide picks one
 Allowed = Callable[[np.ndarray], bool]
 
 
@@ -42,7 +42,7 @@ class Stream:
             self.space = Space(axes)
 
     def observe(self, trial: Trial) -> None:
-        """Note a trial: any number of times while it is in flight, and once when it has finished."""
+        """Note a trial: any number of times while in flight, and once when it has finished."""
         self._unread[trial.number] = trial
         if self._remember:
             self._trials[trial.number] = trial

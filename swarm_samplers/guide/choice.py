@@ -69,10 +69,12 @@ class _Guide:
         self._scalars: dict[str, float] = {}
         lengths = self._settings("loss0")[:-1]
         self._window = window = Window(evidence.space, evidence.finished, evidence.leader, lengths)
+        if not evidence.front.entries:  # with several objectives, there is no one valley
+            window.straighten()
         self._losses = targets.losses(window.entries)
         self._limits = targets.limits(window.entries, evidence.constraints)
         self._feasible = np.array([entry.rank.tier == FEASIBLE for entry in window.entries])
-        in_flight = [entry.position for entry in evidence.in_flight[-IN_FLIGHT:]]
+        in_flight = [entry.position for entry in evidence.in_flight[::-1][:IN_FLIGHT]]
         self._in_flight = np.reshape(in_flight, (-1, len(evidence.space)))
         self._open_features = window.features(self._in_flight)
 
@@ -108,8 +110,11 @@ class _Guide:
         evidence, losses = self._evidence, self._losses
         known = ~np.isnan(losses[:, 0])
         warps = [targets.Warp(column) for column in losses[known].T]
+        # On stepped axes there is no fine precision to win, so exploring costs less.
+        hope = 1 - float(evidence.space.continuous.mean())
         models = [
-            self._fit(f"loss{i}", warp.forward(losses[:, [i]])) for i, warp in enumerate(warps)
+            self._fit(f"loss{index}", warp.forward(losses[:, [index]]), hope)
+            for index, warp in enumerate(warps)
         ]
         if evidence.front.entries:
             feasible = [entry for entry in evidence.finished if entry.rank.tier == FEASIBLE]
@@ -139,15 +144,14 @@ class _Guide:
         lengths = previous.vector(f"lengths.{name}", space.names, usual[:-1])
         return within_limits(np.append(lengths, previous.scalars.get(f"noise.{name}", usual[-1])))
 
-    def _fit(self, name: str, columns: np.ndarray) -> Process:
-        """A row with a NaN teaches nothing, but like a trial in flight it is no longer unexplored."""
+    def _fit(self, name: str, columns: np.ndarray, hope: float = 0.0) -> Process:
+        """A row with a NaN teaches nothing, but like a trial in flight it counts as explored."""
         known, window = ~np.isnan(columns).any(axis=1), self._window
         taken = np.concatenate([window.own_features[~known], self._open_features])
         settings, previous = self._settings(name), self._evidence.previous
+        features = window.own_features[known]
         for _ in range(STEPS if previous and f"noise.{name}" in previous.scalars else FIRST_STEPS):
-            model = Process(
-                window.own_features[known], window.owner, columns[known], settings, taken
-            )
+            model = Process(features, window.owner, columns[known], settings, taken, hope)
             settings = model.better_settings().round(3)
         self._vectors[f"lengths.{name}"] = settings[:-1].tolist()
         self._scalars[f"noise.{name}"] = settings[-1].item()

@@ -44,6 +44,7 @@ class Process:
     """Models the columns of `targets`, which share their settings.
 
     `owner` gives each feature's axis. `taken` are points that have been tried and have no target.
+    `hope`, from 0 to 1, is how well the model thinks of unexplored places.
     """
 
     def __init__(
@@ -53,6 +54,7 @@ class Process:
         targets: np.ndarray,
         settings: np.ndarray,
         taken: np.ndarray,
+        hope: float = 0.0,
     ) -> None:
         if not len(features):
             raise np.linalg.LinAlgError("there is nothing to learn from")
@@ -61,8 +63,11 @@ class Process:
         self._points = features * self._scale
         kernel, self._slope = _matern(_distance(self._points, self._points))
         self._root = _inverse_factor(kernel, self._noise)
-        # The plain mean flatters unexplored places, as most trials are good. That keeps them tried.
-        self._mean = targets.mean(axis=0)
+        # Most trials crowd round good points, so their plain mean flatters unexplored places. The
+        # mean of greatest likelihood counts a crowd once.
+        plain, ones = targets.mean(axis=0), self._root.sum(axis=1)
+        likeliest = ones @ (self._root @ (targets - plain)) / (ones @ ones)
+        self._mean = plain + (1 - hope) * likeliest
         white = self._root @ (targets - self._mean)
         self._variance = np.maximum((white**2).mean(axis=0), 1e-300)
         self._weights = self._root.T @ white
@@ -85,7 +90,7 @@ class Process:
         return within_limits(settings + step)
 
     def predict(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Means and standard deviations, as if `taken` had been tried and had come out as expected."""
+        """Means and standard deviations, as if `taken` had come out as expected."""
         points = np.concatenate([features, self._taken]) * self._scale
         cross = _matern(_distance(points, self._points))[0]
         explained, count = cross @ self._root.T, len(features)

@@ -7,6 +7,7 @@ from ..problem.trial import Entry
 from .branches import Branches
 
 SIZE = 100  # the trials nearest the leader; this keeps the cost flat
+TRIALS_PER_TURNED_AXIS = 10
 
 
 class Window:
@@ -19,9 +20,10 @@ class Window:
         for row, entry in enumerate(entries):
             if entry.used is not None:
                 used[row] = entry.used
-        self._branches = Branches(space, points, used)
+        self._branches, self._always_used = Branches(space, points, used), used.all(axis=0)
         self.centre = self._branches.blanked(space.snap(leader.position[None]))[0]
-        gaps = self._branches.blanked(points) - self.centre
+        points = self._branches.blanked(points)
+        gaps = points - self.centre
         if len(entries) > SIZE:
             apart = gaps.copy()
             apart[:, categorical] = gaps[:, categorical] != 0
@@ -42,11 +44,29 @@ class Window:
         self._choices = np.concatenate([[], *seen])
         self._choosers = np.repeat(categorical, [len(choices) for choices in seen]).astype(int)
         self.owner = np.concatenate([self._numeric, self._choosers])
+        self._turn: tuple[np.ndarray, np.ndarray] | None = None  # some features, and their matrix
         self.own_features = self.features(points)
+
+    def straighten(self) -> None:
+        """Measure floats by the covariance of the better trials, so that a valley looks round."""
+        floats = np.flatnonzero((self._space.continuous & self._always_used)[self._numeric])
+        if len(floats) < 2 or len(self.entries) < TRIALS_PER_TURNED_AXIS * len(floats):
+            return
+        order = sorted(range(len(self.entries)), key=lambda row: self.entries[row].key)
+        numbers = self.own_features[:, floats]
+        values, vectors = np.linalg.eigh(np.cov(numbers[order[: len(order) // 2]].T))
+        if values[-1] > 1e-100:
+            # The symmetric root turns the axes least, so each keeps a use for its own length.
+            turn = vectors / np.sqrt(np.maximum(values, 1e-10 * values[-1])) @ vectors.T
+            self._turn = floats, turn / np.sqrt(((numbers @ turn) ** 2).mean())
+            self.own_features = self.features(self.points)
 
     def features(self, points: np.ndarray) -> np.ndarray:
         gaps = self._branches.blanked(self._space.snap(points)) - self.centre
         numbers = (gaps[:, self._numeric] / self._unit).clip(-1e4, 1e4)
+        if self._turn:
+            floats, turn = self._turn
+            numbers[:, floats] = numbers[:, floats] @ turn
         if not self._choosers.size:
             return numbers
         chosen = gaps[:, self._choosers] == self._choices

@@ -146,7 +146,7 @@ class SwarmOptimizer(base.Optimizer):
         return list(super().pareto_front(size, subset, subset_tentatives))
 
     def recommend(self) -> ng.p.Parameter:
-        """The best candidate told: the feasible one of lowest loss, or else the least infeasible."""
+        """The feasible candidate of lowest loss, or else the least infeasible one."""
         if self.num_objectives > 1 or not self.parametrization.function.deterministic:
             return super().recommend()
         return self._best_candidate

@@ -74,7 +74,7 @@ def _set(leaf: Any, values: np.ndarray) -> None:
 
 
 class Parameters:
-    """A side without a bound gets a wall of our own, which moves out when the best point nears it."""
+    """A side without a bound gets a wall of our own, which recedes as the best point nears it."""
 
     def __init__(self, parametrization: ng.p.Parameter) -> None:
         self._axes: dict[str, Axis] = {}

@@ -28,10 +28,10 @@ def _hull(first: Axis, second: Axis) -> Axis:
 
 
 class History:
-    """The ranges that one parameter has had. The order in which trials are noted does not matter.
+    """The ranges that one parameter has had. The order of noting trials does not matter.
 
-    A range that replaced all others is the user's new choice, and is the axis. Ranges that alternate
-    depend on other parameters, and the axis spans them all.
+    A range that replaced all others is the user's new choice, and is the axis. Ranges that
+    alternate depend on other parameters, and the axis spans them all.
     """
 
     def __init__(self, name: str, distribution: BaseDistribution, number: int) -> None:

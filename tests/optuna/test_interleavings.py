@@ -30,7 +30,7 @@ EVENTS = st.lists(st.tuples(st.sampled_from(KINDS), st.integers(0, 99), LOSSES),
 
 
 def suggest(trial, space):
-    """The first parameter's value decides whether the last is asked for, and the range of another."""
+    """The first value decides whether the last are asked for, and the range of another."""
     for name, distribution in space.items():
         value = trial._suggest(name, distribution)
         if name not in trial.study.trials[trial.number].system_attrs.get("fixed_params", {}):

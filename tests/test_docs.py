@@ -1,0 +1,101 @@
+"""The code in the manual and the examples runs."""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import swarm_samplers
+import swarm_samplers.nevergrad
+import swarm_samplers.optuna
+import swarm_samplers.plot
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "integrations/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
+
+
+def python(folder, *arguments):
+    done = subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p)], ids=lambda page: page.name)
+def test_a_pages_code_runs(page, tmp_path):
+    (tmp_path / "integrations").symlink_to(ROOT / "integrations")
+    code = "\n".join(block for block in blocks(page) if not block.startswith("# swarm_samplers/"))
+    assert python(tmp_path, "-c", code + "\nprint('done')").endswith("done\n")
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_the_reference_has_every_public_name():
+    reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    for module in (
+        swarm_samplers,
+        swarm_samplers.optuna,
+        swarm_samplers.nevergrad,
+        swarm_samplers.plot,
+    ):
+        assert [name for name in module.__all__ if f"`{name}" not in reference] == []
+
+
+def test_adding_an_algorithm_takes_one_file_and_one_line(tmp_path):
+    shutil.copytree(ROOT / "swarm_samplers", tmp_path / "swarm_samplers")
+    for block in blocks(ROOT / "docs/adding-an-algorithm.md"):
+        path, _, code = block.removeprefix("# ").partition("\n")
+        if path.startswith("swarm_samplers/"):
+            with (tmp_path / path).open("a") as file:
+                file.write(code)
+    script = """
+import nevergrad, optuna, swarm_samplers.nevergrad, swarm_samplers.optuna
+loss = lambda x: float((x[0] - 1) ** 2)
+sampler = swarm_samplers.optuna.SwarmSampler("bare-bones-pso", seed=0)
+study = optuna.create_study(sampler=sampler)
+study.optimize(lambda trial: loss([trial.suggest_float("x", -3, 3)]), n_trials=100)
+optimizer = nevergrad.optimizers.registry["BareBonesPSO"](1, budget=100)
+optimizer.parametrization.random_state.seed(0)
+result = swarm_samplers.minimize(loss, [(-3, 3)], algorithm=swarm_samplers.BareBonesPSO(), seed=0)
+print(max(study.best_value, optimizer.minimize(loss).loss, result.fun))
+"""
+    assert float(python(tmp_path, "-c", script)) < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("example", "expected"),
+    [
+        ("compare.py --trials 8 --workers 1", r"Untuned(.*\n){12}AQPSO +Nevergrad +\d"),
+        ("optuna_minimal.py", r"Accuracy 0\.[89]"),
+        ("nevergrad_minimal.py", r"Accuracy 0\.[89]"),
+        ("workers.py", "100 trials"),
+        ("pareto.py --trials 15", r"[1-9]\d* forests are on the front"),
+    ],
+)
+def test_an_example_runs(example, expected, tmp_path):
+    script, *arguments = example.split()
+    assert re.search(expected, python(tmp_path, ROOT / "examples" / script, *arguments))
+
+
+def test_importing_and_running_has_no_side_effects(tmp_path):
+    script = """
+import logging, sys, swarm_samplers
+swarm_samplers.minimize(sum, [(0, 1)], budget=20)
+assert not {"optuna", "nevergrad", "matplotlib"} & sys.modules.keys()
+import swarm_samplers.optuna
+assert "nevergrad" not in sys.modules
+import swarm_samplers.nevergrad
+assert not logging.getLogger().handlers
+"""
+    assert python(tmp_path, "-c", script) == ""
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,58 @@
+import math
+import pickle
+from pathlib import Path
+
+import optunahub
+import ray
+from optuna.trial import TrialState
+from sklearn.base import clone
+from sklearn.datasets import load_digits
+
+import swarm_samplers.optuna
+from integrations import dask_cluster, lightgbm_pruning, nevergrad_pool, ray_tune, sklearn_search
+from swarm_samplers.optuna.record import KEY
+
+from .optuna.studies import records
+
+
+def test_optunahub_package():
+    root = Path(__file__).parents[1] / "integrations" / "optunahub"
+    module = optunahub.load_local_module("samplers/swarm_samplers", registry_root=str(root))
+    assert module.__all__ == swarm_samplers.optuna.__all__
+    assert (
+        type(pickle.loads(pickle.dumps(module.SwarmSampler())))
+        is swarm_samplers.optuna.SwarmSampler
+    )
+
+
+def test_scikit_learn_search_and_its_clone():
+    features, labels = load_digits(return_X_y=True)
+    search = clone(sklearn_search.search(15)).fit(features[:300], labels[:300])
+    assert search.best_score_ > 0.85 and all(records(search.study_))
+
+
+def test_lightgbm_with_pruning():
+    study = lightgbm_pruning.tune(30)
+    assert study.get_trials(states=[TrialState.PRUNED]) and study.best_value < 0.12
+
+
+def test_dask_workers_share_one_swarm():
+    trials = dask_cluster.tune(workers=2, trials_each=12)
+    assert len({tuple(trial.params.values()) for trial in trials}) == 24
+    assert max(trial.system_attrs[KEY]["best"] for trial in trials) > 0
+    assert max(trial.value for trial in trials) > 0.85
+
+
+def test_nevergrad_on_a_process_pool():
+    best = nevergrad_pool.tune(budget=40)
+    assert best.loss == nevergrad_pool.error(**best.kwargs) < 0.2
+
+
+def test_ray_tune_searcher():
+    searcher, losses = ray_tune.searcher(50), []
+    for batch in range(25):
+        configs = {f"{batch}-{index}": searcher.suggest(f"{batch}-{index}") for index in range(2)}
+        for key, config in configs.items():
+            losses.append(abs(math.log10(config["rate"]) + 3) + abs(config["layers"] - 6))
+            searcher.on_trial_complete(key, {"loss": losses[-1]}, error=key == "3-0")
+    assert min(losses) < 0.1 and not ray.is_initialized()

@@ -1,0 +1,81 @@
+import matplotlib
+import numpy as np
+import optuna
+import pytest
+from matplotlib import pyplot
+
+from swarm_samplers import plot
+
+from .optuna.studies import bowl, eventful, run
+from .optuna.test_resuming import journal
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    pyplot.close("all")
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    path = tmp_path_factory.mktemp("plot") / "log"
+    run(
+        {},
+        eventful,
+        40,
+        swarm_size=5,
+        study=optuna.create_study(study_name="s", storage=journal(path)),
+    )
+    return optuna.load_study(study_name="s", storage=journal(path))
+
+
+def test_convergence_of_several_studies(study):
+    other = optuna.create_study(study_name="other", direction="maximize")
+    other.optimize(bowl, n_trials=5)
+    ax = pyplot.subplots()[1]
+    assert plot.convergence([study, other], ax=ax) is ax
+    assert [line.get_ydata()[-1] for line in ax.lines] == [study.best_value, other.best_value]
+    assert [text.get_text() for text in ax.get_legend().texts] == ["s", "other"]
+
+
+def test_convergence_leaves_out_infeasible_trials():
+    study = run({}, bowl, 30, constraints_func=lambda trial: [trial.params["x"]])
+    assert plot.convergence(study).lines[0].get_ydata()[-1] == study.best_value >= 4
+
+
+def test_diversity_falls_as_a_swarm_collapses():
+    spread = plot.diversity(run({"algorithm": "QPSO"}, bowl, 150, budget=150)).lines[0].get_ydata()
+    assert 0.25 < spread[4] < 0.5 and spread[-1] < 0.01
+
+
+def test_trajectories_on_log_and_categorical_axes(study):
+    ax = plot.trajectories(study, ["rate", "kernel"])
+    assert ax.get_xscale() == "log"
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["linear", "rbf", "None"]
+    expected = [trial.params["rate"] for trial in study.trials[1::5]]
+    np.testing.assert_allclose(ax.lines[1].get_xdata(), expected)
+
+
+def test_trajectories_show_a_branch_only_where_it_was_taken(study):
+    drawn = sum(
+        len(line.get_xdata()) for line in plot.trajectories(study, ["gamma", "depth"]).lines
+    )
+    assert drawn == sum("gamma" in trial.params for trial in study.trials)
+
+
+def test_errors_say_what_is_missing(study):
+    with pytest.raises(ValueError, match=r"params must be two of the names .*'rate'"):
+        plot.trajectories(study, ["rate", "speed"])
+    with pytest.raises(ValueError, match="complete, feasible trial"):
+        plot.convergence(optuna.create_study())
+    with pytest.raises(ValueError, match="particles of a swarm"):
+        plot.diversity(optuna.create_study())
+    assert not pyplot.get_fignums()
+
+
+def test_optunas_own_views_keep_working(study):
+    assert len(study.trials_dataframe()) == 40
+    assert {"rate", "depth"} <= optuna.importance.get_param_importances(study).keys()
+    assert optuna.visualization.matplotlib.plot_optimization_history(study).lines
