@@ -44,9 +44,9 @@ def _bare(size, dimension, iterations):
             gap *= rng.random(x.shape)
             gap *= 2
             v += gap
-        x += v.clip(-100, 100, out=v)
+        x += v.clip(-100.0, 100.0, out=v)
         v[np.abs(x) > 100] = 0
-        loss = _free(x.clip(-100, 100, out=x))
+        loss = _free(x.clip(-100.0, 100.0, out=x))
         np.copyto(best, x, where=(loss < best_loss)[:, None])
         np.minimum(best_loss, loss, out=best_loss)
 
@@ -62,12 +62,12 @@ def _peak_megabytes(name, iterations):
 def report(quick: bool) -> str:
     runs = {"pyswarms": _pyswarms, "bare NumPy loop": _bare}
     runs |= {n: partial(_ours, n) for n, kind in ALGORITHMS.items() if not kind.always_guided}
-    shapes = [(30, 30, 1000), (1000, 100, 60)]
+    shapes = [(30, 30, 500), (1000, 100, 30)]
     least = {name: [float("inf")] * len(shapes) for name in runs}
     home = os.getcwd()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)  # pyswarms writes a log file
-        for _ in range(2 if quick else 7):
+        for _ in range(2 if quick else 12):
             for name, run in runs.items():
                 for column, shape in enumerate(shapes):
                     start = time.process_time()

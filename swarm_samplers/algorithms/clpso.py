@@ -74,7 +74,7 @@ class CLPSO(VelocityRule):
             stalled[due] = 0
         position = state.position[who]
         target = state.best.take(exemplar % size * dimension + np.arange(dimension))
-        velocity = pull(self.acceleration, target, position, rng)
+        velocity = pull(self.acceleration, target, position, rng.random(position.shape))
         velocity += schedule.weight_at(self.inertia, state.progress) * state.velocity[who]
         move = self.step(position, velocity, state.progress)
         return Move(move.position, move.velocity, {"exemplar": exemplar, "stalled": stalled})

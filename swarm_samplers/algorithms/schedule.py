@@ -44,7 +44,7 @@ def checked(inertia: Inertia) -> Inertia:
 
 
 def weight_at(inertia: Inertia, progress: float) -> float:
-    if isinstance(inertia, float | int):
+    if isinstance(inertia, float):
         return inertia
     stages = PRESETS[inertia] if isinstance(inertia, str) else inertia
     for (start, first), (end, last) in pairwise(stages):

@@ -11,10 +11,10 @@ from .base import WIDTH, Algorithm, Move, Shared, State, Who
 from .topology import TOPOLOGIES, followed, relink
 
 
-def pull(weight: float, target: np.ndarray, position: np.ndarray, rng: Generator) -> np.ndarray:
-    """c * r * (target - x), with a fresh r for each particle and axis."""
+def pull(weight: float, target: np.ndarray, position: np.ndarray, draws: np.ndarray) -> np.ndarray:
+    """c * r * (target - x), with an r for each particle and axis."""
     gap = target - position
-    gap *= rng.random(gap.shape)
+    gap *= draws
     gap *= weight
     return gap
 
@@ -80,7 +80,9 @@ class SocialRule(VelocityRule):
     ) -> Move:
         """The step from `position`, with `own` as p."""
         inertia, cognitive, social = self.weights(state.progress)
-        velocity = pull(cognitive, own, position, rng)
-        velocity += pull(social, followed(self.topology, self.informed, state, who), position, rng)
+        leader = followed(self.topology, self.informed, state, who)
+        draws = rng.random((2, *position.shape))
+        velocity = pull(cognitive, own, position, draws[0])
+        velocity += pull(social, leader, position, draws[1])
         velocity += inertia * state.velocity[who]
         return self.step(position, velocity, state.progress)

@@ -17,16 +17,18 @@ class Generations:
         self._stage = plan.stage(0, len(space))
         self.moved = 0  # counts skipped particles too, so that a run always ends
         self._some_lost = True
-        self._asked: slice | np.ndarray = slice(0)
+        self._asked: slice | np.ndarray | None = None
         self.state = particles.blank_state(plan.algorithm, self._stage.size, space)
 
     def ask(self) -> np.ndarray:
         """The values of the particles to evaluate."""
+        if self._asked is not None:  # the last generation was never told
+            self._asked = slice(0)
+            self.tell(np.empty(0))
         if self.moved >= self._stage.end:
             self._next_stage()
         state, stage = self.state, self._stage
         state.position, state.velocity, state.memory = self._move()
-        state.loss, state.improved = np.full(stage.size, UNKNOWN), np.zeros(stage.size, bool)
         count = min(stage.size, stage.end - self.moved)
         self.moved += count
         self._asked = slice(count)
@@ -38,7 +40,7 @@ class Generations:
 
     def _move(self) -> Move:
         state, algorithm, rng = self.state, self._plan.algorithm, self._rng
-        leaderless = state.best_loss[state.leader] >= UNKNOWN
+        leaderless = self._some_lost and state.best_loss[state.leader] >= UNKNOWN
         if self.moved == self._stage.start or leaderless or not state.position.size:
             return particles.start(algorithm, rng.uniform(-1, 1, state.position.shape), rng)
         if self._some_lost:
@@ -46,7 +48,9 @@ class Generations:
         state.progress = self._stage.progress(self.moved)
         state.shared = algorithm.begin(state, rng)
         move = algorithm.move(state, slice(None), rng)
-        return particles.clip(move) if self._boundary == "clip" else move
+        if self._boundary == "clip":
+            particles.clip(move.position, move.velocity)
+        return move
 
     def _next_stage(self) -> None:
         old, self._stage = self.state, self._plan.stage(self.moved, len(self._space))
@@ -60,10 +64,16 @@ class Generations:
     def tell(self, losses: np.ndarray) -> int | None:
         """Returns which of the losses is a new best of the swarm, if any is."""
         state = self.state
-        state.loss[self._asked] = losses = np.maximum(np.fmin(losses, UNKNOWN), -LARGEST_LOSS)
+        state.loss = losses = np.maximum(np.fmin(losses, UNKNOWN), -LARGEST_LOSS)
+        if len(losses) < len(state.best):
+            state.loss = np.full(len(state.best), UNKNOWN)
+            state.loss[self._asked] = losses
+        self._asked = None
         state.improved = state.loss < state.best_loss
+        if not np.count_nonzero(state.improved):
+            return None
         contender = int(state.loss.argmin())
-        leads = state.loss[contender] < state.best_loss[state.leader]
+        leads = state.loss.item(contender) < state.best_loss.item(state.leader)
         np.copyto(state.best, state.position, where=state.improved[:, None])
         np.minimum(state.best_loss, state.loss, out=state.best_loss)
         if not leads:

@@ -18,11 +18,12 @@ def start(algorithm: Algorithm, position: np.ndarray, rng: Generator) -> Move:
     return Move(position, algorithm.start_velocity(position, rng), algorithm.start_memory(position))
 
 
-def clip(move: Move) -> Move:
-    """Put a stray coordinate on the wall and zero its velocity."""
-    position = move.position.clip(-1, 1)
-    stray = position != move.position
-    return Move(position, np.where(stray, 0.0, move.velocity), move.memory)
+def clip(position: np.ndarray, velocity: np.ndarray) -> None:
+    """Put a stray coordinate on the wall and zero its velocity, in place."""
+    stray = np.abs(position) > 1.0
+    if np.count_nonzero(stray):
+        position.clip(-1.0, 1.0, out=position)
+        np.putmask(velocity, stray, 0.0)
 
 
 def follow_leader_if_lost(state: State) -> bool:

@@ -23,7 +23,8 @@ class Stage(NamedTuple):
 
     def progress(self, number: int) -> float:
         """t / T at evaluation `number`. The first generation is the start, not an iteration."""
-        return max(number - self.start - self.size, 0) / max(self.end - self.start - self.size, 1)
+        first = self.start + self.size
+        return (number - first) / (self.end - first) if number > first else 0.0
 
 
 @dataclass(frozen=True)

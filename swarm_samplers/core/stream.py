@@ -174,9 +174,11 @@ class Stream:
         """The algorithm's move or offers, inside the box and with their categories drawn."""
         algorithm, space, particle = self.plan.algorithm, self.space, number % ledger.size
         if self.plan.guided:
-            moves = particles.clip(algorithm.offers(state, particle, OFFERS, rng))
+            moves = algorithm.offers(state, particle, OFFERS, rng)
         else:
-            moves = particles.clip(algorithm.move(state, slice(particle, particle + 1), rng))
+            moves = algorithm.move(state, slice(particle, particle + 1), rng)
+        moves = Move(moves.position.copy(), moves.velocity.copy(), moves.memory)  # not the state's
+        particles.clip(moves.position, moves.velocity)
         count, axes = len(moves.position), space.categorical
         if algorithm.moves_bits:
             axes = axes[~state.two_valued[axes]]

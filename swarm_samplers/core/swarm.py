@@ -186,6 +186,8 @@ def checked_loss(name: str, loss: object) -> float:
 
 
 def checked_losses(name: str, losses: object, count: int) -> np.ndarray:
+    if type(losses) is np.ndarray and losses.dtype == float and losses.shape == (count,):
+        return losses
     array = _checks.numbers(name, losses, "an array of numbers")
     if array.shape != (count,):
         raise ValueError(

@@ -63,7 +63,8 @@ class Space:
 
         start, end = self._scaled(self.low - self.step / 2), self._scaled(self.high + self.step / 2)
         self._centre, self._half = start / 2 + end / 2, end / 2 - start / 2
-        # Most boxes of floats need no shift or no clip, and a fast objective notices both.
+        # Most boxes of floats have one width and need no shift or clip. A fast objective notices.
+        self._factor = self._half[0] if len(set(self._half.tolist())) == 1 else self._half
         self._shifts = bool(self._centre.any())
         self._clips = bool(
             self._log.size
@@ -89,7 +90,7 @@ class Space:
 
     def stretch(self, points: np.ndarray) -> np.ndarray:
         """The linear part of `decode`, which also holds outside the box."""
-        values = points * self._half
+        values = points * self._factor
         if self._shifts:
             values += self._centre
         return values

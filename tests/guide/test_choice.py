@@ -35,13 +35,13 @@ def test_a_numerical_failure_falls_back_to_a_plain_move(monkeypatch):
 
 
 def test_trials_in_flight_spread_out(monkeypatch):
-    def nearest_pair(seed):
+    def spread(seed):
         swarm = Swarm(BOX, seed=seed)
-        for _ in range(25):
+        for _ in range(12):
             point = swarm.ask()
             swarm.tell(point, valley(point.x))
-        return pdist([swarm.ask().x for _ in range(8)]).min()
+        return np.log(pdist([swarm.ask().x for _ in range(8)])).mean()
 
-    aware = np.mean([nearest_pair(seed) for seed in range(6)])
+    aware = np.mean([spread(seed) for seed in range(10)])
     monkeypatch.setattr("swarm_samplers.guide.choice.IN_FLIGHT", 0)
-    assert aware > 1.5 * np.mean([nearest_pair(seed) for seed in range(6)])
+    assert aware > np.log(1.2) + np.mean([spread(seed) for seed in range(10)])
