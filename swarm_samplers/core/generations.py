@@ -40,26 +40,40 @@ class Generations:
 
     def _move(self) -> Move:
         state, algorithm, rng = self.state, self._plan.algorithm, self._rng
-        leaderless = self._some_lost and state.best_loss[state.leader] >= UNKNOWN
-        if self.moved == self._stage.start or leaderless or not state.position.size:
-            return particles.start(algorithm, rng.uniform(-1, 1, state.position.shape), rng)
         if self._some_lost:
+            if state.best_loss[state.leader] >= UNKNOWN or not state.position.size:
+                return self._start()
             self._some_lost = particles.follow_leader_if_lost(state)
         state.progress = self._stage.progress(self.moved)
         state.shared = algorithm.begin(state, rng)
         move = algorithm.move(state, slice(None), rng)
         if self._boundary == "clip":
             particles.clip(move.position, move.velocity)
+        if self.moved == self._stage.start:
+            afresh, start = (
+                particles.collapsed(state.position, state.best[state.leader]),
+                self._start(),
+            )
+            move.position[afresh], move.velocity[afresh] = (
+                start.position[afresh],
+                start.velocity[afresh],
+            )
         return move
 
+    def _start(self) -> Move:
+        position = self._rng.uniform(-1, 1, self.state.position.shape)
+        return particles.start(self._plan.algorithm, position, self._rng)
+
     def _next_stage(self) -> None:
+        """Appended particles begin on the leader, and so count as collapsed."""
         old, self._stage = self.state, self._plan.stage(self.moved, len(self._space))
         self.state = new = particles.blank_state(
             self._plan.algorithm, self._stage.size, self._space
         )
-        kept = len(old.best)
-        new.best[:kept], new.best_loss[:kept], new.leader = old.best, old.best_loss, old.leader
-        self._some_lost = True
+        new.position[:], new.leader, self._some_lost = old.best[old.leader], old.leader, True
+        for field in "position", "velocity", "loss", "best", "best_loss":
+            getattr(new, field)[: len(old.best)] = getattr(old, field)
+        new.memory = self._plan.algorithm.start_memory(new.position)
 
     def tell(self, losses: np.ndarray) -> int | None:
         """Returns which of the losses is a new best of the swarm, if any is."""

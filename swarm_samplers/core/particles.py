@@ -6,6 +6,8 @@ from numpy.random import Generator
 from ..algorithms.base import UNKNOWN, Algorithm, Move, State
 from ..problem.space import Space
 
+COLLAPSED = 0.01  # a particle this near the leader on every axis has collapsed onto it
+
 
 def blank_state(algorithm: Algorithm, size: int, space: Space) -> State:
     position, velocity, best = np.zeros((3, size, len(space)))
@@ -24,6 +26,11 @@ def clip(position: np.ndarray, velocity: np.ndarray) -> None:
     if np.count_nonzero(stray):
         position.clip(-1.0, 1.0, out=position)
         np.putmask(velocity, stray, 0.0)
+
+
+def collapsed(position: np.ndarray, leader: np.ndarray) -> np.ndarray:
+    """Which particles have nothing more to find, and should start a new stage afresh."""
+    return (np.abs(position - leader) < COLLAPSED).all(axis=-1)
 
 
 def follow_leader_if_lost(state: State) -> bool:

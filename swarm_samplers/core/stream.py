@@ -161,7 +161,11 @@ class Stream:
             return True
         if self.plan.guided and number >= stage.size:
             return False
-        return latest.number < stage.start if latest else best is None
+        if latest and latest.number < stage.start:
+            floats = self.space.continuous  # on other axes, avoiding repeats keeps a particle going
+            position, leader = latest.position[floats], ledger.leader.position[floats]
+            return bool(floats.any() and particles.collapsed(position, leader))
+        return latest is None and best is None
 
     def _start_point(self, size: int, number: int, rng: Generator) -> np.ndarray:
         """A generation of starts is a Latin hypercube."""

@@ -28,11 +28,12 @@ class Branches:
                     self._rules.append((np.array(axes), parent, omit))
                     break
 
-    def blanked(self, points: np.ndarray) -> np.ndarray:
-        """The points with their unused coordinates at the centre."""
-        if not self._rules:
-            return points
+    def unused(self, points: np.ndarray) -> np.ndarray:
         cells = points.copy()
         for axes, parent, omit in self._rules:
             cells[np.ix_(np.isin(cells[:, parent], list(omit)), axes)] = UNUSED
-        return np.where(cells == UNUSED, 0.0, cells)
+        return cells == UNUSED
+
+    def blanked(self, points: np.ndarray) -> np.ndarray:
+        """The points with their unused coordinates at the centre."""
+        return np.where(self.unused(points), 0.0, points) if self._rules else points

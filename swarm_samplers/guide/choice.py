@@ -19,7 +19,7 @@ from .window import Window
 
 IN_FLIGHT = 64  # the newest open trials that the model keeps clear of
 FIRST_STEPS, STEPS = 10, 2  # of gradient ascent on a model's settings, at first and for each trial
-QUADRATIC_EVERY = 3
+QUADRATIC_EVERY, OTHER_BRANCH_EVERY = 3, 6  # trials
 
 
 class Evidence(NamedTuple):
@@ -80,31 +80,36 @@ class _Guide:
 
     def ranked(self, offers: np.ndarray, may_add: bool, rng: Generator) -> Choice:
         features, count = self._window.features(offers), len(offers)
-        odds = self._log_odds(np.concatenate([features, self._open_features]))
+        with_open = np.concatenate([features, self._open_features])
+        works = self._log_odds_of_result(with_open)
+        odds = works + self._log_odds("constraints", self._limits, with_open)
         scores = odds[:count]
-        if (
-            self._feasible.any() or not self._limits.size
-        ):  # otherwise feasibility is all that counts
+        if self._feasible.any() or not self._limits.size:  # or else only feasibility counts
             hoped = self._open_features[odds[count:] > np.log(0.5)]
             scores = scores + self._log_gain(features, hoped, rng)
-        rows = np.argsort(-scores, kind="stable")
+        # Once the best is refined, any gain left near it is tiny, and would lose to any gamble.
+        risky = works[:count] < works[:count].max() + np.log(0.5)
+        risky |= self._window.near_forgotten_failure(offers)
+        # And beside a refined branch the others look hopeless, though they have barely been tried.
+        their_turn = self._evidence.number % OTHER_BRANCH_EVERY == 1
+        favoured = self._window.in_other_branch(offers) if their_turn else ~risky
+        rows = np.lexsort((-scores, ~favoured, risky))
         points = offers[rows]
         if may_add and (bottom := self._quadratic_bottom()) is not None:
             points, rows = np.concatenate([bottom[None], points]), np.append(rows[0], rows)
         return Choice(points, rows, self._vectors, self._scalars)
 
-    def _log_odds(self, features: np.ndarray) -> np.ndarray:
-        """That a point gives a result, and meets the constraints."""
+    def _log_odds_of_result(self, features: np.ndarray) -> np.ndarray:
         failed = np.isnan(self._losses).any(axis=1)
         failed |= [entry.rank.feasibility_unknown for entry in self._window.entries]
-        models = [self._fit("constraints", self._limits)] if self._limits.size else []
-        if failed.any():
-            models.append(self._fit("failure", np.where(failed, 1.0, -1.0)[:, None]))
-        odds = np.zeros(len(features))
-        for model in models:
-            mean, deviation = model.predict(features)
-            odds += log_ndtr(-mean / deviation).sum(axis=1)
-        return odds
+        return self._log_odds("failure", np.where(failed, 1.0, -1.0)[:, None], features)
+
+    def _log_odds(self, name: str, columns: np.ndarray, features: np.ndarray) -> np.ndarray:
+        """That every column is at or below 0."""
+        if not (columns > 0).any():
+            return np.zeros(len(features))
+        mean, deviation = self._fit(name, columns).predict(features)
+        return log_ndtr(-mean / deviation).sum(axis=1)
 
     def _log_gain(self, features: np.ndarray, hoped: np.ndarray, rng: Generator) -> np.ndarray:
         evidence, losses = self._evidence, self._losses

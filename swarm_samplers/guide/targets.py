@@ -54,7 +54,9 @@ def _final_losses(reached: np.ndarray, step: int, complete: list[Entry]) -> np.n
     then, ranked = np.sort(then[~np.isnan(then)]), np.sort(final[~np.isnan(then)])
     estimate = np.interp(reached, then, ranked) + np.maximum(reached - then[-1], 0)
     # Whatever it reported, a pruned trial was judged no better than a middling complete one.
-    return estimate.clip(np.median(final), LARGEST_LOSS)
+    estimate = estimate.clip(np.median(final), LARGEST_LOSS)
+    # One that was ahead of them all was stopped for some other reason, which is a failure.
+    return np.where(reached < then[0], np.nan, estimate)
 
 
 def limits(entries: list[Entry], names: frozenset[str]) -> np.ndarray:

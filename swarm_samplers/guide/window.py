@@ -1,7 +1,9 @@
 """The trials that the model learns from, and the coordinates in which it sees them."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
+from ..problem.outcome import FEASIBLE
 from ..problem.space import Space
 from ..problem.trial import Entry
 from .branches import Branches
@@ -24,10 +26,14 @@ class Window:
         self.centre = self._branches.blanked(space.snap(leader.position[None]))[0]
         points = self._branches.blanked(points)
         gaps = points - self.centre
+        self._landmarks: tuple[np.ndarray, list[int]] = points, []
         if len(entries) > SIZE:
             apart = gaps.copy()
             apart[:, categorical] = gaps[:, categorical] != 0
-            nearest = np.sort(np.argsort(apart**2 @ np.exp(-2 * lengths), kind="stable")[:SIZE])
+            order = np.argsort(apart**2 @ np.exp(-2 * lengths), kind="stable")
+            lost = [row for row in order[SIZE:] if entries[row].rank.tier != FEASIBLE]
+            self._landmarks = points, lost
+            nearest = np.sort(order[:SIZE])
             entries, points, gaps = (
                 [entries[row] for row in nearest],
                 points[nearest],
@@ -60,6 +66,20 @@ class Window:
             turn = vectors / np.sqrt(np.maximum(values, 1e-10 * values[-1])) @ vectors.T
             self._turn = floats, turn / np.sqrt(((numbers @ turn) ** 2).mean())
             self.own_features = self.features(self.points)
+
+    def near_forgotten_failure(self, points: np.ndarray) -> np.ndarray:
+        """Whether the nearest trial is one outside the window that gave no feasible result."""
+        trials, lost = self._landmarks
+        if not lost:
+            return np.zeros(len(points), bool)
+        points = self._branches.blanked(self._space.snap(points))
+        return np.isin(cdist(points, trials, "sqeuclidean").argmin(axis=1), lost)
+
+    def in_other_branch(self, points: np.ndarray) -> np.ndarray:
+        unused = self._branches.unused(
+            self._space.snap(np.concatenate([points, self.centre[None]]))
+        )
+        return (unused[:-1] != unused[-1]).any(axis=1)
 
     def features(self, points: np.ndarray) -> np.ndarray:
         gaps = self._branches.blanked(self._space.snap(points)) - self.centre

@@ -1,12 +1,14 @@
 """The optimiser, and its configured form for Nevergrad's registry."""
 
 import math
+import sys
 from collections.abc import Mapping
 from typing import Any
 
 import nevergrad as ng
 import numpy as np
 from nevergrad.optimization import base
+from nevergrad.optimization.multiobjective.hypervolume import HypervolumeIndicator
 
 from ..algorithms.base import Algorithm
 from ..core.plan import Plan
@@ -40,6 +42,8 @@ class SwarmOptimizer(base.Optimizer):
         self._best_candidate = self.parametrization
         self._violations: dict[str, float] = {}  # of the tell under way
         self._next_look_at_walls = 10
+        # Nevergrad would drop from its front whatever is beyond the range of the first 15 losses.
+        self._MULTIOBJECTIVE_AUTO_BOUND = sys.maxsize
 
     def _started(self) -> Parameters:
         """Users seed the parametrization after construction, so nothing is drawn before its use."""
@@ -133,7 +137,7 @@ class SwarmOptimizer(base.Optimizer):
         """Keep failed and infeasible candidates off the Pareto front."""
         if self._rank(self._outcome(candidate)).tier >= INFEASIBLE:
             return CLIPPED_LOSS
-        return float(super()._preprocess_multiobjective(candidate))
+        return min(float(super()._preprocess_multiobjective(candidate)), CLIPPED_LOSS)
 
     def pareto_front(
         self, size: int | None = None, subset: str = "random", subset_tentatives: int = 12
@@ -143,6 +147,8 @@ class SwarmOptimizer(base.Optimizer):
             and self._rank(self._best and self._best.outcome).tier != FEASIBLE
         ):
             return []
+        if subset == "hypervolume" and (pareto := self._hypervolume_pareto):
+            pareto._pf._hypervolume = HypervolumeIndicator(pareto._upper_bounds)
         return list(super().pareto_front(size, subset, subset_tentatives))
 
     def recommend(self) -> ng.p.Parameter:

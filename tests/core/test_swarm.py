@@ -61,5 +61,5 @@ def test_a_bad_tell_loses_nothing():
     ("algorithm", "paper"), [("GoldenRatioPSO", 20), ("MLDWCLPSO", 30), ("GreatDelugeMPSO", 50)]
 )
 def test_the_default_size_grows_to_the_papers(algorithm, paper):
-    small, middle, large = (Swarm(BOX * 10, algorithm, budget=b).size for b in (20, 300, 100_000))
+    small, middle, large = (Swarm(BOX * 10, algorithm, budget=b).size for b in (10, 300, 100_000))
     assert 5 == small < middle < large == paper

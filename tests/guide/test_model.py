@@ -67,7 +67,7 @@ def test_branches_blank_what_a_point_would_not_use():
 
 def test_a_pruned_trial_is_placed_among_the_complete_ones_and_no_higher_than_their_median():
     outcomes = [Outcome((loss,), curve={0: 10 * loss}) for loss in (1.0, 2.0, 3.0)]
-    outcomes += [Outcome(curve={0: value}, pruned=True) for value in (-99.0, 25.0, 31.0)]
+    outcomes += [Outcome(curve={0: value}, pruned=True) for value in (11.0, 25.0, 31.0, -99.0)]
     outcomes += [Outcome(curve={7: 0.0}, pruned=True), Outcome(pruned=True), Outcome()]
     entries = [Entry(0, NONE, None, True, None, o, o.rank(set())) for o in outcomes]
-    assert_allclose(targets.losses(entries)[:, 0], [1, 2, 3, 2, 2.5, 4, 3, np.nan, np.nan])
+    assert_allclose(targets.losses(entries)[:, 0], [1, 2, 3, 2, 2.5, 4, np.nan, 3, np.nan, np.nan])

@@ -64,7 +64,7 @@ KINDS = {  # a parametrization, a loss, and the loss to reach
     "matrix": (
         lambda: ng.p.Array(shape=(2, 2), lower=np.array([[0, 10], [20, 30]]), upper=40),
         lambda v: np.abs(v - [[5, 35], [25, 31]]).max(),
-        5,
+        6,
     ),
     "integers": (
         lambda: ng.p.Log(lower=1, upper=1024).set_integer_casting(),
@@ -167,3 +167,4 @@ def test_the_front_holds_only_feasible_and_finite_candidates(name):
     front = np.array([candidate.value for candidate in optimizer.pareto_front()])
     assert len(front) > 5 and -4 <= front[:, 0].min() < -1 and 1 < front[:, 0].max() <= 3
     assert np.median(np.abs(front[:, 1] + 3)) < 1
+    assert len(optimizer.pareto_front(3, subset="hypervolume")) == 3

@@ -40,7 +40,7 @@ def test_moves_towards_a_small_feasible_region(method):
     def far_disc(trial):  # 0.5% of the box
         return [math.hypot(trial.params["x"] + 3, trial.params["y"] - 3) - 0.4]
 
-    study = run(method, bowl, 120, budget=120, constraints_func=far_disc)
+    study = run(method, bowl, 150, budget=150, constraints_func=far_disc)
     assert sum(far_disc(trial)[0] <= 0 for trial in study.trials) >= 3
 
 

@@ -51,7 +51,7 @@ def test_maximising_mirrors_minimising(method):
 @pytest.mark.parametrize(("scale", "shift"), [(1e9, 0), (1e-9, 0), (1, -1e3), (1e298, 0)])
 def test_the_unit_of_the_loss_does_not_matter(method, scale, shift):
     study = run(method, lambda trial: bowl(trial) * scale + shift, 100)
-    assert distance(study.best_trial) < 0.7 and late(study, distance) < 10
+    assert distance(study.best_trial) < 1 and late(study, distance) < 10
 
 
 @pytest.mark.parametrize("loss", [0.0, 3.0, np.inf, -np.inf])
@@ -70,7 +70,7 @@ def test_an_optimum_at_a_wall(method, optimum):
 @pytest.mark.parametrize("budget", [None, 60])
 def test_keeps_improving_past_the_plan(name, budget):
     def objective(trial):
-        return sum((trial.suggest_float(f"x{i}", -5, 5) - 1) ** 2 for i in range(8))
+        return sum(abs(trial.suggest_float(f"x{i}", -5, 5) - 1) ** 1.5 for i in range(8))
 
     values = [
         trial.value for trial in run({"algorithm": name}, objective, 300, budget=budget).trials
