@@ -1,17 +1,18 @@
 """Tables of search quality. Every interval is 95%, over the seeds, for these tasks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.stats import rankdata
 
 from .ablations import ABLATIONS
-from .cost import VARIANTS
 from .pages import table
 from .runs import Job, curves
 from .suites import DEFAULT, SUITES, Suite
 from .tasks import tables
 from .tasks.functions import FIRST_REPORTING_SEED
+
+ABLATION_SEEDS = {"tables": 10, "bbob5": 3}
 
 
 @dataclass
@@ -111,7 +112,7 @@ def tables_won(bench: Bench, suite: Suite) -> str:
 
 def in_flight(bench: Bench) -> str:
     rows = []
-    for method in [DEFAULT, *VARIANTS[2:3], "TPE"]:
+    for method in SUITES["tables-8"].methods:
         alone = bench.regrets(SUITES["tables"], method)
         rows.append([method, estimate(alone)])
         for name in "tables-8", "tables-32":
@@ -126,7 +127,7 @@ def ablations(bench: Bench) -> str:
         method, cells = f"{DEFAULT}, without {part}", []
         for name in names:
             suite = SUITES[name]
-            fewer = Suite(**{**vars(suite), "seeds": min(suite.seeds, 1 + 140 // len(suite.tasks))})
+            fewer = replace(suite, seeds=ABLATION_SEEDS.get(suite.kind, 8))
             change = paired(bench.regrets(suite, DEFAULT), bench.regrets(fewer, method))
             cells.append(f"{name}: {change.mean():+.2f} ± {half_width(change):.2f}")
         rows.append([part, "; ".join(cells)])

@@ -46,8 +46,8 @@ SUITES = {
     ),
     "tables-30": _tables(30, 20, [DEFAULT, *OPTUNA], fewer_seeds={"GP": 10}),
     "tables-300": _tables(300, 5, [DEFAULT, *OPTUNA[:3]]),
-    "tables-8": _tables(100, 10, [DEFAULT, "TPE"], in_flight=8),
-    "tables-32": _tables(100, 10, [DEFAULT, "TPE"], in_flight=32),
+    "tables-8": _tables(100, 10, [DEFAULT, "GreatDelugeMPSO", "TPE"], in_flight=8),
+    "tables-32": _tables(100, 10, [DEFAULT, "GreatDelugeMPSO", "TPE"], in_flight=32),
     "bbob-5": Suite(
         "bbob5", functions.BBOB, 200, 5, [DEFAULT, *OPTUNA, *NEVERGRAD, "lq-CMA-ES"], {"GP": 1}
     ),

@@ -113,10 +113,13 @@ class Ledger:
         scalar = -frame.reach(losses, ray)[:, 0]
         order = np.lexsort((*losses.T, scalar))  # a tie goes to the point that dominates
         owners = np.array([self.particle(entry) for entry in entries])[order]
+        # A particle's own best gives way to the best of the trials that dominate it.
+        owning, first = np.unique(owners, return_index=True)
+        dominates = (losses[order] <= losses[order[first], None]).all(axis=2)
         bests, state.best_loss = list(self.bests), state.best_loss.copy()
-        for particle, first in zip(*np.unique(owners, return_index=True), strict=True):
-            bests[particle] = best = entries[order[first]]
-            state.best[particle], state.best_loss[particle] = best.position, scalar[order[first]]
+        for particle, row in zip(owning, order[dominates.argmax(axis=1)], strict=True):
+            bests[particle] = entries[row]
+            state.best[particle], state.best_loss[particle] = entries[row].position, scalar[row]
         state.leader, state.loss = int(owners[0]), state.loss.copy()
         for particle, entry in enumerate(self.latest):
             if entry and entry.rank.tier == FEASIBLE:

@@ -18,6 +18,10 @@ from .swarm import Bounds, Swarm, checked_loss, checked_losses
 RESULT = "the result of fun"
 
 
+class _BoundedSwarm(Swarm):
+    _remembers = False  # so memory does not grow with the budget
+
+
 def minimize(
     fun: Callable[[np.ndarray], Any],
     bounds: Bounds,
@@ -59,7 +63,7 @@ def minimize(
         _checks.function("callback", callback)
     budget = _checks.integer("budget", budget, 1)
     plan = Plan.checked(algorithm, budget, swarm_size, guided)
-    swarm = Swarm(
+    swarm = _BoundedSwarm(
         bounds,
         plan.algorithm,
         budget=budget,
@@ -67,7 +71,6 @@ def minimize(
         seed=seed,
         guided=guided,
         boundary=boundary,
-        repeats=True,
     )
     run = _Run(fun, _checks.flag("vectorized", vectorized), swarm, len(bounds))
     advance, size = run.point_by_point if plan.guided else run.generation, swarm.size

@@ -35,9 +35,10 @@ class Swarm:
     array([1., 1.])
 
     The arguments are those of `minimize`. `budget` sets the schedules and the default size, and
-    does not stop the swarm. A point is proposed twice only if `repeats` is on, which also keeps
-    memory bounded, or by `ask_generation` without the guide.
+    does not stop the swarm.
     """
+
+    _remembers = True  # every point asked for singly, so as not to repeat one
 
     def __init__(
         self,
@@ -49,7 +50,6 @@ class Swarm:
         seed: int | None = None,
         guided: bool = False,
         boundary: str = "clip",
-        repeats: bool = False,
     ) -> None:
         self._plan = plan = Plan.checked(algorithm, budget, swarm_size, guided)
         _checks.one_of("boundary", boundary, ["clip"] if plan.guided else BOUNDARIES)
@@ -64,7 +64,7 @@ class Swarm:
             else Axis(str(index), self._low[index], self._high[index])
             for index in self._free
         ]
-        self._stream = Stream(plan, axes, seed, remember=not _checks.flag("repeats", repeats))
+        self._stream = Stream(plan, axes, seed, self._remembers)
         self._generations = Generations(plan, Space(axes), seed, boundary)
         self._pace: str | None = None
         self._asked = 0

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from optuna import Study
@@ -65,11 +66,12 @@ class StudyView:
     ) -> Any:
         """The proposed value, fitted to the distribution that the objective now asks with."""
         if name in proposal:
-            value, axis = proposal[name], self._axes.get(name)
+            value = proposal[name]
             if isinstance(distribution, CategoricalDistribution):
-                if axis and axis.choices and value in distribution.choices:
+                with suppress(ValueError):  # imported trials may have had other choices
+                    distribution.to_internal_repr(value)
                     return value
-            elif isinstance(value, float):
+            elif isinstance(value, float | int):
                 return legal(value, name, distribution)
         axis = axis_of(name, distribution)
         check_dimension(len(proposal) + (name not in proposal))
