@@ -56,8 +56,9 @@ def convergence(
 def diversity(study: Study, *, ax: Axes | None = None) -> Axes:
     """How far apart the particles' latest points are. A steep fall shows that the swarm collapsed.
 
-    It is the mean distance between two particles along a parameter, as a share of its range, or for
-    a category the share of pairs that differ. Random points are at about a third.
+    It is the mean distance between two particles along a parameter, as a share of its range.
+    Random points are at about a third. Categories keep mutating, so they count only if there is
+    nothing else, by the share of pairs that differ.
     """
     space, entries = _placed(study)
     latest: dict[int, np.ndarray] = {}
@@ -158,5 +159,8 @@ def _spread(space: Space, points: np.ndarray) -> float:
     """Compares each particle with the next few, which is all pairs unless the swarm is large."""
     shifts = range(1, min(len(points), 32))
     gaps = np.abs(np.array([points - np.roll(points, shift, axis=0) for shift in shifts])) / 2
-    gaps[..., space.categorical] = np.sign(gaps[..., space.categorical])
+    if len(space.categorical) == len(space):
+        gaps = np.sign(gaps)
+    else:
+        gaps = np.delete(gaps, space.categorical, axis=-1)
     return float(np.nanmean(gaps)) if not np.isnan(gaps).all() else np.nan

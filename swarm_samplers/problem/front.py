@@ -13,7 +13,8 @@ from numpy.random import Generator
 from ..algorithms.base import LARGEST_LOSS
 from .trial import Entry
 
-MARGIN = 0.2  # how far the reference point is behind the front, in widths of the front
+# How far the reference point is behind the front, in its widths. With less, its ends stop growing.
+MARGIN = 1.0
 
 
 def losses_of(entries: list[Entry]) -> np.ndarray:
