@@ -90,8 +90,8 @@ class Ledger:
         entries.update(self.front.entries)
         return [entries[number] for number in sorted(entries)]
 
-    def state(self, rng: Generator) -> tuple[State, list[Entry | None]]:
-        """The state for one move, and the particles' bests in it. There must be a leader."""
+    def state(self, rng: Generator) -> tuple[State, Entry]:
+        """The state for one move, and the trial that leads it. There must be a leader."""
         assert self.leader
         state = replace(
             self._state, best=self._state.best.copy(), leader=self.particle(self.leader)
@@ -103,7 +103,7 @@ class Ledger:
         particles.follow_leader_if_lost(state)
         if None in self.latest:
             self._place_unmoved(state)
-        return state, bests
+        return state, bests[state.leader] or self.leader
 
     def _along_a_ray(self, state: State, rng: Generator) -> list[Entry | None]:
         """With several objectives, rank the feasible trials along a random direction."""

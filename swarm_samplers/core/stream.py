@@ -68,17 +68,16 @@ class Stream:
 
     def leading_values(self) -> list[Mapping[str, Any]]:
         """The values of the leader and of the Pareto front."""
-        ledger = self.ledger(max(self._trials))
+        ledger = self._read(self.plan.stage(max(self._trials), len(self.space)).size)
         numbers = sorted(ledger.front.entries) or ([ledger.leader.number] if ledger.leader else [])
         return [self._trials[number].values for number in numbers]
 
-    def ledger(self, number: int) -> Ledger:
-        """All that is known, as trial `number` would see it."""
-        size = self.plan.stage(number, len(self.space)).size
+    def _read(self, size: int) -> Ledger:
+        """Bring the ledger up to date, for a swarm of `size`."""
         if (shape := (size, self.space, self.seed, self.constraints)) != self._shape:
-            self._ledger = Ledger(self.plan.algorithm, size, self.space)
-            self._shape, self._tried = shape, Tried(self.space)
             self._unread.update(self._trials)
+            self._ledger = Ledger(self.plan.algorithm, size, self.space)
+            self._tried, self._shape = Tried(self.space), shape
         for trial in self._unread.values():
             entry = self._entry(trial)
             self._ledger.add(entry, trial.outcome is not None)
@@ -95,28 +94,25 @@ class Stream:
         `overlapped` says that another trial is being decided right now, out of our sight.
         `allowed` may turn down points; if it turns down all that are tried, the first one stands.
         """
-        ledger, stage = self.ledger(number), self.plan.stage(number, len(self.space))
-        rng, particle = np.random.default_rng([self.seed, number, 0]), number % stage.size
+        algorithm, stage = self.plan.algorithm, self.plan.stage(number, len(self.space))
+        ledger, particle = self._read(stage.size), number % stage.size
+        rng = np.random.default_rng([self.seed, number, 0])
         previous = ledger.newest.record if ledger.newest else None
         shared = previous.shared if previous else {}
-        vectors: dict[str, list[float]] = {}
-        scalars: dict[str, float] = {}
 
         if self._starts(ledger, stage, number):
-            moves = particles.start(
-                self.plan.algorithm, self._start_point(stage.size, number, rng), rng
-            )
-            points, rows = moves.position, np.zeros(1, int)
-            leader = ledger.leader.position if ledger.leader else points[0]
+            moves = particles.start(algorithm, self._start_point(stage.size, number, rng), rng)
+            choice = guide.Choice.in_order(moves.position)
+            leader = ledger.leader.position if ledger.leader else moves.position[0]
         else:
-            state, bests = ledger.state(rng)
+            state, leading = ledger.state(rng)
             state.progress, state.shared = stage.progress(number), shared
             if shared.get("generation") != number - particle:
-                shared = {**self.plan.algorithm.begin(state, rng), "generation": number - particle}
+                shared = {**algorithm.begin(state, rng), "generation": number - particle}
                 state.shared = shared
             moves, leader = self._moves(ledger, state, number, rng), state.best[state.leader]
-            points, rows = moves.position, np.zeros(1, int)
-            if self.plan.guided and (leading := bests[state.leader]):
+            choice = guide.Choice.in_order(moves.position)
+            if self.plan.guided:
                 evidence = guide.Evidence(
                     number,
                     state.progress,
@@ -128,31 +124,37 @@ class Stream:
                     self.constraints,
                     previous,
                 )
-                may_add = self.plan.algorithm.always_guided
-                points, rows, vectors, scalars = guide.choose(evidence, points, may_add, rng)
+                choice = guide.choose(evidence, moves.position, algorithm.always_guided, rng)
 
-        position, index = self._usable(points, leader, allowed, rng)
+        position, index = self._usable(choice.points, leader, allowed, rng)
         if overlapped:  # two workers can reach the same corner or probe; this parts their floats
             position = position * (1 - 1e-7 * rng.random(len(position)) * self.space.continuous)
-        row = rows[index]
-        moved = {key: value[row] for key, value in moves.memory.items()}
-        for key, value in {"position": position, "velocity": moves.velocity[row], **moved}.items():
-            if value.ndim:
-                vectors[key] = (value.round(DECIMALS) if self._remember else value).tolist()
-            else:
-                scalars[key] = value.item()
+        vectors, scalars = self._stored(position, moves, choice.rows[index])
         best = ledger.bests[particle]
         return Record(
-            type(self.plan.algorithm).__name__,
+            type(algorithm).__name__,
             self.seed,
             stage.size,
             particle,
             best.number if best else -1,
             self.space.names,
-            vectors,
-            scalars,
+            vectors | choice.vectors,
+            scalars | choice.scalars,
             shared,
         )
+
+    def _stored(
+        self, position: np.ndarray, moves: Move, row: int
+    ) -> tuple[dict[str, list[float]], dict[str, float]]:
+        """A particle's vectors and scalars as plain numbers. Rounding keeps a record short."""
+        kept = {"position": position, "velocity": moves.velocity[row]}
+        kept.update((key, value[row]) for key, value in moves.memory.items())
+        vectors = {
+            key: (value.round(DECIMALS) if self._remember else value).tolist()
+            for key, value in kept.items()
+            if value.ndim
+        }
+        return vectors, {key: value.item() for key, value in kept.items() if not value.ndim}
 
     def _starts(self, ledger: Ledger, stage: Stage, number: int) -> bool:
         """Whether the particle starts afresh instead of moving."""

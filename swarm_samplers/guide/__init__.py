@@ -1,5 +1,5 @@
 """The guide: an algorithm offers moves, and a small surrogate model picks one."""
 
-from .choice import Evidence, choose
+from .choice import Choice, Evidence, choose
 
-__all__ = ["Evidence", "choose"]
+__all__ = ["Choice", "Evidence", "choose"]

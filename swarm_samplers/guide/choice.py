@@ -40,6 +40,10 @@ class Choice(NamedTuple):
     vectors: dict[str, list[float]]  # the models' settings, for the record
     scalars: dict[str, float]
 
+    @classmethod
+    def in_order(cls, offers: np.ndarray) -> "Choice":
+        return cls(offers, np.arange(len(offers)), {}, {})
+
 
 _BLAS_LOCK = threading.Lock()  # the limit on threads is the whole process's
 _blas = cache(ThreadpoolController)
@@ -59,7 +63,7 @@ def choose(evidence: Evidence, offers: np.ndarray, may_add: bool, rng: Generator
         ):
             return _Guide(evidence).ranked(offers, may_add, rng)
     except (np.linalg.LinAlgError, FloatingPointError):
-        return Choice(offers, np.arange(len(offers)), {}, {})
+        return Choice.in_order(offers)
 
 
 class _Guide:

@@ -31,18 +31,17 @@ class StudyView:
         self._histories: dict[str, History] = {}
         self._axes: dict[str, Axis] = {}
         self._proposals: dict[int, tuple[object, dict[str, Any]]] = {}  # by number, with its start
-        self._landmark: FrozenTrial | None = None
+        self._landmark: FrozenTrial | None = None  # a finished trial, by which we know the study
         self._warned = False
 
     def outdated(self, trials: list[FrozenTrial]) -> bool:
         """Whether the study was deleted, and another now has its id."""
-        landmark = self._landmark
-        if landmark is None:
+        if len(trials) < self._cursor - len(self._unfinished):
+            return True
+        if (old := self._landmark) is None or old.number >= len(trials):
             return False
-        return len(trials) < self._cursor - len(self._unfinished) or any(
-            trial.number == landmark.number and trial.datetime_start != landmark.datetime_start
-            for trial in trials[landmark.number : landmark.number + 1]
-        )
+        new = trials[old.number]
+        return new.number == old.number and new.datetime_complete != old.datetime_complete
 
     def proposal(self, trial: FrozenTrial) -> dict[str, Any] | None:
         started, values = self._proposals.get(trial.number, (None, None))
@@ -58,7 +57,7 @@ class StudyView:
             record = self.stream.propose(trial.number, bool(self._undecided - {trial.number}))
             storage.write(study, trial, records.KEY, records.dump(record, trial.number))
         values = self.stream.values(record)
-        self._proposals[trial.number], self._landmark = (trial.datetime_start, values), trial
+        self._proposals[trial.number] = trial.datetime_start, values
         return values
 
     def value(
@@ -125,6 +124,7 @@ class StudyView:
         if finished:
             del self._unfinished[number]
             self._proposals.pop(number, None)
+            self._landmark = trial
 
     def _record(self, trial: FrozenTrial) -> Record | None:
         try:

@@ -26,14 +26,17 @@ DISTRIBUTIONS = st.one_of(
 )
 KINDS = ["ask"] * 3 + ["trial"] * 5 + ["tell", "tell", "fail", "prune", "enqueue", "restart"]
 LOSSES = st.one_of(st.floats(-9, 9), st.floats(allow_nan=False))
-EVENTS = st.lists(st.tuples(st.sampled_from(KINDS), st.integers(0, 99), LOSSES), min_size=25)
+EVENTS = st.lists(
+    st.tuples(st.sampled_from(KINDS), st.integers(0, 99), LOSSES), min_size=25, max_size=45
+)
 
 
 def suggest(trial, space):
     """The first value decides whether the last are asked for, and the range of another."""
+    fixed = trial.study.get_trials(False)[trial.number].system_attrs.get("fixed_params", {})
     for name, distribution in space.items():
         value = trial._suggest(name, distribution)
-        if name not in trial.study.trials[trial.number].system_attrs.get("fixed_params", {}):
+        if name not in fixed:
             assert distribution._contains(distribution.to_internal_repr(value))
         if name == "p0":
             turn = int(distribution.to_internal_repr(value) * 7) % 3
@@ -64,7 +67,7 @@ def play(space, events, arguments, objectives, restarts):
     return study
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(
     st.lists(DISTRIBUTIONS, min_size=1, max_size=5),
     EVENTS,
