@@ -39,7 +39,7 @@ ABLATIONS = {  # what to replace, with what, and where to measure it
         (process.Process, "better_settings", lambda self: self._settings),
         ["tables", "sparse"],
     ),
-    "the fall in daring": ((improvement, "DARING", (1, 1)), BOTH),
+    "the fall in daring": ((improvement, "DARING", (1, 1)), ["tables"]),
     "hope on stepped axes": ((choice, "Process", _hopeless), ["tables"]),
     "the quadratic": ((quadratic, "bottom", lambda *_: None), ["bbob-5"]),
     "straightening": ((window.Window, "straighten", lambda self: None), ["bbob-5", "noisy"]),

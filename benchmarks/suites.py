@@ -42,7 +42,7 @@ SUITES = {
         100,
         20,
         [*varied([DEFAULT, *VARIANTS], "Nevergrad"), *NEVERGRAD],
-        fewer_seeds=dict.fromkeys(varied([DEFAULT, *VARIANTS], "Nevergrad"), 10),
+        fewer_seeds=dict.fromkeys(varied([DEFAULT, *VARIANTS], "Nevergrad"), 8),
     ),
     "tables-30": _tables(30, 20, [DEFAULT, *OPTUNA], fewer_seeds={"GP": 10}),
     "tables-300": _tables(300, 5, [DEFAULT, *OPTUNA[:3]]),
@@ -60,7 +60,7 @@ SUITES = {
         kind: Suite(kind, functions.VARIED, 100, 10, [DEFAULT, *OPTUNA[:2]])
         for kind in ("pruned", "failing", "branching")
     },
-    "live": Suite("live", list(live.MODELS), 100, 8, [DEFAULT, *OPTUNA], {"GP": 3}),
+    "live": Suite("live", list(live.MODELS), 100, 8, [DEFAULT, *OPTUNA[:3]]),
     "fronts": Suite("fronts", fronts.NAMES, 200, 10, SEVERAL),
     "two-metric-tables": Suite("two-metric-tables", tables.NAMES, 200, 5, SEVERAL),
     "constrained": Suite("constrained", constrained.UNTUNED, 150, 10, SEVERAL),

@@ -57,7 +57,8 @@ class Plan:
 
     def _size(self, evaluations: int, dimension: int) -> int:
         moves = evaluations / self.algorithm.evaluations_per_iteration
-        size = round(0.6 * math.sqrt(min(moves, 1e9)) * dimension**0.25)
+        # The guide wastes fewer moves, so it can afford more particles.
+        size = round((0.6 if self.guided else 0.4) * math.sqrt(min(moves, 1e9)) * dimension**0.25)
         size = min(max(size, 5), self.algorithm.largest_default_swarm(dimension))
         return max(size, self.algorithm.smallest_swarm)
 
