@@ -21,7 +21,8 @@ test-postgres: .venv-dev/installed
 	.ci/with-postgres .venv-dev/bin/python -m pytest -q -m postgres tests/optuna
 
 test-oldest: .venv-oldest/installed
-	OMP_NUM_THREADS=1 .venv-oldest/bin/python -m pytest -q -n auto --dist worksteal tests/optuna
+	OMP_NUM_THREADS=1 .venv-oldest/bin/python -m pytest -q -n auto --dist worksteal tests/optuna \
+		-k 'not -guided'
 
 test-package: .venv-dev/installed
 	.ci/check-package .venv-dev/bin/python

@@ -29,7 +29,7 @@ def report(lab: Lab) -> str:
     for case, paper in PAPER.items():
         if lab.quick and case.dimension > 10:
             continue
-        results = [lab.results(case, rule, 30 if case.dimension == 10 else 5) for rule in RULES]
+        results = [lab.results(case, rule, 30 if case.dimension == 10 else 6) for rule in RULES]
         absolute.append(compared(results[1], results[0]))
         scale_free.append(compared(results[2], results[0]))
         default[case.title] = results[2]

@@ -86,6 +86,8 @@ KINDS = {  # a parametrization, a loss, and the loss to reach
 }
 
 
+# The map from parameters to axes is the same for every algorithm.
+@pytest.mark.parametrize("name", ["GuidedPSO", "GreatDelugeMPSO", "AQPSO"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_parameter_kinds(name, kind):
     parametrization, loss, bar = KINDS[kind]

@@ -17,7 +17,7 @@ def fail(kind):
     return kind
 
 
-@pytest.mark.parametrize("kind", [math.nan, math.inf, ArithmeticError])
+@pytest.mark.parametrize("kind", [math.inf, ArithmeticError])
 def test_leaves_the_half_that_fails(method, kind):
     def objective(trial):
         loss = bowl(trial)

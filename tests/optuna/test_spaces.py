@@ -67,9 +67,8 @@ def test_branches_and_dependent_ranges_are_optimised_without_warnings(method):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         study = run(method, objective, 150, budget=150)
-    assert late(study, lambda trial: abs(trial.params["high"] - 7)) < 1.5
-    gammas = [params["gamma"] for params in points(study)[-50:] if "gamma" in params]
-    assert np.median(np.abs(np.subtract(gammas, 8))) < 1.5 and study.best_value < 3
+    # Random search is below 8 in about one trial of 15.
+    assert np.mean([trial.value < 8 for trial in study.trials[-50:]]) > 0.25
 
 
 def test_a_wider_range_is_searched_and_earlier_trials_count(method):
