@@ -14,7 +14,9 @@ from .process import Process
 from .targets import Warp
 
 DARING = (1.5, 0.5)  # factors on the model's uncertainty at the start and the end of the budget
-RAYS, DRAWS = 64, 3
+# Rays, pairs of draws, and daring. A surface needs more rays than a line, and has gaps enough to
+# fill without gambling.
+FOR_TWO, FOR_MORE = (64, 3, 1.0), (384, 1, 0.3)
 
 
 def of_loss(
@@ -43,7 +45,9 @@ def of_volume(
 ) -> np.ndarray:
     """The gain in hypervolume, estimated along random rays from a few draws of each prediction."""
     count, objectives = len(features), len(models)
-    rays, half = directions(RAYS, objectives, rng), rng.normal(size=(DRAWS, objectives))
+    ray_count, pairs, daring = FOR_TWO if objectives == 2 else FOR_MORE
+    rays = directions(ray_count, objectives, rng)
+    half = daring * rng.normal(size=(pairs, objectives))
     draws = np.concatenate([half, -half])
     drawn, expected = [], []
     for model, warp, draw in zip(models, warps, draws.T, strict=True):

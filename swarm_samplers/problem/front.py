@@ -13,8 +13,9 @@ from numpy.random import Generator
 from ..algorithms.base import LARGEST_LOSS
 from .trial import Entry
 
-# How far the reference point is behind the front, in its widths. With less, its ends stop growing.
-MARGIN = 1.0
+# How far the reference point is behind the front, in its widths. A wide margin makes the front's
+# ends grow. With three objectives or more, its rim would then take most of the trials.
+MARGIN_FOR_TWO, MARGIN_FOR_MORE = 1.0, 0.15
 
 
 def losses_of(entries: list[Entry]) -> np.ndarray:
@@ -68,4 +69,5 @@ class Front:
         width = np.maximum(nadir, np.median(others, axis=0)) - ideal
         width = np.where(width > 0, width, others.max(axis=0) - ideal)
         width = np.where(width > 0, width, 1.0)
-        return Frame(ideal + (1 + MARGIN) * width, width)
+        margin = MARGIN_FOR_TWO if len(width) == 2 else MARGIN_FOR_MORE
+        return Frame(ideal + (1 + margin) * width, width)
