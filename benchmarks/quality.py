@@ -12,7 +12,7 @@ from .suites import DEFAULT, SUITES, Suite
 from .tasks import tables
 from .tasks.functions import FIRST_REPORTING_SEED
 
-ABLATION_SEEDS = {"tables": 8, "bbob5": 2}
+ABLATION_SEEDS = {"tables": 4, "bbob5": 1}
 
 
 @dataclass
@@ -127,7 +127,7 @@ def ablations(bench: Bench) -> str:
         method, cells = f"{DEFAULT}, without {part}", []
         for name in names:
             suite = SUITES[name]
-            fewer = replace(suite, seeds=ABLATION_SEEDS.get(suite.kind, 5))
+            fewer = replace(suite, seeds=ABLATION_SEEDS.get(suite.kind, 3))
             change = paired(bench.regrets(suite, DEFAULT), bench.regrets(fewer, method))
             cells.append(f"{name}: {change.mean():+.2f} ± {half_width(change):.2f}")
         rows.append([part, "; ".join(cells)])
