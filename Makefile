@@ -3,14 +3,17 @@ PYTHON ?= python3
 # For bench and papers: ARGS=--quick, or --help for the rest.
 ARGS ?=
 
-.PHONY: example test lint test-postgres test-oldest test-package bench papers
+.PHONY: example test test-guided lint test-postgres test-oldest test-package bench papers
 
 example: .venv-examples/installed
 	.venv-examples/bin/python examples/compare.py
 
 # The tests already use every core, so the libraries in them get one thread each.
 test: .venv-dev/installed
-	OMP_NUM_THREADS=1 .venv-dev/bin/python -m pytest -q -n auto --dist worksteal
+	OMP_NUM_THREADS=1 .venv-dev/bin/python -m pytest -q -n auto --dist worksteal -k 'not -guided'
+
+test-guided: .venv-dev/installed
+	OMP_NUM_THREADS=1 .venv-dev/bin/python -m pytest -q -n auto --dist worksteal -k=-guided
 
 lint: .venv-dev/installed
 	.venv-dev/bin/ruff check .
