@@ -21,6 +21,10 @@ RESULT = "the result of fun"
 class _BoundedSwarm(Swarm):
     _remembers = False  # so memory does not grow with the budget
 
+    @property
+    def plan(self) -> Plan:
+        return self._plan
+
 
 def minimize(
     fun: Callable[[np.ndarray], Any],
@@ -62,17 +66,16 @@ def minimize(
     if callback is not None:
         _checks.function("callback", callback)
     budget = _checks.integer("budget", budget, 1)
-    plan = Plan.checked(algorithm, budget, swarm_size, guided)
     swarm = _BoundedSwarm(
         bounds,
-        plan.algorithm,
+        algorithm,
         budget=budget,
         swarm_size=swarm_size,
         seed=seed,
         guided=guided,
         boundary=boundary,
     )
-    run = _Run(fun, _checks.flag("vectorized", vectorized), swarm, len(bounds))
+    plan, run = swarm.plan, _Run(fun, _checks.flag("vectorized", vectorized), swarm, len(bounds))
     advance, size = run.point_by_point if plan.guided else run.generation, swarm.size
     generations, period = -(-budget // size), plan.algorithm.evaluations_per_iteration
     try:

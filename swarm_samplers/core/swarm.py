@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from ..algorithms.base import Algorithm
 from ..problem.outcome import Outcome
-from ..problem.space import Axis, Space
+from ..problem.space import Axis
 from ..problem.trial import Record, Trial
 from .generations import BOUNDARIES, Generations
 from .plan import Plan, checked_seed, fresh_seed
@@ -65,7 +65,7 @@ class Swarm:
             for index in self._free
         ]
         self._stream = Stream(plan, axes, seed, self._remembers)
-        self._generations = Generations(plan, Space(axes), seed, boundary)
+        self._generations = Generations(plan, self._stream.space, seed, boundary)
         self._pace: str | None = None
         self._asked = 0
         self._open: dict[int, tuple[Record, np.ndarray]] = {}
