@@ -15,7 +15,7 @@ from ..problem.space import Space
 from ..problem.trial import Entry, Record
 from . import particles
 
-RECENT = 500  # trials that stay at hand beside the bests, which keeps the cost of an ask flat
+RECENT = 300  # trials that stay at hand beside the bests, which keeps the cost of an ask flat
 
 
 class Ledger:

@@ -1,7 +1,7 @@
 """Rank the offered moves by their expected improvement, times their odds of being feasible."""
 
 import threading
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,8 @@ from .window import Window
 
 IN_FLIGHT = 64  # the newest open trials that the model keeps clear of
 FIRST_STEPS, STEPS = 10, 2  # of gradient ascent on a model's settings, at first and for each trial
-QUADRATIC_EVERY, OTHER_BRANCH_EVERY = 3, 6  # trials
+BLUR = 0.8  # the standard deviation of a draw round those settings
+BLUR_EVERY, QUADRATIC_EVERY, OTHER_BRANCH_EVERY = 2, 3, 6  # trials
 
 
 class Evidence(NamedTuple):
@@ -119,10 +120,13 @@ class _Guide:
         evidence, losses = self._evidence, self._losses
         known = ~np.isnan(losses[:, 0])
         warps = [targets.Warp(column) for column in losses[known].T]
-        # On stepped axes there is no fine precision to win, so exploring costs less.
-        hope = 1 - float(evidence.space.continuous.mean())
+        # Few trials leave the settings in doubt. Always trusting the best guess would never test
+        # an axis that was wrongly taken for flat. Several objectives vary the search by themselves.
+        blur = None
+        if evidence.number % BLUR_EVERY == 0 and not evidence.front.entries:
+            blur = rng.normal(0, BLUR, len(evidence.space) + 1)
         models = [
-            self._fit(f"loss{index}", warp.forward(losses[:, [index]]), hope)
+            self._fit(f"loss{index}", warp.forward(losses[:, [index]]), blur)
             for index, warp in enumerate(warps)
         ]
         if evidence.front.entries:
@@ -153,15 +157,15 @@ class _Guide:
         lengths = previous.vector(f"lengths.{name}", space.names, usual[:-1])
         return within_limits(np.append(lengths, previous.scalars.get(f"noise.{name}", usual[-1])))
 
-    def _fit(self, name: str, columns: np.ndarray, hope: float = 0.0) -> Process:
+    def _fit(self, name: str, columns: np.ndarray, blur: np.ndarray | None = None) -> Process:
         """A row with a NaN teaches nothing, but like a trial in flight it counts as explored."""
         known, window = ~np.isnan(columns).any(axis=1), self._window
         taken = np.concatenate([window.own_features[~known], self._open_features])
         settings, previous = self._settings(name), self._evidence.previous
-        features = window.own_features[known]
+        fit = partial(Process, window.own_features[known], window.owner, columns[known])
         for _ in range(STEPS if previous and f"noise.{name}" in previous.scalars else FIRST_STEPS):
-            model = Process(features, window.owner, columns[known], settings, taken, hope)
+            model = fit(settings, taken)
             settings = model.better_settings().round(3)
         self._vectors[f"lengths.{name}"] = settings[:-1].tolist()
         self._scalars[f"noise.{name}"] = settings[-1].item()
-        return model
+        return model if blur is None else fit(within_limits(settings + blur), taken)

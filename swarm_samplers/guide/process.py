@@ -27,24 +27,29 @@ def _distance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def _matern(distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The kernel, and the factor that its derivative in each log length shares."""
-    decay = np.exp(-np.minimum(distance, 50))  # denormal numbers would slow all that follows
-    slope = (1 + distance) * decay
-    return slope + distance * distance * decay / 3, slope
+    """The kernel (1 + r + r^2 / 3) e^-r, and (1 + r) e^-r, which its derivatives share."""
+    slope = np.exp(-np.minimum(distance, 50))  # denormal numbers would slow all that follows
+    kernel = distance * slope
+    slope += kernel
+    kernel *= distance
+    kernel *= 1 / 3
+    kernel += slope
+    return kernel, slope
 
 
 def _inverse_factor(kernel: np.ndarray, noise: float) -> np.ndarray:
-    factor, failed = lapack.dpotrf(kernel + noise * np.eye(len(kernel)), lower=True, clean=True)
+    noisy = kernel.T.copy(order="F")  # LAPACK's order, so that it can work in place
+    np.fill_diagonal(noisy, noisy.diagonal() + noise)
+    factor, failed = lapack.dpotrf(noisy, lower=True, clean=True, overwrite_a=True)
     if failed:
         raise np.linalg.LinAlgError("the kernel is not positive definite")
-    return np.asarray(lapack.dtrtri(factor, lower=True)[0])
+    return np.asarray(lapack.dtrtri(factor, lower=True, overwrite_c=True)[0])
 
 
 class Process:
     """Models the columns of `targets`, which share their settings.
 
     `owner` gives each feature's axis. `taken` are points that have been tried and have no target.
-    `hope`, from 0 to 1, is how well the model thinks of unexplored places.
     """
 
     def __init__(
@@ -54,7 +59,6 @@ class Process:
         targets: np.ndarray,
         settings: np.ndarray,
         taken: np.ndarray,
-        hope: float = 0.0,
     ) -> None:
         if not len(features):
             raise np.linalg.LinAlgError("there is nothing to learn from")
@@ -66,8 +70,7 @@ class Process:
         # Most trials crowd round good points, so their plain mean flatters unexplored places. The
         # mean of greatest likelihood counts a crowd once.
         plain, ones = targets.mean(axis=0), self._root.sum(axis=1)
-        likeliest = ones @ (self._root @ (targets - plain)) / (ones @ ones)
-        self._mean = plain + (1 - hope) * likeliest
+        self._mean = plain + ones @ (self._root @ (targets - plain)) / (ones @ ones)
         white = self._root @ (targets - self._mean)
         self._variance = np.maximum((white**2).mean(axis=0), 1e-300)
         self._weights = self._root.T @ white

@@ -8,11 +8,13 @@ from ..algorithms.base import LARGEST_LOSS
 from ..problem.outcome import INFEASIBLE
 from ..problem.trial import Entry
 
-OFFSET = 0.3  # how far below the lowest loss the log scale starts, as a share of the median gap
+# How far below the lowest loss the log scale starts, in median gaps above it. With less, the model
+# mistakes noise near the best for shape, and polishes where it should explore.
+OFFSET = 1.0
 
 
 class Warp:
-    """A log scale that starts just below the lowest loss, so that a few huge losses do no harm."""
+    """A log scale that starts below the lowest loss, so that a few huge losses do no harm."""
 
     def __init__(self, losses: np.ndarray) -> None:
         self._low = losses.min()

@@ -31,18 +31,15 @@ class Window:
             apart = gaps.copy()
             apart[:, categorical] = gaps[:, categorical] != 0
             order = np.argsort(apart**2 @ np.exp(-2 * lengths), kind="stable")
-            lost = [row for row in order[SIZE:] if entries[row].rank.tier != FEASIBLE]
+            lost = [row for row in order[SIZE:].tolist() if entries[row].rank.tier != FEASIBLE]
             self._landmarks = points, lost
             nearest = np.sort(order[:SIZE])
-            entries, points, gaps = (
-                [entries[row] for row in nearest],
-                points[nearest],
-                gaps[nearest],
-            )
+            entries = [entries[row] for row in nearest.tolist()]
+            points, gaps = points[nearest], gaps[nearest]
         self.entries, self.points = entries, points
 
         # Numbers are measured in the window's own spread, so lengths hold as the swarm closes in.
-        self._numeric = np.setdiff1d(np.arange(len(space)), categorical, assume_unique=True)
+        self._numeric = np.delete(np.arange(len(space)), categorical)
         squares = gaps[:, self._numeric] ** 2
         self._unit = max(float(np.sqrt(squares.mean())), 1e-100) if squares.size else 1.0
         # A category has a feature for each choice seen, and one for all the others.
@@ -58,9 +55,11 @@ class Window:
         floats = np.flatnonzero((self._space.continuous & self._always_used)[self._numeric])
         if len(floats) < 2 or len(self.entries) < TRIALS_PER_TURNED_AXIS * len(floats):
             return
-        order = sorted(range(len(self.entries)), key=lambda row: self.entries[row].key)
+        order = np.argsort([entry.rank.loss for entry in self.entries], kind="stable")
         numbers = self.own_features[:, floats]
-        values, vectors = np.linalg.eigh(np.cov(numbers[order[: len(order) // 2]].T))
+        better = numbers[order[: len(order) // 2]]
+        better -= better.mean(axis=0)
+        values, vectors = np.linalg.eigh(better.T @ better)
         if values[-1] > 1e-100:
             # The symmetric root turns the axes least, so each keeps a use for its own length.
             turn = vectors / np.sqrt(np.maximum(values, 1e-10 * values[-1])) @ vectors.T
