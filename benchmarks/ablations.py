@@ -18,10 +18,6 @@ def _one_rule(self, state, particle, count, rng):
     return self.move(state, np.full(count, particle), rng)
 
 
-def _hopeless(*arguments):
-    return process.Process(*arguments[:-1])
-
-
 def _worst(reached, step, complete):
     return max(entry.outcome.losses[0] for entry in complete)
 
@@ -39,11 +35,11 @@ ABLATIONS = {  # what to replace, with what, and where to measure it
         (process.Process, "better_settings", lambda self: self._settings),
         ["tables", "sparse"],
     ),
-    "the fall in daring": ((improvement, "DARING", (1, 1)), ["tables"]),
-    "hope on stepped axes": ((choice, "Process", _hopeless), ["tables"]),
+    "the fall in daring": ((improvement, "DARING", (1, 1)), BOTH),
+    "blurred settings": ((choice, "BLUR", 0), BOTH),
     "the quadratic": ((quadratic, "bottom", lambda *_: None), ["bbob-5"]),
-    "straightening": ((window.Window, "straighten", lambda self: None), ["bbob-5", "noisy"]),
-    "trials in flight": ((choice, "IN_FLIGHT", 0), ["tables-8"]),
+    "straightening": ((window.Window, "straighten", lambda self: None), ["bbob-5"]),
+    "trials in flight": ((choice, "IN_FLIGHT", 0), ["tables-8", "tables-32"]),
     "estimates for pruned trials": ((targets, "_final_losses", _worst), ["pruned"]),
     "the odds of failing": ((choice._Guide, "_log_odds_of_result", _certain), ["failing"]),
     "turns for other branches": ((choice, "OTHER_BRANCH_EVERY", 10**9), ["branching"]),

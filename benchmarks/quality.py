@@ -1,6 +1,6 @@
 """Tables of search quality. Every interval is 95%, over the seeds, for these tasks."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.stats import rankdata
@@ -11,8 +11,6 @@ from .runs import Job, curves
 from .suites import DEFAULT, SUITES, Suite
 from .tasks import tables
 from .tasks.functions import FIRST_REPORTING_SEED
-
-ABLATION_SEEDS = {"tables": 4, "bbob5": 1}
 
 
 @dataclass
@@ -25,7 +23,7 @@ class Bench:
 
     def curves(self, suite: Suite, method: str) -> np.ndarray:
         """Regrets by task, seed and tenth of the budget."""
-        count = 1 if self.quick else suite.fewer_seeds.get(method, suite.seeds)
+        count = 1 if self.quick else suite.other_seeds.get(method, suite.seeds)
         seeds, tasks = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + count), self.tasks(suite)
         jobs = [
             Job(suite.kind, task, method, suite.budget, seed, suite.in_flight)
@@ -124,11 +122,10 @@ def in_flight(bench: Bench) -> str:
 def ablations(bench: Bench) -> str:
     rows = []
     for part, (_, names) in ABLATIONS.items():
-        method, cells = f"{DEFAULT}, without {part}", []
         for name in names:
-            suite = SUITES[name]
-            fewer = replace(suite, seeds=ABLATION_SEEDS.get(suite.kind, 3))
-            change = paired(bench.regrets(suite, DEFAULT), bench.regrets(fewer, method))
-            cells.append(f"{name}: {change.mean():+.2f} ± {half_width(change):.2f}")
-        rows.append([part, "; ".join(cells)])
-    return table(["Without", "Change in regret, by suite"], rows)
+            whole = bench.regrets(SUITES[name], DEFAULT)
+            ablated = bench.regrets(SUITES[name], f"{DEFAULT}, without {part}")
+            change = paired(whole, ablated)
+            rise = f"{change.mean():+.2f} ± {half_width(change):.2f}"
+            rows.append([part, name, rise, wins(whole, ablated)])
+    return table(["Without", "Suite", "Change in regret", "Default's wins"], rows)

@@ -18,7 +18,7 @@ class Suite:
     budget: int
     seeds: int
     methods: list[str]  # win rates are the first one's
-    fewer_seeds: dict[str, int] = field(default_factory=dict)  # for the slow methods
+    other_seeds: dict[str, int] = field(default_factory=dict)  # by method: fewer if slow
     in_flight: int = 1
 
 
@@ -30,21 +30,22 @@ def _tables(budget: int, seeds: int, methods: list[str], **more) -> Suite:
     return Suite("tables", tables.NAMES, budget, seeds, methods, **more)
 
 
+HEADLINE = [DEFAULT, f"{DEFAULT}, no budget"]
 GUIDED = varied(VARIANTS, "guided")
 SUITES = {
     "tables": _tables(
         100,
         20,
-        [DEFAULT, f"{DEFAULT}, no budget", *GUIDED, *VARIANTS, *OPTUNA],
-        fewer_seeds=dict.fromkeys(["GP", *GUIDED], 10),
+        [*HEADLINE, *GUIDED, *VARIANTS, *OPTUNA],
+        other_seeds=dict.fromkeys(["GP", *GUIDED], 10) | dict.fromkeys(HEADLINE, 40),
     ),
     "tables-nevergrad": _tables(
         100,
         20,
         [*varied([DEFAULT, *VARIANTS], "Nevergrad"), *NEVERGRAD],
-        fewer_seeds=dict.fromkeys(varied([DEFAULT, *VARIANTS], "Nevergrad"), 8),
+        other_seeds=dict.fromkeys(varied([DEFAULT, *VARIANTS], "Nevergrad"), 8),
     ),
-    "tables-30": _tables(30, 20, [DEFAULT, *OPTUNA], fewer_seeds={"GP": 10}),
+    "tables-30": _tables(30, 20, [DEFAULT, *OPTUNA], other_seeds={"GP": 10}),
     "tables-300": _tables(300, 5, [DEFAULT, *OPTUNA[:3]]),
     "tables-8": _tables(100, 10, [DEFAULT, "GreatDelugeMPSO", "TPE"], in_flight=8),
     "tables-32": _tables(100, 10, [DEFAULT, "GreatDelugeMPSO", "TPE"], in_flight=32),
@@ -60,7 +61,7 @@ SUITES = {
         kind: Suite(kind, functions.VARIED, 100, 10, [DEFAULT, *OPTUNA[:2]])
         for kind in ("pruned", "failing", "branching")
     },
-    "live": Suite("live", list(live.MODELS), 100, 8, [DEFAULT, *OPTUNA[:3]]),
+    "live": Suite("live", list(live.MODELS), 100, 8, [DEFAULT, *OPTUNA]),
     "fronts": Suite("fronts", fronts.NAMES, 200, 10, SEVERAL),
     "two-metric-tables": Suite("two-metric-tables", tables.NAMES, 200, 5, SEVERAL),
     "constrained": Suite("constrained", constrained.UNTUNED, 150, 10, SEVERAL),
