@@ -49,8 +49,9 @@ def stored(
     """`work(job)` for every job, taken from `path` where it is there under the same stamp."""
     path.parent.mkdir(exist_ok=True)
     path.touch()
-    # A line without its newline was cut off by an interrupt.
-    lines = [line for line in path.read_text().splitlines() if line.endswith("}")]
+    *lines, cut_off = path.read_text().split("\n")
+    if cut_off:  # by an interrupt; the next result must not be joined to it
+        path.write_text("".join(line + "\n" for line in lines))
     known = {row["job"]: row["result"] for row in map(json.loads, lines)}
     keyed = {"|".join(map(str, [stamp, *job])): job for job in jobs}
     todo = [delayed(_keyed)(work, key, job) for key, job in keyed.items() if key not in known]
