@@ -39,10 +39,9 @@ ABLATIONS = {  # what to replace, with what, and where to measure it
     "blurred settings": ((choice, "BLUR", 0), BOTH),
     "the quadratic": ((quadratic, "bottom", lambda *_: None), ["bbob-5"]),
     "straightening": ((window.Window, "straighten", lambda self: None), ["bbob-5"]),
-    "trials in flight": ((choice, "IN_FLIGHT", 0), ["tables-8", "tables-32"]),
+    "trials in flight": ((choice, "IN_FLIGHT", 0), ["tables-8", "tables-32", "bbob-5-8"]),
     "estimates for pruned trials": ((targets, "_final_losses", _worst), ["pruned"]),
     "the odds of failing": ((choice._Guide, "_log_odds_of_result", _certain), ["failing"]),
-    "turns for other branches": ((choice, "OTHER_BRANCH_EVERY", 10**9), ["branching"]),
     "blanking unused axes": ((branches.Branches, "blanked", lambda self, x: x), ["branching"]),
 }
 

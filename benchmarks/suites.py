@@ -52,6 +52,7 @@ SUITES = {
     "bbob-5": Suite(
         "bbob5", functions.BBOB, 200, 5, [DEFAULT, *OPTUNA, *NEVERGRAD, "lq-CMA-ES"], {"GP": 1}
     ),
+    "bbob-5-8": Suite("bbob5", functions.BBOB, 200, 3, [DEFAULT], in_flight=8),
     "bbob-10": Suite(
         "bbob10", functions.BBOB, 1000, 2, [DEFAULT, *OPTUNA[:3], NEVERGRAD[0], "lq-CMA-ES"]
     ),

@@ -28,12 +28,11 @@ class Branches:
                     self._rules.append((np.array(axes), parent, omit))
                     break
 
-    def unused(self, points: np.ndarray) -> np.ndarray:
+    def blanked(self, points: np.ndarray) -> np.ndarray:
+        """The points with their unused coordinates at the centre."""
+        if not self._rules:
+            return points
         cells = points.copy()
         for axes, parent, omit in self._rules:
             cells[np.ix_(np.isin(cells[:, parent], list(omit)), axes)] = UNUSED
-        return cells == UNUSED
-
-    def blanked(self, points: np.ndarray) -> np.ndarray:
-        """The points with their unused coordinates at the centre."""
-        return np.where(self.unused(points), 0.0, points) if self._rules else points
+        return np.where(cells == UNUSED, 0.0, points)

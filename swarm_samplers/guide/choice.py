@@ -20,7 +20,7 @@ from .window import Window
 IN_FLIGHT = 64  # the newest open trials that the model keeps clear of
 FIRST_STEPS, STEPS = 10, 2  # of gradient ascent on a model's settings, at first and for each trial
 BLUR = 0.8  # the standard deviation of a draw round those settings
-BLUR_EVERY, QUADRATIC_EVERY, OTHER_BRANCH_EVERY = 2, 3, 6  # trials
+BLUR_EVERY, QUADRATIC_EVERY = 2, 3  # trials
 
 
 class Evidence(NamedTuple):
@@ -95,10 +95,7 @@ class _Guide:
         # Once the best is refined, any gain left near it is tiny, and would lose to any gamble.
         risky = works[:count] < works[:count].max() + np.log(0.5)
         risky |= self._window.near_forgotten_failure(offers)
-        # And beside a refined branch the others look hopeless, though they have barely been tried.
-        their_turn = self._evidence.number % OTHER_BRANCH_EVERY == 1
-        favoured = self._window.in_other_branch(offers) if their_turn else ~risky
-        rows = np.lexsort((-scores, ~favoured, risky))
+        rows = np.lexsort((-scores, risky))
         points = offers[rows]
         if may_add and (bottom := self._quadratic_bottom()) is not None:
             points, rows = np.concatenate([bottom[None], points]), np.append(rows[0], rows)

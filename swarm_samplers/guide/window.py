@@ -74,12 +74,6 @@ class Window:
         points = self._branches.blanked(self._space.snap(points))
         return np.isin(cdist(points, trials, "sqeuclidean").argmin(axis=1), lost)
 
-    def in_other_branch(self, points: np.ndarray) -> np.ndarray:
-        unused = self._branches.unused(
-            self._space.snap(np.concatenate([points, self.centre[None]]))
-        )
-        return (unused[:-1] != unused[-1]).any(axis=1)
-
     def features(self, points: np.ndarray) -> np.ndarray:
         gaps = self._branches.blanked(self._space.snap(points)) - self.centre
         numbers = (gaps[:, self._numeric] / self._unit).clip(-1e4, 1e4)
