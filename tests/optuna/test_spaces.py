@@ -67,8 +67,10 @@ def test_branches_and_dependent_ranges_are_optimised_without_warnings(method):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         study = run(method, objective, 150, budget=150)
-    # Random search is below 8 in about one trial of 15.
-    assert np.mean([trial.value < 8 for trial in study.trials[-50:]]) > 0.25
+    if method["guided"]:  # it solves this early, and then explores
+        assert study.best_value < 0.01
+    else:  # random search is below 8 in about one trial of 15
+        assert np.mean([trial.value < 8 for trial in study.trials[-50:]]) > 0.25
 
 
 def test_a_wider_range_is_searched_and_earlier_trials_count(method):
