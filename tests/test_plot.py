@@ -5,6 +5,7 @@ import pytest
 from matplotlib import pyplot
 
 from swarm_samplers import plot
+from swarm_samplers.optuna.view import placed
 
 from .optuna.studies import bowl, eventful, run
 from .optuna.test_resuming import journal
@@ -54,7 +55,9 @@ def test_trajectories_on_log_and_categorical_axes(study):
     ax = plot.trajectories(study, ["rate", "kernel"])
     assert ax.get_xscale() == "log"
     assert [label.get_text() for label in ax.get_yticklabels()] == ["linear", "rbf", "None"]
-    expected = [trial.params["rate"] for trial in study.trials[1::5]]
+    inside = [entry.number for entry in placed(study)[1] if entry.inside]  # the present ranges
+    expected = [trial.params["rate"] for trial in study.trials[1::5] if trial.number in inside]
+    assert len(expected) > 5
     np.testing.assert_allclose(ax.lines[1].get_xdata(), expected)
 
 
