@@ -1,61 +1,19 @@
-"""Drive a task through a host, and the peers that we compare with, all at default settings."""
+"""The peers that we compare with, all at their default settings."""
 
-from collections import deque
+import logging
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import optuna
 from optuna.distributions import CategoricalDistribution, IntDistribution
 
+from .hosts import is_over, through_nevergrad, through_optuna
 from .tasks.base import Result, Task
+from .tasks.realistic import problem_of
 
 
-def through_optuna(sampler, task: Task, budget: int, in_flight: int = 1) -> list[Result]:
-    """Keep `in_flight` trials open, and tell the oldest first."""
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    study = optuna.create_study(sampler=sampler, directions=["minimize"] * task.objectives)
-    results: list[Result] = []
-    running: deque = deque()
-    while len(results) < budget:
-        while len(running) < min(in_flight, budget - len(results)):
-            trial = study.ask(task.space)
-            running.append((trial, task.suggest(trial) if task.suggest else trial.params))
-        trial, params = running.popleft()
-        results.append(task.evaluate(params))
-        for index, value in enumerate(results[-1].constraints):
-            trial.set_constraint(str(index), value)
-        for step, value in enumerate(results[-1].curve):
-            trial.report(value, step)
-            if trial.should_prune():
-                results[-1] = results[-1]._replace(losses=[np.nan])
-                study.tell(trial, state=optuna.trial.TrialState.PRUNED)
-                break
-        else:
-            study.tell(trial, results[-1].losses)
-    return results
-
-
-def through_nevergrad(name: str, task: Task, budget: int, seed: int) -> list[Result]:
-    import nevergrad as ng
-
-    def parameter(distribution):
-        if isinstance(distribution, CategoricalDistribution):
-            return ng.p.Choice(distribution.choices)
-        scalar = ng.p.Scalar(lower=distribution.low, upper=distribution.high)
-        return scalar.set_integer_casting() if isinstance(distribution, IntDistribution) else scalar
-
-    space = ng.p.Dict(**{key: parameter(value) for key, value in task.space.items()})
-    space.random_state = np.random.RandomState(seed)
-    np.random.seed(seed)  # NGOpt's members draw from the global state too
-    optimizer = ng.optimizers.registry[name](space, budget=budget)
-    results = []
-    for _ in range(budget):
-        candidate = optimizer.ask()
-        results.append(task.evaluate(candidate.value))
-        optimizer.tell(candidate, results[-1].losses[0])
-    return results
-
-
-def lq_cma_es(task: Task, budget: int, seed: int) -> list[Result]:
+def lq_cma_es(task: Task, name: str, budget: int, seed: int) -> list[Result]:
     import cma
 
     rng, results = np.random.default_rng(seed), []
@@ -71,6 +29,59 @@ def lq_cma_es(task: Task, budget: int, seed: int) -> list[Result]:
     return results[:budget]
 
 
+def smac3(task: Task, name: str, budget: int, seed: int) -> list[Result]:
+    import ConfigSpace
+    import smac
+
+    problem, space, results = problem_of(name, seed), ConfigSpace.ConfigurationSpace(seed=seed), []
+    for key, kind in problem.space.items():
+        if isinstance(kind, CategoricalDistribution):
+            space.add(ConfigSpace.Categorical(key, kind.choices))
+        else:
+            number = ConfigSpace.Integer if isinstance(kind, IntDistribution) else ConfigSpace.Float
+            space.add(number(key, (kind.low, kind.high), log=kind.log))
+    for child, parents in problem.conditions.items():
+        rules = [ConfigSpace.InCondition(space[child], space[p], v) for p, v in parents.items()]
+        space.add(ConfigSpace.AndConjunction(*rules) if len(rules) > 1 else rules[0])
+
+    def loss(config, seed: int = 0) -> float:
+        results.append(task.evaluate(dict(config)))
+        return results[-1].losses[0]
+
+    with tempfile.TemporaryDirectory() as folder:
+        scenario = smac.Scenario(
+            space, deterministic=True, n_trials=budget, seed=seed, output_directory=Path(folder)
+        )
+        smac.HyperparameterOptimizationFacade(scenario, loss, logging_level=False).optimize()
+    return results
+
+
+def blend_search(task: Task, name: str, budget: int, seed: int) -> list[Result]:
+    """FLAML is told each trial's cost and the whole budget, but not which values are cheap."""
+    from flaml import BlendSearch, tune
+
+    def domain(kind):
+        if isinstance(kind, CategoricalDistribution):
+            return tune.choice(list(kind.choices))
+        if isinstance(kind, IntDistribution):
+            return (tune.lograndint if kind.log else tune.randint)(kind.low, kind.high + 1)
+        return (tune.loguniform if kind.log else tune.uniform)(kind.low, kind.high)
+
+    logging.getLogger("flaml").setLevel(logging.ERROR)
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    problem, results = problem_of(name, seed), []
+    space = {key: domain(kind) for key, kind in problem.space.items()}
+    search = BlendSearch("loss", "min", space, cost_attr="cost", cost_budget=budget, seed=seed)
+    for number in map(str, range(10_000)):  # it may answer None
+        if is_over(results, budget):
+            break
+        if (config := search.suggest(number)) is not None:
+            results.append(task.evaluate(problem.active(lambda key, _, c=config: c[key])))
+            report = {"loss": results[-1].losses[0], "cost": results[-1].cost, "config": config}
+            search.on_trial_complete(number, report | {f"config/{k}": config[k] for k in config})
+    return results
+
+
 SAMPLERS = {
     "Random": optuna.samplers.RandomSampler,
     "TPE": optuna.samplers.TPESampler,
@@ -79,16 +90,19 @@ SAMPLERS = {
     "NSGA-II": optuna.samplers.NSGAIISampler,
 }
 OPTIMIZERS = {"Nevergrad PSO": "PSO", "NGOpt": "NGOpt"}
+OTHERS = {"lq-CMA-ES": lq_cma_es, "SMAC3": smac3, "BlendSearch": blend_search}
 PACKAGE = {
     **dict.fromkeys(SAMPLERS, "optuna"),
     **dict.fromkeys(OPTIMIZERS, "nevergrad"),
     "lq-CMA-ES": "cma",
+    "SMAC3": "smac",
+    "BlendSearch": "flaml",
 }
 
 
-def run(method: str, task: Task, budget: int, seed: int, in_flight: int) -> list[Result]:
+def run(method: str, task: Task, name: str, budget: int, seed: int, in_flight: int) -> list[Result]:
     if method in SAMPLERS:
         return through_optuna(SAMPLERS[method](seed=seed), task, budget, in_flight)
     if method in OPTIMIZERS:
-        return through_nevergrad(OPTIMIZERS[method], task, budget, seed)
-    return lq_cma_es(task, budget, seed)
+        return through_nevergrad(OPTIMIZERS[method], task, name, budget, seed)
+    return OTHERS[method](task, name, budget, seed)

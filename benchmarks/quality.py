@@ -10,7 +10,7 @@ from .pages import table
 from .runs import Job, curves
 from .suites import DEFAULT, SUITES, Suite
 from .tasks import tables
-from .tasks.functions import FIRST_REPORTING_SEED
+from .tasks.base import FIRST_REPORTING_SEED
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Bench:
             for task in tasks
             for seed in seeds
         ]
-        return np.reshape(curves(jobs, self.workers), (len(tasks), count, -1))
+        return np.reshape(curves(suite.name, jobs, self.workers), (len(tasks), count, -1))
 
     def regrets(self, suite: Suite, method: str) -> np.ndarray:
         return self.curves(suite, method)[..., -1]

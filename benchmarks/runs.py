@@ -2,19 +2,21 @@
 
 import hashlib
 import json
+import time
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
 HERE = Path(__file__).parent
-PEER_RESULTS = HERE / "peer_results.jsonl"  # committed: they change only with the peer's version
-OUR_RESULTS = HERE / ".cache" / "results.jsonl"
+PEER_RESULTS = HERE / "peer_results"  # committed: they change only with the peer's version
+OUR_RESULTS = HERE / ".cache" / "results"
 CHECKPOINTS = 10
 
 
@@ -28,44 +30,50 @@ class Job(NamedTuple):
 
 
 @cache
-def source_version() -> str:
-    """A digest of the package's source: results of other code are never reused."""
-    files = sorted((HERE.parent / "swarm_samplers").rglob("*.py"))
+def source_version(*folders: str) -> str:
+    """A digest of the package's source, or of some folders: other code's results are not reused."""
+    package = HERE.parent / "swarm_samplers"
+    files = sorted(file for part in folders or [""] for file in (package / part).rglob("*.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
 
-def _keyed(work: Callable[[Any], Any], key: str, job: Any) -> tuple[str, Any]:
-    return key, work(job)
+class Store:
+    """A JSON file with a line for each key, which holds a result for each seed."""
 
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.rows: dict[str, dict[str, Any]] = json.loads(path.read_text()) if path.exists() else {}
 
-def stored(
-    work: Callable[[Any], Any],
-    jobs: Iterable[Any],
-    stamp: str,
-    path: Path,
-    title: str,
-    workers: int,
-) -> list[Any]:
-    """`work(job)` for every job, taken from `path` where it is there under the same stamp."""
-    path.parent.mkdir(exist_ok=True)
-    path.touch()
-    *lines, cut_off = path.read_text().split("\n")
-    if cut_off:  # by an interrupt; the next result must not be joined to it
-        path.write_text("".join(line + "\n" for line in lines))
-    known = {row["job"]: row["result"] for row in map(json.loads, lines)}
-    keyed = {"|".join(map(str, [stamp, *job])): job for job in jobs}
-    todo = [delayed(_keyed)(work, key, job) for key, job in keyed.items() if key not in known]
-    if todo:
-        results = Parallel(workers, return_as="generator_unordered")(todo)
-        for key, result in tqdm(results, title, total=len(todo), mininterval=2):
-            known[key] = result
-            with path.open("a") as file:
-                file.write(json.dumps({"job": key, "result": result}, separators=(",", ":")) + "\n")
-    return [known[key] for key in keyed]
+    def save(self) -> None:
+        lines = [f'"{key}":{json.dumps(row, separators=",:")}' for key, row in self.rows.items()]
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        scratch = self.path.with_suffix(".tmp")  # so that an interrupt leaves the file whole
+        scratch.write_text("{\n" + ",\n".join(sorted(lines)) + "\n}\n")
+        scratch.replace(self.path)
+
+    def results(
+        self,
+        work: Callable[[Any], Any],
+        jobs: Sequence[tuple[str, int, Any]],
+        title: str,
+        workers: int,
+    ) -> list[Any]:
+        """`work(job)` for every (key, seed, job) that is not stored yet."""
+        todo = [entry for entry in jobs if str(entry[1]) not in self.rows.get(entry[0], {})]
+        if todo:
+            done = Parallel(workers, return_as="generator")(delayed(work)(job) for *_, job in todo)
+            saved = time.monotonic()
+            for (key, seed, _), result in zip(tqdm(todo, title, mininterval=5), done, strict=True):
+                self.rows.setdefault(key, {})[str(seed)] = result
+                if time.monotonic() > saved + 20:
+                    self.save()
+                    saved = time.monotonic()
+            self.save()
+        return [self.rows[key][str(seed)] for key, seed, _ in jobs]
 
 
 def regret_curve(job: Job) -> list[float]:
-    """The regret after each tenth of the budget."""
+    """The regret after each tenth of the budget. A trial counts once it has been paid for."""
     from . import peers
     from .tasks import KINDS
 
@@ -76,19 +84,40 @@ def regret_curve(job: Job) -> list[float]:
     task = KINDS[job.kind](job.task, job.seed)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        results = run(job.method, task, job.budget, job.seed, job.in_flight)
-    ends = [job.budget * tenth // CHECKPOINTS for tenth in range(1, CHECKPOINTS + 1)]
-    return [float(f"{task.regret(results[:end]):.5g}") for end in ends]
+        results = run(job.method, task, job.task, job.budget, job.seed, job.in_flight)
+    tenths = job.budget * np.arange(1, CHECKPOINTS + 1) / CHECKPOINTS
+    ends = np.searchsorted(np.cumsum([result.cost for result in results]), tenths + 1e-9)
+    regrets = [task.regret(results[:end]) for end in ends]
+    if results and results[-1].recommended is not None:
+        regrets[-1] = results[-1].recommended
+    return [float(f"{regret:.5g}") for regret in regrets]
 
 
-def curves(jobs: list[Job], workers: int) -> list[list[float]]:
+def _packed_curve(job: Job) -> str:
+    return packed(regret_curve(job))
+
+
+def packed(curve: Sequence[float]) -> str:
+    """The values with commas between, and nothing where one repeats the one before."""
+    return ",".join("" if a == b else f"{b:g}" for a, b in zip([None, *curve], curve, strict=False))
+
+
+def _unpacked(text: str) -> list[float]:
+    curve: list[float] = []
+    for value in text.split(","):
+        curve.append(float(value) if value else curve[-1])
+    return curve
+
+
+def curves(suite: str, jobs: list[Job], workers: int) -> list[list[float]]:
     """The regret curves of jobs that share one method."""
     from .peers import PACKAGE
 
-    first = jobs[0]
-    title = f"{first.kind}, {first.budget} trials: {first.method}"
-    if first.method in PACKAGE:
-        stamp, path = version(PACKAGE[first.method]), PEER_RESULTS
+    method = jobs[0].method
+    if method in PACKAGE:
+        stamp, folder = version(PACKAGE[method]), PEER_RESULTS
     else:
-        stamp, path = source_version(), OUR_RESULTS
-    return stored(regret_curve, jobs, stamp, path, title, workers)
+        stamp, folder = source_version(), OUR_RESULTS
+    keyed = [(f"{method}|{stamp}|{job.task}", job.seed, job) for job in jobs]
+    store = Store(folder / f"{suite}.json")
+    return list(map(_unpacked, store.results(_packed_curve, keyed, f"{suite}: {method}", workers)))

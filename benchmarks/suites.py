@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from .cost import VARIANTS
-from .tasks import constrained, fronts, functions, live, tables
+from .tasks import constrained, fronts, functions, live, realistic, tables
 
 DEFAULT = "GuidedPSO"
 OPTUNA = ["Random", "TPE", "CMA-ES", "GP"]
@@ -21,6 +21,10 @@ class Suite:
     other_seeds: dict[str, int] = field(default_factory=dict)  # by method: fewer if slow
     in_flight: int = 1
 
+    @property
+    def name(self) -> str:
+        return next(name for name, suite in SUITES.items() if suite is self)
+
 
 def varied(names: list[str], variation: str) -> list[str]:
     return [f"{name}, {variation}" for name in names]
@@ -32,7 +36,18 @@ def _tables(budget: int, seeds: int, methods: list[str], **more) -> Suite:
 
 HEADLINE = [DEFAULT, f"{DEFAULT}, no budget"]
 GUIDED = varied(VARIANTS, "guided")
+USUAL = [DEFAULT, "Random", "TPE"]
+REAL = realistic.UNTUNED
+WITH_CURVES = realistic.of("lcbench", "nb301", among=REAL)
+WITH_TIMES = realistic.of("lcbench", "rbv2_xgboost", "rbv2_super", "iaml_super", among=REAL)
 SUITES = {
+    "realistic": Suite("realistic", REAL, 100, 8, USUAL),
+    "shapes": Suite("realistic", realistic.SHAPES, 100, 24, USUAL),
+    "realistic-noisy": Suite("realistic-noisy", REAL, 100, 6, USUAL),
+    "realistic-8": Suite("realistic", REAL, 100, 3, USUAL, in_flight=8),
+    "median": Suite("median", WITH_CURVES, realistic.TRAININGS, 10, USUAL),
+    "hyperband": Suite("hyperband", WITH_CURVES, realistic.TRAININGS, 10, USUAL),
+    "timed": Suite("timed", WITH_TIMES, realistic.TRAININGS, 8, USUAL),
     "tables": _tables(
         100,
         20,

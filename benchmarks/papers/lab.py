@@ -8,7 +8,7 @@ from scipy.stats import mannwhitneyu
 
 from swarm_samplers import minimize
 
-from ..runs import OUR_RESULTS, source_version, stored
+from ..runs import OUR_RESULTS, Store, source_version
 from . import functions
 
 
@@ -49,9 +49,11 @@ class Lab:
     workers: int
 
     def results(self, case: Case, algorithm: Any, runs: int, boundary: str = "clip") -> np.ndarray:
-        jobs = [(case, algorithm, boundary, seed) for seed in range(3 if self.quick else runs)]
+        key = f"{source_version()}|{case}|{algorithm}|{boundary}"
+        seeds = range(3 if self.quick else runs)
+        jobs = [(key, seed, (case, algorithm, boundary, seed)) for seed in seeds]
         title = f"{case.title}: {type(algorithm).__name__}"
-        return np.array(stored(run, jobs, source_version(), OUR_RESULTS, title, self.workers))
+        return np.array(Store(OUR_RESULTS / "papers.json").results(run, jobs, title, self.workers))
 
 
 def compared(ours: np.ndarray, baseline: np.ndarray) -> str:

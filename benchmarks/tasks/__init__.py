@@ -2,9 +2,15 @@
 
 from functools import partial
 
-from . import constrained, fronts, functions, live, tables
+from . import constrained, fronts, functions, live, realistic, tables
 
 KINDS = {
+    "realistic": realistic.plain,
+    "realistic-noisy": realistic.noisy,
+    "median": partial(realistic.pruned, hyperband=False),
+    "hyperband": partial(realistic.pruned, hyperband=True),
+    "timed": realistic.timed,
+    "forbidden": realistic.forbidden,
     "tables": tables.table,
     "bbob5": partial(functions.bbob, dimension=5),
     "bbob10": partial(functions.bbob, dimension=10),

@@ -1,22 +1,33 @@
 """What every benchmark task offers."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from optuna.distributions import BaseDistribution, FloatDistribution
+from optuna.pruners import BasePruner
 
 Params = dict[str, Any]
+CACHE = Path(__file__).parents[1] / ".cache"
+FIRST_REPORTING_SEED = 1000
+
+
+class MissingDataError(Exception):
+    """The message says how to get the data."""
 
 
 class Result(NamedTuple):
-    """One evaluation. Optimisers see `losses` and `constraints`; only the scoring sees `truth`."""
+    """One evaluation. Optimisers never see `truth`, which is for the scoring."""
 
     losses: Sequence[float]
     constraints: Sequence[float] = ()
     truth: float = 0.0
-    curve: Sequence[float] = ()  # reported step by step to the median pruner
+    curve: Sequence[float] = ()  # reported step by step to the pruner
+    cost: float = 1.0  # what it takes of the suite's budget
+    recommended: float | None = None  # the truth of what `recommend` chose after this trial
 
 
 @dataclass
@@ -25,7 +36,18 @@ class Task:
     regret: Callable[[list[Result]], float]  # of a run so far; lower is better
     space: dict[str, BaseDistribution]
     objectives: int = 1
-    suggest: Callable[[Any], Params] | None = None  # replaces `space` where there are branches
+    suggest: Callable[[Any], Params] | None = None  # is asked with, where there are branches
+    pruner: BasePruner | None = None  # the median pruner if None
+    pays_by_step: bool = False  # a pruned trial costs only the steps that it ran
+    allowed: Callable[[Params], bool] | None = None
+
+
+def data(variable: str, name: str, how: str) -> Path:
+    """Data that the project does not ship: where `variable` says, or else in the cache."""
+    path = Path(os.environ.get(variable, CACHE / name))
+    if not path.exists():
+        raise MissingDataError(f"set {variable} to {how}")
+    return path
 
 
 def floats(bounds: Sequence[tuple[float, float]]) -> dict[str, BaseDistribution]:

@@ -3,11 +3,10 @@
 import ioh
 import numpy as np
 
-from .base import Params, Result, Task, floats, log_gap, truth_of_best, vector
+from .base import FIRST_REPORTING_SEED, Params, Result, Task, floats, log_gap, truth_of_best, vector
 
 BBOB = [str(number) for number in range(1, 25)]
 VARIED = ["1", "2", "7", "8", "14", "15", "17", "21"]
-FIRST_REPORTING_SEED = 1000
 
 
 def _problem(name: str, seed: int, dimension: int):

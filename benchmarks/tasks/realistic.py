@@ -1,0 +1,99 @@
+"""The realistic problems in their forms: plain, noisy, pruned, timed, and partly forbidden."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import optuna
+from optuna.distributions import FloatDistribution
+
+from . import real_runs, shapes, surrogates
+from .base import Params, Result, Task, truth_of_best
+from .problem import Problem
+
+NAMES = [*surrogates.NAMES, *real_runs.NAMES]
+SHAPES = list(shapes.SHAPES)
+TRAININGS = 30  # the budget of the pruned and the timed forms
+
+
+def of(*families: str, among: list[str] = NAMES) -> list[str]:
+    return [name for name in among if name.partition("/")[0] in families]
+
+
+# Every other task of a family is for tuning. A family of one task is only reported.
+TUNED = [n for family in [*surrogates.FAMILIES, "hpob"] for n in of(family)[:-1:2]]
+UNTUNED = [name for name in NAMES if name not in TUNED]
+
+
+def problem_of(name: str, seed: int) -> Problem:
+    if name in SHAPES:
+        return shapes.shape(name, seed)
+    return real_runs.real_runs(name) if name in real_runs.NAMES else surrogates.surrogate(name)
+
+
+def _regret(results: list[Result]) -> float:
+    """A run with no complete trial yet is as good as a middling random point."""
+    complete = [result for result in results if not np.isnan(result.losses[0])]
+    return truth_of_best(complete) if complete else 0.0
+
+
+def _task(problem: Problem, change=lambda result, params: result) -> Task:
+    def evaluate(params: Params) -> Result:
+        loss = problem.loss(params)
+        return change(Result([loss], truth=problem.regret(loss)), params)
+
+    return Task(evaluate, _regret, {}, suggest=lambda trial: problem.active(trial._suggest))
+
+
+def plain(name: str, seed: int) -> Task:
+    return _task(problem_of(name, seed))
+
+
+def noisy(name: str, seed: int) -> Task:
+    problem, rng = problem_of(name, seed), np.random.default_rng([seed, 8])
+    scale = 0.1 * (problem.median - problem.best)
+    return _task(problem, lambda r, _: r._replace(losses=[r.losses[0] + scale * rng.normal()]))
+
+
+def pruned(name: str, seed: int, hyperband: bool) -> Task:
+    problem = problem_of(name, seed)
+    task = _task(problem, lambda result, params: result._replace(curve=problem.curve(params)))
+    pruner = optuna.pruners.HyperbandPruner(1, 10) if hyperband else None
+    return replace(task, pruner=pruner, pays_by_step=True)
+
+
+@cache
+def _mean_seconds(name: str) -> float:
+    problem = surrogates.surrogate(name)
+    return float(np.mean([max(problem.seconds(p), 0) for p in problem.random_points(1000)]))
+
+
+def timed(name: str, seed: int) -> Task:
+    """A cost of 1 is a mean random trial. None takes under a thousandth of the whole time."""
+    problem, unit = problem_of(name, seed), _mean_seconds(name)
+
+    def clocked(result: Result, params: Params) -> Result:
+        return result._replace(cost=max(problem.seconds(params) / unit, TRAININGS / 1000))
+
+    return _task(problem, clocked)
+
+
+def forbidden(name: str, seed: int) -> Task:
+    """A random plane through the floats forbids 90% of the box, often with the optimum in it."""
+    problem, rng = problem_of(name, seed), np.random.default_rng([seed, 9])
+    weights = {
+        key: rng.normal()
+        for key, kind in problem.space.items()
+        if isinstance(kind, FloatDistribution) and key not in problem.conditions
+    }
+
+    def height(params: Params) -> float:
+        total = 0.0
+        for key, weight in weights.items():
+            kind = problem.space[key]
+            scale = np.log if kind.log else float
+            total += weight * scale(params[key]) / (scale(kind.high) - scale(kind.low))
+        return total
+
+    limit = np.quantile([height(params) for params in problem.random_points(1000)], 0.1)
+    return replace(_task(problem), allowed=lambda params: height(params) <= limit)
