@@ -17,10 +17,9 @@ from optuna import Study
 from optuna.study import StudyDirection
 
 from . import _checks
-from .optuna.view import placed
-from .problem.outcome import FEASIBLE
+from .optuna.reader import history_of
 from .problem.space import Space
-from .problem.trial import Entry
+from .problem.trial import Trial
 
 try:
     from matplotlib import colormaps, pyplot
@@ -60,15 +59,15 @@ def diversity(study: Study, *, ax: Axes | None = None) -> Axes:
     Random points are at about a third. Categories keep mutating, so they count only if there is
     nothing else, by the share of pairs that differ.
     """
-    space, entries = _placed(study)
+    space, trials = _placed(study)
     latest: dict[int, np.ndarray] = {}
     numbers, spreads = [], []
-    for entry in entries:
-        if entry.record:
-            latest[entry.record.particle] = _point(space, entry)
-            swarm = [point for particle, point in latest.items() if particle < entry.record.size]
+    for trial in trials:
+        if trial.record:
+            latest[trial.record.particle] = _point(space, trial)
+            swarm = [point for particle, point in latest.items() if particle < trial.record.size]
             if len(swarm) > 1:
-                numbers.append(entry.number)
+                numbers.append(trial.number)
                 spreads.append(_spread(space, np.array(swarm)))
     if not numbers:
         raise ValueError("study must have finished trials from two or more particles of a swarm")
@@ -83,31 +82,31 @@ def diversity(study: Study, *, ax: Axes | None = None) -> Axes:
 
 def trajectories(study: Study, params: Sequence[str], *, ax: Axes | None = None) -> Axes:
     """Each particle's path over two parameters. Its points grow with time; a star is the best."""
-    space, entries = _placed(study)
+    space, trials = _placed(study)
     if isinstance(params, str) or len(params) != 2 or not set(params) <= set(space.names):
         raise ValueError(_checks.refusal("params", f"two of the names {space.names}", params))
     columns = [space.names.index(name) for name in params]
-    paths: dict[int, list[Entry]] = {}
-    shown = [e for e in entries if e.inside and (e.used is None or e.used[columns].all())]
-    for entry in shown:
-        if entry.record:
-            paths.setdefault(entry.record.particle, []).append(entry)
+    paths: dict[int, list[Trial]] = {}
+    shown = [t for t in trials if t.inside and (t.used is None or t.used[columns].all())]
+    for trial in shown:
+        if trial.record:
+            paths.setdefault(trial.record.particle, []).append(trial)
     if not paths:
         raise ValueError(f"study must have a trial from a swarm with both of {list(params)}")
 
     ax = _axes(ax, *params)
     for particle, path in sorted(paths.items()):
-        values = space.decode(np.array([entry.position for entry in path]))[:, columns]
+        values = space.decode(np.array([trial.position for trial in path]))[:, columns]
         # Each particle has its own lane within a category, so that paths do not hide each other.
         values += (
             np.isin(columns, space.categorical) * 0.4 * ((particle + 0.5) / (max(paths) + 1) - 0.5)
         )
         colour = colormaps["tab10"](particle % 10)
         ax.plot(*values.T, color=colour, alpha=0.5, linewidth=0.8, label=f"Particle {particle}")
-        sizes = [6 + 30 * entry.number / max(entries[-1].number, 1) for entry in path]
+        sizes = [6 + 30 * trial.number / max(trials[-1].number, 1) for trial in path]
         ax.scatter(values[:, 0], values[:, 1], sizes, color=colour, alpha=0.7, linewidths=0)
-    best = min(shown, key=lambda entry: entry.key)
-    if len(study.directions) == 1 and best.rank.tier == FEASIBLE:
+    best = min(shown, key=lambda trial: trial.key)
+    if len(study.directions) == 1 and best.rank.feasible:
         x, y = space.decode(best.position)[columns]
         ax.scatter(x, y, 220, marker="*", color="gold", edgecolors="black", zorder=3, label="Best")
     for column, side, set_scale in zip(
@@ -132,27 +131,28 @@ def _axes(ax: Axes | None, x_label: str, y_label: str) -> Axes:
     return ax
 
 
-def _placed(study: Study) -> tuple[Space, list[Entry]]:
+def _placed(study: Study) -> tuple[Space, list[Trial]]:
     if not isinstance(study, Study):
         raise TypeError(_checks.refusal("study", "an Optuna study", study))
-    return placed(study)
+    history = history_of(study)
+    return history.space, history.finished()
 
 
 def _best_so_far(study: Study, objective: int) -> tuple[list[int], np.ndarray]:
-    entries = _placed(study)[1]
+    trials = _placed(study)[1]
     _checks.integer("objective", objective, 0, len(study.directions) - 1)
-    feasible = [entry for entry in entries if entry.rank.tier == FEASIBLE]
+    feasible = [trial for trial in trials if trial.rank.feasible]
     if not feasible:
         raise ValueError(f"study {study.study_name!r} must have a complete, feasible trial")
-    best = np.minimum.accumulate([entry.outcome.losses[objective] for entry in feasible])
-    numbers = [entry.number for entry in feasible]
-    if numbers[-1] < entries[-1].number:  # the line runs to the study's end
-        numbers, best = [*numbers, entries[-1].number], np.append(best, best[-1])
+    best = np.minimum.accumulate([trial.outcome.losses[objective] for trial in feasible])
+    numbers = [trial.number for trial in feasible]
+    if numbers[-1] < trials[-1].number:  # the line runs to the study's end
+        numbers, best = [*numbers, trials[-1].number], np.append(best, best[-1])
     return numbers, -best if study.directions[objective] == StudyDirection.MAXIMIZE else best
 
 
-def _point(space: Space, entry: Entry) -> np.ndarray:
-    return np.where(True if entry.used is None else entry.used, space.snap(entry.position), np.nan)
+def _point(space: Space, trial: Trial) -> np.ndarray:
+    return np.where(True if trial.used is None else trial.used, space.snap(trial.position), np.nan)
 
 
 def _spread(space: Space, points: np.ndarray) -> float:

@@ -1,7 +1,7 @@
 """What an algorithm sees, what it returns, and the methods it may override.
 
 Algorithms minimise in the box [-1, 1]. They never change the state they are given, so the same
-rule moves a whole generation, moves one particle, or offers the guide many moves of one particle.
+rule moves a whole generation, moves one particle, or gives the guide many moves of one particle.
 """
 
 from abc import ABC, abstractmethod
@@ -12,7 +12,6 @@ import numpy as np
 from numpy.random import Generator
 
 WIDTH = 2.0  # of the box
-LARGEST_LOSS = 1e300  # a loss above this stands for an infeasible or pruned point
 UNKNOWN = 1e302  # the loss of a point that failed or has no result yet: finite, above all others
 
 Who = slice | np.ndarray  # rows of the state; an index may repeat
@@ -24,17 +23,18 @@ Shared = dict[str, float]  # for the whole swarm
 class State:
     """A swarm of n particles in d dimensions."""
 
-    position: np.ndarray  # x: each particle's latest point
-    velocity: np.ndarray  # v
-    loss: np.ndarray  # f(x)
-    best: np.ndarray  # p: each particle's best point
-    best_loss: np.ndarray  # f(p)
-    improved: np.ndarray  # whether p changed since the particle last moved
-    two_valued: np.ndarray  # the axes that have exactly two values
+    position: np.ndarray  # x, (n, d): each particle's latest point
+    velocity: np.ndarray  # v, (n, d)
+    loss: np.ndarray  # f(x), (n,)
+    best: np.ndarray  # p, (n, d): each particle's best point
+    best_loss: np.ndarray  # f(p), (n,)
+    improved: np.ndarray  # (n,): whether p changed since the particle last moved
+    two_valued: np.ndarray  # (d,): the axes that have exactly two values
     memory: Memory
     shared: Shared = field(default_factory=dict)
     leader: int = 0  # g is best[leader]
     progress: float = 0.0  # t / T
+    measured: bool = True  # False while no trial is feasible: the losses then give only an order
 
     def indices(self, who: Who) -> np.ndarray:
         return np.arange(len(self.position))[who]
@@ -78,7 +78,7 @@ class Algorithm(ABC):
     def move(self, state: State, who: Who, rng: Generator) -> Move:
         """Move the particles `who`."""
 
-    def offers(self, state: State, particle: int, count: int, rng: Generator) -> Move:
+    def candidates(self, state: State, particle: int, count: int, rng: Generator) -> Move:
         """About `count` moves of one particle, for the guide to choose from."""
         return self.move(state, np.full(count, particle), rng)
 

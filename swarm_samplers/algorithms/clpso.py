@@ -79,7 +79,7 @@ class CLPSO(VelocityRule):
         move = self.step(position, velocity, state.progress)
         return Move(move.position, move.velocity, {"exemplar": exemplar, "stalled": stalled})
 
-    def offers(self, state: State, particle: int, count: int, rng: Generator) -> Move:
-        # Departure: each offer draws its own exemplars, so that the guide chooses among them.
+    def candidates(self, state: State, particle: int, count: int, rng: Generator) -> Move:
+        # Departure: each candidate draws its own exemplars, so that the guide chooses among them.
         fresh = replace(state, memory=self.start_memory(state.position))
-        return super().offers(fresh, particle, count, rng)
+        return super().candidates(fresh, particle, count, rng)

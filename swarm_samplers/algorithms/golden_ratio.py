@@ -81,11 +81,11 @@ class GoldenRatioPSO(StandardPSO):
         position, velocity, _ = self.fly(state, who, winner, state.best[who], rng)
         return Move(position, velocity, self.start_memory(position.clip(-1, 1)))
 
-    def offers(self, state: State, particle: int, count: int, rng: Generator) -> Move:
+    def candidates(self, state: State, particle: int, count: int, rng: Generator) -> Move:
         # Departure: a probe leaves the guide nothing to choose. So each guided turn offers moves
         # together with their probes and mirrors, and the model stands in for the three evaluations.
         moving = replace(state, shared={**state.shared, "phase": MOVE})
-        moved = super().offers(moving, particle, count // len(PHASES), rng)
+        moved = super().candidates(moving, particle, count // len(PHASES), rng)
         origin = moved.memory["held"]
         others = np.delete(state.memory["held"], particle, axis=0)
         probe = self.probe(origin, others[cdist(origin, others).argmin(axis=1)])

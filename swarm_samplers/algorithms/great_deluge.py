@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from .. import _checks
-from .base import LARGEST_LOSS, UNKNOWN, Memory, Move, Shared, State, Who
+from .base import UNKNOWN, Memory, Move, Shared, State, Who
 from .constriction import ConstrictionPSO
 
 
@@ -51,10 +51,10 @@ class GreatDelugeMPSO(ConstrictionPSO):
             losses = np.sort(np.where(held_loss < UNKNOWN, held_loss, state.best_loss))
             ranked = losses[int(self.quantile * (1 - state.progress) * (len(losses) - 1))]
             level = min(float(ranked), state.shared.get("level", UNKNOWN))
-        elif -UNKNOWN < previous < LARGEST_LOSS:
+        elif abs(previous) < UNKNOWN:
             level = previous - self.up
         else:
-            level = float(state.best_loss[state.leader])
+            level = float(state.best_loss[state.leader]) if state.measured else -UNKNOWN
         return {**super().begin(state, rng), "level": level, "previous_level": previous}
 
     def _accept(self, state: State, who: Who, level: float) -> tuple[np.ndarray, np.ndarray]:

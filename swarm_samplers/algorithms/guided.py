@@ -30,7 +30,7 @@ class GuidedPSO(Algorithm):
     def move(self, state: State, who: Who, rng: Generator) -> Move:
         return _move_by(_DELUGE, state, who, rng)
 
-    def offers(self, state: State, particle: int, count: int, rng: Generator) -> Move:
+    def candidates(self, state: State, particle: int, count: int, rng: Generator) -> Move:
         each = count * 15 // 100
         points = [_move_by(rule, state, np.full(each, particle), rng).position for rule in _RULES]
         points += [golden_steps(state, each, rng), local_steps(state, each, rng)]

@@ -1,5 +1,7 @@
-"""The guide: an algorithm offers moves, and a small surrogate model picks one."""
+"""The guide: a small surrogate model that ranks an algorithm's candidate moves."""
 
-from .choice import Choice, Evidence, choose
+from .evidence import Evidence
+from .parts import Parts
+from .ranking import Ranking, rank
 
-__all__ = ["Choice", "Evidence", "choose"]
+__all__ = ["Evidence", "Parts", "Ranking", "rank"]

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from ..algorithms.base import LARGEST_LOSS
-from ..problem.outcome import INFEASIBLE
-from ..problem.trial import Entry
+from ..problem.outcome import LARGEST_LOSS
+from ..problem.trial import Trial
 
 # How far below the lowest loss the log scale starts, in median gaps above it. With less, the model
 # mistakes noise near the best for shape, and polishes where it should explore.
@@ -28,28 +27,28 @@ class Warp:
         return self._low + self._unit * np.expm1(np.minimum(targets, 30))
 
 
-def losses(entries: list[Entry]) -> np.ndarray:
+def losses(trials: list[Trial]) -> np.ndarray:
     """A row of losses per trial: measured, estimated if pruned, or NaN if there is no telling."""
-    complete = [entry for entry in entries if entry.rank.tier <= INFEASIBLE]
+    complete = [trial for trial in trials if trial.rank.complete]
     if not complete:  # the order of the pruned and failed trials is all there is
-        order = sorted(range(len(entries)), key=lambda index: entries[index].key)
+        order = sorted(range(len(trials)), key=lambda index: trials[index].key)
         return np.argsort(order).astype(float)[:, None]
     missing = (math.nan,) * len(complete[0].outcome.losses)
-    rows = np.array([e.outcome.losses if e.rank.tier <= INFEASIBLE else missing for e in entries])
+    rows = np.array([t.outcome.losses if t.rank.complete else missing for t in trials])
     rows = rows.clip(-LARGEST_LOSS, LARGEST_LOSS)
     stopped: dict[int, list[int]] = {}
-    for index, entry in enumerate(entries):
-        if entry.outcome.pruned and entry.outcome.curve:
-            stopped.setdefault(max(entry.outcome.curve), []).append(index)
+    for index, trial in enumerate(trials):
+        if trial.outcome.pruned and trial.outcome.curve:
+            stopped.setdefault(max(trial.outcome.curve), []).append(index)
     for step, indices in stopped.items():
-        reached = np.array([entries[index].outcome.curve[step] for index in indices])
+        reached = np.array([trials[index].outcome.curve[step] for index in indices])
         rows[indices, 0] = _final_losses(reached, step, complete)
     return rows
 
 
-def _final_losses(reached: np.ndarray, step: int, complete: list[Entry]) -> np.ndarray:
+def _final_losses(reached: np.ndarray, step: int, complete: list[Trial]) -> np.ndarray:
     """Where a trial stood among the complete ones at `step`, it is taken to end among them."""
-    pairs = [(e.outcome.curve.get(step, math.nan), e.outcome.losses[0]) for e in complete]
+    pairs = [(t.outcome.curve.get(step, math.nan), t.outcome.losses[0]) for t in complete]
     then, final = np.array(pairs).clip(-LARGEST_LOSS, LARGEST_LOSS).T
     if np.isnan(then).all():
         return np.full(len(reached), final.max())
@@ -61,15 +60,15 @@ def _final_losses(reached: np.ndarray, step: int, complete: list[Entry]) -> np.n
     return np.where(reached < then[0], np.nan, estimate)
 
 
-def limits(entries: list[Entry], names: frozenset[str]) -> np.ndarray:
+def constraints(trials: list[Trial], names: frozenset[str]) -> np.ndarray:
     """A column per constraint that some trial breaks, met at or below 0. NaN where unknown."""
     columns = []
     for name in sorted(names):
-        column = np.array([entry.outcome.constraints.get(name, math.nan) for entry in entries])
+        column = np.array([trial.outcome.constraints.get(name, math.nan) for trial in trials])
         column[~(np.abs(column) < LARGEST_LOSS)] = math.nan
         if (column > 0).any():
             if not (column < 0).any():  # a violation that rests at 0 hides which side is safe
                 column[column == 0] = -np.median(column[column > 0])
             unit = 3 * np.nanmedian(np.abs(column[column != 0]))
             columns.append(np.arcsinh((column / unit).clip(-1e12, 1e12)))
-    return np.array(columns).reshape(-1, len(entries)).T
+    return np.array(columns).reshape(-1, len(trials)).T

@@ -1,88 +1,105 @@
-"""The trials that the model learns from, and the coordinates in which it sees them."""
+"""The trials that the model learns from, and the features in which it sees them."""
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..problem.outcome import FEASIBLE
-from ..problem.space import Space
-from ..problem.trial import Entry
-from .branches import Branches
+from ..problem.trial import positions_of
+from .evidence import Evidence
+from .parts import Parts
 
 SIZE = 100  # the trials nearest the leader; this keeps the cost flat
-TRIALS_PER_TURNED_AXIS = 10
+TRIALS_PER_WHITENED_AXIS = 10
 
 
 class Window:
-    def __init__(
-        self, space: Space, entries: list[Entry], leader: Entry, lengths: np.ndarray
-    ) -> None:
-        self._space, categorical = space, space.categorical
-        points = space.snap(np.array([entry.position for entry in entries]))
-        used = np.ones(points.shape, bool)
-        for row, entry in enumerate(entries):
-            if entry.used is not None:
-                used[row] = entry.used
-        self._branches, self._always_used = Branches(space, points, used), used.all(axis=0)
-        self.centre = self._branches.blanked(space.snap(leader.position[None]))[0]
-        points = self._branches.blanked(points)
-        gaps = points - self.centre
-        self._landmarks: tuple[np.ndarray, list[int]] = points, []
-        if len(entries) > SIZE:
-            apart = gaps.copy()
-            apart[:, categorical] = gaps[:, categorical] != 0
-            order = np.argsort(apart**2 @ np.exp(-2 * lengths), kind="stable")
-            lost = [row for row in order[SIZE:].tolist() if entries[row].rank.tier != FEASIBLE]
-            self._landmarks = points, lost
-            nearest = np.sort(order[:SIZE])
-            entries = [entries[row] for row in nearest.tolist()]
-            points, gaps = points[nearest], gaps[nearest]
-        self.entries, self.points = entries, points
+    """
+    Attributes:
+        trials: The n trials.
+        points: (n, axes), snapped, and with unused coordinates at 0.
+        features: (n, f).
+        owner: (f,), the axis of each feature.
+    """
+
+    def __init__(self, evidence: Evidence, log_lengths: np.ndarray, parts: Parts) -> None:
+        space, trials = evidence.space, evidence.finished
+        self._space, self._conditions = space, evidence.conditions if parts.conditions else None
+        self.centre = self._canonical(evidence.leader.position[None])[0]
+        self._all_points = points = self._canonical(positions_of(trials, len(space)))
+        self._forgotten_failures: list[int] = []
+        always_used = np.all([t.used for t in trials if t.used is not None] or [True], axis=0)
+        if len(trials) > SIZE:
+            apart = points - self.centre
+            apart[:, space.categorical] = apart[:, space.categorical] != 0
+            order = np.argsort(apart**2 @ np.exp(-2 * log_lengths), kind="stable")
+            far, near = order[SIZE:].tolist(), np.sort(order[:SIZE]).tolist()
+            self._forgotten_failures = [row for row in far if not trials[row].rank.feasible]
+            trials, points = [trials[row] for row in near], points[near]
+        self.trials, self.points = trials, points
 
         # Numbers are measured in the window's own spread, so lengths hold as the swarm closes in.
-        self._numeric = np.delete(np.arange(len(space)), categorical)
-        squares = gaps[:, self._numeric] ** 2
+        self._numeric = np.delete(np.arange(len(space)), space.categorical)
+        squares = (points - self.centre)[:, self._numeric] ** 2
         self._unit = max(float(np.sqrt(squares.mean())), 1e-100) if squares.size else 1.0
-        # A category has a feature for each choice seen, and one for all the others.
-        seen = [np.append(np.unique(gaps[:, axis]), np.nan) for axis in categorical]
-        self._choices = np.concatenate([[], *seen])
-        self._choosers = np.repeat(categorical, [len(choices) for choices in seen]).astype(int)
-        self.owner = np.concatenate([self._numeric, self._choosers])
-        self._turn: tuple[np.ndarray, np.ndarray] | None = None  # some features, and their matrix
-        self.own_features = self.features(points)
+        self._one_hot = _OneHot(points, space.categorical)
+        self.owner = np.concatenate([self._numeric, self._one_hot.owner])
+        self._whitening: tuple[np.ndarray, np.ndarray] | None = None  # some features, and a matrix
+        self.features = self._encoded(points)
+        if parts.whitening and not evidence.front.trials:  # several objectives have no one valley
+            self._whiten(np.flatnonzero((space.continuous & always_used)[self._numeric]))
 
-    def straighten(self) -> None:
+    def _canonical(self, points: np.ndarray) -> np.ndarray:
+        """Points that run the same trial become the same point."""
+        points = self._space.snap(points)
+        return np.where(self._conditions.used(points), points, 0.0) if self._conditions else points
+
+    def _whiten(self, floats: np.ndarray) -> None:
         """Measure floats by the covariance of the better trials, so that a valley looks round."""
-        floats = np.flatnonzero((self._space.continuous & self._always_used)[self._numeric])
-        if len(floats) < 2 or len(self.entries) < TRIALS_PER_TURNED_AXIS * len(floats):
+        if len(floats) < 2 or len(self.trials) < TRIALS_PER_WHITENED_AXIS * len(floats):
             return
-        order = np.argsort([entry.rank.loss for entry in self.entries], kind="stable")
-        numbers = self.own_features[:, floats]
+        order = sorted(range(len(self.trials)), key=lambda row: self.trials[row].key)
+        numbers = self.features[:, floats]
         better = numbers[order[: len(order) // 2]]
         better -= better.mean(axis=0)
         values, vectors = np.linalg.eigh(better.T @ better)
         if values[-1] > 1e-100:
-            # The symmetric root turns the axes least, so each keeps a use for its own length.
-            turn = vectors / np.sqrt(np.maximum(values, 1e-10 * values[-1])) @ vectors.T
-            self._turn = floats, turn / np.sqrt(((numbers @ turn) ** 2).mean())
-            self.own_features = self.features(self.points)
+            # The symmetric root (ZCA) turns the axes least, so each keeps a use for its length.
+            matrix = vectors / np.sqrt(np.maximum(values, 1e-10 * values[-1])) @ vectors.T
+            self._whitening = floats, matrix / np.sqrt(((numbers @ matrix) ** 2).mean())
+            self.features = self._encoded(self.points)
 
     def near_forgotten_failure(self, points: np.ndarray) -> np.ndarray:
         """Whether the nearest trial is one outside the window that gave no feasible result."""
-        trials, lost = self._landmarks
-        if not lost:
+        if not self._forgotten_failures:
             return np.zeros(len(points), bool)
-        points = self._branches.blanked(self._space.snap(points))
-        return np.isin(cdist(points, trials, "sqeuclidean").argmin(axis=1), lost)
+        nearest = cdist(self._canonical(points), self._all_points, "sqeuclidean").argmin(axis=1)
+        return np.isin(nearest, self._forgotten_failures)
 
-    def features(self, points: np.ndarray) -> np.ndarray:
-        gaps = self._branches.blanked(self._space.snap(points)) - self.centre
-        numbers = (gaps[:, self._numeric] / self._unit).clip(-1e4, 1e4)
-        if self._turn:
-            floats, turn = self._turn
-            numbers[:, floats] = numbers[:, floats] @ turn
-        if not self._choosers.size:
+    def features_of(self, points: np.ndarray) -> np.ndarray:
+        """(m, axes) to (m, f)"""
+        return self._encoded(self._canonical(points))
+
+    def _encoded(self, points: np.ndarray) -> np.ndarray:
+        numbers = ((points - self.centre)[:, self._numeric] / self._unit).clip(-1e4, 1e4)
+        if self._whitening:
+            floats, matrix = self._whitening
+            numbers[:, floats] = numbers[:, floats] @ matrix
+        if not self._one_hot.owner.size:
             return numbers
-        chosen = gaps[:, self._choosers] == self._choices
-        others = np.flatnonzero(np.isnan(self._choices))
-        chosen[:, others] = ~np.logical_or.reduceat(chosen, np.append(0, others[:-1] + 1), axis=1)
-        return np.concatenate([numbers, chosen], axis=1)
+        return np.concatenate([numbers, self._one_hot.features_of(points)], axis=1)
+
+
+class _OneHot:
+    """A category has a feature for each choice seen, and a last one for all the others."""
+
+    def __init__(self, points: np.ndarray, categorical: np.ndarray) -> None:
+        ordered = np.sort(points[:, categorical].T, axis=1)  # (categories, n)
+        ordered = np.column_stack([ordered, np.full(len(categorical), np.nan)])  # NaN: the others
+        rows, columns = np.nonzero(np.diff(ordered, axis=1, prepend=np.nan) != 0)
+        self.owner, self._choices = categorical[rows], ordered[rows, columns]
+        self._firsts, self._others = np.flatnonzero(columns == 0), np.isnan(self._choices)
+
+    def features_of(self, points: np.ndarray) -> np.ndarray:
+        chosen = points[:, self.owner] == self._choices
+        any_seen = np.logical_or.reduceat(chosen, self._firsts, axis=1)
+        chosen[:, self._others] = ~any_seen
+        return chosen

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import nevergrad as ng
@@ -11,10 +12,11 @@ from nevergrad.optimization import base
 from nevergrad.optimization.multiobjective.hypervolume import HypervolumeIndicator
 
 from ..algorithms.base import Algorithm
-from ..core.plan import Plan
-from ..core.stream import Stream
-from ..problem.outcome import FAILED, FEASIBLE, INFEASIBLE, Outcome, Rank
+from ..plan import Plan
+from ..problem.history import History
+from ..problem.outcome import Outcome, Rank
 from ..problem.trial import Record, Trial
+from ..trials import TrialEngine
 from .parameters import Parameters
 
 CLIPPED_LOSS = 5e20  # Nevergrad turns NaN, infinity and anything higher into this
@@ -33,12 +35,13 @@ class SwarmOptimizer(base.Optimizer):
     ) -> None:
         plan = Plan.checked(algorithm, budget, swarm_size, guided)
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
-        self._stream = Stream(plan, [], seed=0)
+        self._history = History([], seed=0)
+        self._engine = TrialEngine(plan, self._history)
         self._parameters: Parameters | None = None
         self._count = 0  # of trials, asked or not
         self._proposal: Record | None = None  # of the ask under way
         self._open: dict[str, Trial] = {}
-        self._best: Trial | None = None
+        self._best = Outcome()
         self._best_candidate = self.parametrization
         self._violations: dict[str, float] = {}  # of the tell under way
         self._next_look_at_walls = 10
@@ -48,14 +51,14 @@ class SwarmOptimizer(base.Optimizer):
     def _started(self) -> Parameters:
         """Users seed the parametrization after construction, so nothing is drawn before its use."""
         if self._parameters is None:
-            self._stream.seed = int(self._rng.randint(2**31 - 1))
+            self._history.seed = int(self._rng.randint(2**31 - 1))
             self._parameters = Parameters(self.parametrization)
-            self._stream.reshape(self._parameters.axes)
+            self._history.reshape(self._parameters.axes)
         return self._parameters
 
     def _candidate(self, point: np.ndarray) -> ng.p.Parameter:
         candidate = self.parametrization.spawn_child()
-        self._started().write(candidate, self._stream.space.named(point))
+        self._started().write(candidate, self._history.space.named(point))
         return candidate
 
     def _meets_cheap_constraints(self, candidate: ng.p.Parameter) -> bool:
@@ -64,13 +67,13 @@ class SwarmOptimizer(base.Optimizer):
     def _internal_ask_candidate(self) -> ng.p.Parameter:
         self._started()
         if self._proposal is not None:  # Nevergrad turned the proposal down, and asks again
-            return self._candidate(self._rng.uniform(-1, 1, len(self._stream.space)))
+            return self._candidate(self._rng.uniform(-1, 1, len(self._history.space)))
 
         def allowed(point: np.ndarray) -> bool:
             return self._meets_cheap_constraints(self._candidate(point))
 
         constrained = bool(self.parametrization._constraint_checkers)
-        self._proposal = self._stream.propose(self._count, allowed=allowed if constrained else None)
+        self._proposal = self._engine.propose(self._count, allowed=allowed if constrained else None)
         return self._candidate(np.array(self._proposal.vectors["position"]))
 
     def ask(self) -> ng.p.Parameter:
@@ -78,7 +81,7 @@ class SwarmOptimizer(base.Optimizer):
         self._proposal = None
         candidate = super().ask()
         self._open[candidate.uid] = trial = self._new_trial(candidate, self._proposal)
-        self._stream.observe(trial)
+        self._history.add(trial)
         return candidate
 
     def _new_trial(self, candidate: ng.p.Parameter, record: Record | None) -> Trial:
@@ -86,11 +89,11 @@ class SwarmOptimizer(base.Optimizer):
         if record is None:
             self._make_room(values, near=1.0)
         self._count += 1
-        return Trial(self._count - 1, values, record, None)
+        return Trial(self._count - 1, values, record)
 
     def _make_room(self, values: Mapping[str, float], near: float) -> None:
         self._started().make_room(values, near, self._count)
-        self._stream.reshape(self._started().axes)
+        self._history.reshape(self._started().axes)
 
     def tell(
         self,
@@ -118,34 +121,31 @@ class SwarmOptimizer(base.Optimizer):
             constraints["cheap"] = float(not self._meets_cheap_constraints(candidate))
         return Outcome(losses, constraints)
 
-    def _rank(self, outcome: Outcome | None) -> Rank:
-        return outcome.rank(self._stream.constraints) if outcome else Rank(FAILED)
+    def _rank(self, outcome: Outcome) -> Rank:
+        return outcome.rank(self._history.constraints)
 
     def _internal_tell_candidate(self, candidate: ng.p.Parameter, loss: float) -> None:
         trial = self._open.pop(candidate.uid, None) or self._new_trial(candidate, None)
-        trial = trial._replace(outcome=self._outcome(candidate))
-        self._stream.observe(trial)
-        if self._rank(trial.outcome) < self._rank(self._best and self._best.outcome):
-            self._best, self._best_candidate = trial, candidate
+        trial = replace(trial, pending=False, outcome=self._outcome(candidate))
+        self._history.add(trial)
+        if self._rank(trial.outcome) < self._rank(self._best):
+            self._best, self._best_candidate = trial.outcome, candidate
         # Moving a wall means reading every trial again, so it is considered ever more rarely.
         if self.num_tell >= self._next_look_at_walls:
             self._next_look_at_walls = self.num_tell + max(10, self.num_tell // 20)
-            for values in self._stream.leading_values():
-                self._make_room(values, NEAR_WALL)
+            for leader in self._engine.leaders(self._count - 1):
+                self._make_room(leader.values, NEAR_WALL)
 
     def _preprocess_multiobjective(self, candidate: ng.p.Parameter) -> float:
         """Keep failed and infeasible candidates off the Pareto front."""
-        if self._rank(self._outcome(candidate)).tier >= INFEASIBLE:
+        if not self._rank(self._outcome(candidate)).feasible:
             return CLIPPED_LOSS
         return min(float(super()._preprocess_multiobjective(candidate)), CLIPPED_LOSS)
 
     def pareto_front(
         self, size: int | None = None, subset: str = "random", subset_tentatives: int = 12
     ) -> list[ng.p.Parameter]:
-        if (
-            self.num_objectives > 1
-            and self._rank(self._best and self._best.outcome).tier != FEASIBLE
-        ):
+        if self.num_objectives > 1 and not self._rank(self._best).feasible:
             return []
         if subset == "hypervolume" and (pareto := self._hypervolume_pareto):
             pareto._pf._hypervolume = HypervolumeIndicator(pareto._upper_bounds)

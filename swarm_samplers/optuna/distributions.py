@@ -27,7 +27,7 @@ def _hull(first: Axis, second: Axis) -> Axis:
     return Axis(first.name, low, high, first.step if aligned else 0, first.log and second.log)
 
 
-class History:
+class Ranges:
     """The ranges that one parameter has had. The order of noting trials does not matter.
 
     A range that replaced all others is the user's new choice, and is the axis. Ranges that

@@ -6,11 +6,11 @@ from typing import Any
 from optuna.trial import FrozenTrial
 
 from ..algorithms.base import UNKNOWN
-from ..core.plan import MAX_SEED
+from ..plan import MAX_SEED
 from ..problem.trial import Record
 
 KEY = "swarm_samplers"
-FORMAT = 1
+FORMAT = 2
 LARGEST_COORDINATE = 1e15  # far above any real one, and low enough that arithmetic stays finite
 
 
@@ -34,12 +34,22 @@ def load(trial: FrozenTrial) -> Record | None:
             f"release reads formats up to {FORMAT}: upgrade swarm-samplers"
         )
     try:
-        record = Record(*[stored[field] for field in Record._fields])
-        if version == FORMAT and _sound(record):
+        fields = _upgraded(stored) if version == 1 else stored
+        record = Record(*[fields[field] for field in Record._fields])
+        if version in (1, FORMAT) and _sound(record):
             return record if stored["trial"] == trial.number else None
     except (AttributeError, KeyError, OverflowError, TypeError):
         pass
     raise DamagedRecordError
+
+
+def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 kept a model's kernel among the particle's numbers, as lengths.* and noise.*."""
+    vectors, scalars, kernels = dict(stored["vectors"].items()), dict(stored["scalars"].items()), {}
+    for key in list(scalars):
+        if (model := key.removeprefix("noise.")) != key:
+            kernels[model] = [*vectors.pop(f"lengths.{model}"), scalars.pop(key)]
+    return {**stored, "vectors": vectors, "scalars": scalars, "kernels": kernels}
 
 
 def _sound(record: Record) -> bool:
@@ -59,6 +69,7 @@ def _sound(record: Record) -> bool:
         and isinstance("".join(record.axes), str)
         and all(isinstance(vector, list) and len(vector) == len(record.axes) for vector in vectors)
         and max(map(abs, record.vectors["position"]), default=0) <= 1
-        and sum(map(abs, chain(*vectors))) < LARGEST_COORDINATE
+        and all(len(kernel) == len(record.axes) + 1 for kernel in record.kernels.values())
+        and sum(map(abs, chain(*vectors, *record.kernels.values()))) < LARGEST_COORDINATE
         and sum(map(abs, numbers)) < 1000 * UNKNOWN
     )

@@ -17,9 +17,9 @@ from optuna.trial import FrozenTrial, TrialState
 from .. import _checks
 from ..algorithms import AQPSO, MLDWCLPSO, GoldenRatioPSO, GreatDelugeMPSO
 from ..algorithms.base import Algorithm
-from ..core.plan import Plan, checked_seed
+from ..plan import Plan, checked_seed
 from . import storage
-from .view import StudyView
+from .proposer import Proposer
 
 ConstraintsFunc = Callable[[FrozenTrial], Sequence[float]]
 
@@ -63,7 +63,7 @@ class SwarmSampler(BaseSampler):
 
     def _forget_studies(self) -> None:
         self._lock = threading.Lock()
-        self._views: WeakKeyDictionary[BaseStorage, dict[int, StudyView]] = WeakKeyDictionary()
+        self._views: WeakKeyDictionary[BaseStorage, dict[int, Proposer]] = WeakKeyDictionary()
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key not in ("_lock", "_views")}
@@ -113,7 +113,7 @@ class SwarmSampler(BaseSampler):
             if view is None or (proposal := view.proposal(trial)) is None:
                 trials = storage.all_trials(study)
                 if view is None or view.outdated(trials):
-                    view = views[study_id] = StudyView(self._plan, self._seed, study.directions)
+                    view = views[study_id] = Proposer(self._plan, self._seed, study.directions)
                 proposal = view.propose(study, trial, trials)
             return view.value(proposal, trial.number, param_name, param_distribution)
 

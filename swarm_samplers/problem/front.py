@@ -10,16 +10,24 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ..algorithms.base import LARGEST_LOSS
-from .trial import Entry
-
-# How far the reference point is behind the front, in its widths. A wide margin makes the front's
-# ends grow. With three objectives or more, its rim would then take most of the trials.
-MARGIN_FOR_TWO, MARGIN_FOR_MORE = 1.0, 0.15
+from .trial import Trial, losses_of
 
 
-def losses_of(entries: list[Entry]) -> np.ndarray:
-    return np.array([entry.outcome.losses for entry in entries]).clip(-LARGEST_LOSS, LARGEST_LOSS)
+class Shape(NamedTuple):
+    """How to search a front, by its number of objectives."""
+
+    margin: float  # how far the reference point is behind the front, in the front's widths
+    rays: int  # along which the guide measures a gain in hypervolume
+    draws: int  # pairs of draws from each of the guide's predictions
+    exploration: float  # a factor on the predictions' standard deviations
+
+
+def shape_for(objectives: int) -> Shape:
+    """A wide margin makes a line's ends grow, but would give a surface's rim most of the trials.
+
+    A surface needs more rays than a line, and has gaps enough to fill without gambling.
+    """
+    return Shape(1.0, 64, 3, 1.0) if objectives == 2 else Shape(0.15, 384, 1, 0.3)
 
 
 def directions(count: int, objectives: int, rng: Generator) -> np.ndarray:
@@ -34,7 +42,7 @@ class Frame(NamedTuple):
     unit: np.ndarray
 
     def reach(self, losses: np.ndarray, rays: np.ndarray) -> np.ndarray:
-        """How far along each ray (the last axis of the result) each point dominates."""
+        """(..., rays): how far along each ray each of `losses`, (..., objectives), dominates."""
         with np.errstate(over="ignore"):
             room = ((self.reference - losses) / self.unit).clip(-1e9, 1e9)
         reach = room[..., 0, None] / rays[:, 0]
@@ -47,20 +55,20 @@ class Front:
     """The feasible trials that no other dominates. Of equal ones the earliest stays."""
 
     def __init__(self) -> None:
-        self.entries: dict[int, Entry] = {}
+        self.trials: dict[int, Trial] = {}
         self._numbers = np.empty(0, int)
         self.losses = np.empty((0, 0))
 
-    def add(self, entry: Entry) -> None:
-        new = losses_of([entry])
+    def add(self, trial: Trial) -> None:
+        new = losses_of([trial])
         old = self.losses.reshape(-1, new.shape[1])
         covers, covered = (old <= new).all(axis=1), (old >= new).all(axis=1)
-        if (covers & (~covered | (self._numbers < entry.number))).any():
+        if (covers & (~covered | (self._numbers < trial.number))).any():
             return
         for number in self._numbers[covered]:
-            del self.entries[number]
-        self.entries[entry.number] = entry
-        self._numbers = np.append(self._numbers[~covered], entry.number)
+            del self.trials[number]
+        self.trials[trial.number] = trial
+        self._numbers = np.append(self._numbers[~covered], trial.number)
         self.losses = np.concatenate([old[~covered], new])
 
     def frame(self, others: np.ndarray) -> Frame:
@@ -69,5 +77,5 @@ class Front:
         width = np.maximum(nadir, np.median(others, axis=0)) - ideal
         width = np.where(width > 0, width, others.max(axis=0) - ideal)
         width = np.where(width > 0, width, 1.0)
-        margin = MARGIN_FOR_TWO if len(width) == 2 else MARGIN_FOR_MORE
+        margin = shape_for(len(width)).margin
         return Frame(ideal + (1 + margin) * width, width)

@@ -2,42 +2,43 @@
 
 import math
 from collections.abc import Mapping, Set
+from enum import IntEnum
 from typing import NamedTuple
 
-from ..algorithms.base import LARGEST_LOSS, UNKNOWN
+LARGEST_LOSS = 1e300  # losses are held within this, so that arithmetic on them stays finite
 
-FEASIBLE, INFEASIBLE, PRUNED, PRUNED_INFEASIBLE, FAILED = range(5)
+
+class Tier(IntEnum):
+    FEASIBLE = 0
+    INFEASIBLE = 1
+    PRUNED = 2
+    PRUNED_INFEASIBLE = 3
+    FAILED = 4
 
 
 class Rank(NamedTuple):
-    """Lower is better."""
+    """Compared as a tuple; lower is better."""
 
-    tier: int
-    first: float = 0.0
-    second: float = 0.0
+    tier: Tier
+    violation: float = 0.0  # the sum over the constraints
+    earliness: int = 0  # of a pruned trial: minus the steps that it ran
+    loss: float = 0.0  # the first objective's, or a pruned trial's last report
+
+    @property
+    def feasible(self) -> bool:
+        return self.tier == Tier.FEASIBLE
+
+    @property
+    def complete(self) -> bool:
+        return self.tier <= Tier.INFEASIBLE
 
     @property
     def feasibility_unknown(self) -> bool:
         """A constraint is missing, NaN or infinite."""
-        return self.tier == INFEASIBLE and self.first >= LARGEST_LOSS
-
-    @property
-    def loss(self) -> float:
-        """A finite number that never contradicts the order: the loss itself where feasible."""
-        if self.tier == FEASIBLE:
-            return self.first
-        if self.tier == FAILED:
-            return UNKNOWN
-        if self.tier == PRUNED:
-            within = 1 - _squashed(1 - self.first - _squashed(self.second))
-        else:
-            within = _squashed(self.first)
-        return (1 + self.tier + within) * LARGEST_LOSS
+        return self.tier == Tier.INFEASIBLE and self.violation >= LARGEST_LOSS
 
 
-def _squashed(value: float) -> float:
-    """A rising map of all floats into (0, 1)."""
-    return 0.5 + math.asinh(bounded(value)) / 1400
+FAILURE = Rank(Tier.FAILED)
 
 
 def bounded(value: float) -> float:
@@ -58,14 +59,15 @@ class Outcome(NamedTuple):
         values = self.constraints.values()
         if self.pruned:
             if violation := math.fsum(value for value in values if 0 < value < LARGEST_LOSS):
-                return Rank(PRUNED_INFEASIBLE, violation)
+                return Rank(Tier.PRUNED_INFEASIBLE, violation)
             step = max(self.curve, default=-1)
-            return Rank(PRUNED, -1 - step, bounded(self.curve.get(step, math.inf)))
+            last_report = bounded(self.curve.get(step, math.inf))
+            return Rank(Tier.PRUNED, earliness=-1 - step, loss=last_report)
         if not self.losses or not all(loss < math.inf for loss in self.losses):
-            return Rank(FAILED)
+            return FAILURE
         loss = bounded(self.losses[0])
         if not required <= self.constraints.keys():
-            return Rank(INFEASIBLE, math.inf, loss)
+            return Rank(Tier.INFEASIBLE, math.inf, loss=loss)
         if violation := math.fsum(max(bounded(value), 0) for value in values):
-            return Rank(INFEASIBLE, violation, loss)
-        return Rank(FEASIBLE, loss)
+            return Rank(Tier.INFEASIBLE, violation, loss=loss)
+        return Rank(Tier.FEASIBLE, loss=loss)

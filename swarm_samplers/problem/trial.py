@@ -1,13 +1,14 @@
-"""A trial as a host reports it, and as the swarm holds it."""
+"""A trial, and the record of what the swarm decided for it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .outcome import FAILED, Outcome, Rank
-from .space import Space, unseen_coordinate
+from .outcome import FAILURE, LARGEST_LOSS, Outcome, Rank
+
+DECIMALS = 10  # of a coordinate: points closer than this on every axis are the same point
 
 
 class Record(NamedTuple):
@@ -19,60 +20,51 @@ class Record(NamedTuple):
     particle: int
     best: int  # the trial that was then the particle's best, or -1
     axes: list[str]
-    vectors: dict[str, list[float]]  # a number per axis: position, velocity, memory, model lengths
-    scalars: dict[str, float]  # the particle's memory and the model's noise
+    vectors: dict[str, list[float]]  # the particle's position, velocity and memory, by axis
+    scalars: dict[str, float]  # the rest of the particle's memory
     shared: dict[str, float]  # the swarm's memory
+    kernels: dict[str, list[float]]  # for each of the guide's models: by axis, then the noise
+
+    def on_axes(self, stored: Sequence[float], names: list[str], default: np.ndarray) -> np.ndarray:
+        """Numbers stored by axis, on the axes `names`, with `default` on those that are new."""
+        if self.axes == names:
+            return np.array(stored, float)
+        known = dict(zip(self.axes, stored, strict=True))
+        return np.array([known.get(n, other) for n, other in zip(names, default, strict=True)])
 
     def vector(self, key: str, names: list[str], default: np.ndarray) -> np.ndarray:
-        """A stored vector on the axes `names`, with `default` on those that it lacks."""
-        if key not in self.vectors:
-            return default
-        if self.axes == names:
-            return np.array(self.vectors[key], float)
-        stored = dict(zip(self.axes, self.vectors[key], strict=True))
-        return np.array([stored.get(n, other) for n, other in zip(names, default, strict=True)])
+        return self.on_axes(self.vectors[key], names, default) if key in self.vectors else default
 
 
-class Trial(NamedTuple):
-    number: int
-    values: Mapping[str, Any]  # what was evaluated, which can differ from what was proposed
-    record: Record | None  # None if the swarm did not propose it
-    outcome: Outcome | None  # None while in flight
+_NOWHERE = np.empty(0)
 
 
 @dataclass(slots=True)
-class Entry:
-    """A trial placed in the box."""
+class Trial:
+    """A host gives the first fields, and `History.place` works out the rest."""
 
     number: int
-    position: np.ndarray  # on every axis, used by the trial or not
-    used: np.ndarray | None  # the axes that the trial used; None if all
-    inside: bool  # False if its values are out of the present ranges
-    record: Record | None
-    outcome: Outcome
-    rank: Rank
+    values: Mapping[str, Any]  # what was evaluated, which can differ from what was proposed
+    record: Record | None = None  # None if the swarm did not propose it
+    pending: bool = True
+    outcome: Outcome = field(default_factory=Outcome)
+
+    position: np.ndarray = field(default_factory=lambda: _NOWHERE)  # (axes,), used or not
+    used: np.ndarray | None = None  # (axes,): which of them the trial used; None if all
+    inside: bool = True  # False if its values are out of the present ranges
+    rank: Rank = FAILURE
 
     @property
     def key(self) -> tuple[Rank, int]:
+        """Sorts the best trial first, and of equal ones the earliest."""
         return self.rank, self.number
 
-    @classmethod
-    def of(cls, trial: Trial, space: Space, seed: int, required: frozenset[str]) -> "Entry":
-        number, values, record, outcome = trial
-        if record and record.axes == space.names:
-            proposed = np.array(record.vectors["position"], float)
-        else:
-            proposed = np.array([unseen_coordinate(seed, number, name) for name in space.names])
-            if record:
-                proposed = record.vector("position", space.names, proposed)
-        position, used = space.locate(values, proposed), None
-        # One test serves the usual trial, which has every axis and is within the box.
-        inside = bool(np.abs(position).max(initial=0) <= 1)
-        if not inside:
-            missing = np.isnan(position)
-            if missing.any():
-                position, used = np.where(missing, proposed, position), ~missing
-            inside = bool(np.abs(position).max() <= 1 + 1e-6)
-            position = position.clip(-1, 1)
-        rank = outcome.rank(required) if outcome else Rank(FAILED)
-        return cls(number, position, used, inside, record, outcome or Outcome(), rank)
+
+def positions_of(trials: Sequence[Trial], dimension: int) -> np.ndarray:
+    """(trials, axes)"""
+    return np.array([trial.position for trial in trials]).reshape(len(trials), dimension)
+
+
+def losses_of(trials: Sequence[Trial]) -> np.ndarray:
+    """(trials, objectives), for complete trials."""
+    return np.array([trial.outcome.losses for trial in trials]).clip(-LARGEST_LOSS, LARGEST_LOSS)

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from ..algorithms.base import UNKNOWN, Algorithm, Move, State
 from ..problem.space import Space
+from .base import UNKNOWN, Algorithm, Move, State
 
 COLLAPSED = 0.01  # a particle this near the leader on every axis has collapsed onto it
 

@@ -5,9 +5,10 @@ import secrets
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .. import _checks
-from ..algorithms.base import Algorithm
-from ..algorithms.names import resolve
+from . import _checks
+from .algorithms.base import Algorithm
+from .algorithms.names import resolve
+from .guide import Parts
 
 MAX_SWARM_SIZE = 10_000
 MAX_SEED = 2**63 - 1
@@ -32,20 +33,31 @@ class Plan:
     algorithm: Algorithm
     budget: int | None
     swarm_size: int | None
-    guided: bool
+    guide: Parts | None  # None without the guide
+
+    @property
+    def guided(self) -> bool:
+        return self.guide is not None
 
     @classmethod
     def checked(
-        cls, algorithm: str | Algorithm, budget: int | None, swarm_size: int | None, guided: bool
+        cls,
+        algorithm: str | Algorithm,
+        budget: int | None,
+        swarm_size: int | None,
+        guided: bool | Parts,
     ) -> "Plan":
+        """A benchmark switches parts of the guide off by passing `Parts` as `guided`."""
         algorithm = resolve(algorithm)
         if budget is not None:
             budget = _checks.integer("budget", budget, 1)
         if swarm_size is not None:
             name = f"swarm_size of {type(algorithm).__name__}"
             swarm_size = _checks.integer(name, swarm_size, algorithm.smallest_swarm, MAX_SWARM_SIZE)
+        if isinstance(guided, Parts):
+            return cls(algorithm, budget, swarm_size, guided)
         guided = _checks.flag("guided", guided) or algorithm.always_guided
-        return cls(algorithm, budget, swarm_size, guided)
+        return cls(algorithm, budget, swarm_size, Parts() if guided else None)
 
     def stage(self, number: int, dimension: int) -> Stage:
         """The budget is the first stage. Each later one is twice as long as the one before."""

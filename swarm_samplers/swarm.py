@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from ..algorithms.base import Algorithm
-from ..problem.outcome import Outcome
-from ..problem.space import Axis
-from ..problem.trial import Record, Trial
-from .generations import BOUNDARIES, Generations
+from . import _checks
+from .algorithms.base import Algorithm
+from .generations import BOUNDARIES, GenerationEngine
 from .plan import Plan, checked_seed, fresh_seed
-from .stream import Stream
+from .problem.history import History
+from .problem.outcome import Outcome
+from .problem.space import Axis
+from .problem.trial import Trial
+from .trials import TrialEngine
 
 Bounds = Sequence[Sequence[float]] | np.ndarray
 
@@ -64,13 +67,21 @@ class Swarm:
             else Axis(str(index), self._low[index], self._high[index])
             for index in self._free
         ]
-        self._stream = Stream(plan, axes, seed, self._remembers)
-        self._generations = Generations(plan, self._stream.space, seed, boundary)
+        self._history = History(axes, seed, self._remembers)
         self._pace: str | None = None
         self._asked = 0
-        self._open: dict[int, tuple[Record, np.ndarray]] = {}
+        self._open: dict[int, Trial] = {}
         self._generation: np.ndarray | None = None
         self._best: tuple[np.ndarray | None, float] = None, math.inf
+
+    @cached_property
+    def _trials(self) -> TrialEngine:
+        return TrialEngine(self._plan, self._history)
+
+    @cached_property
+    def _generations(self) -> GenerationEngine:
+        history = self._history
+        return GenerationEngine(self._plan, history.space, history.seed, self._boundary)
 
     def __repr__(self) -> str:
         arguments = [f"<{len(self._low)} bounds>", repr(self._plan.algorithm)]
@@ -145,19 +156,18 @@ class Swarm:
 
     def _propose(self) -> Point:
         number, self._asked = self._asked, self._asked + 1
-        record = self._stream.propose(number)
-        values = self._stream.space.decode(np.array(record.vectors["position"]))
-        self._stream.observe(
-            Trial(number, dict(zip(record.axes, values, strict=True)), record, None)
-        )
-        self._open[number] = record, values
-        return Point(number, self._whole(values.copy()))
+        record = self._trials.propose(number)
+        self._open[number] = trial = Trial(number, self._history.proposed_values(record), record)
+        self._history.add(trial)
+        return Point(number, self._x(trial))
 
     def _finish(self, number: int, loss: float) -> None:
-        record, values = self._open.pop(number)
-        named = dict(zip(record.axes, values, strict=True))
-        self._stream.observe(Trial(number, named, record, Outcome((loss,))))
-        self._keep_if_best(self._whole(values), loss)
+        trial = self._open.pop(number)
+        self._history.add(replace(trial, pending=False, outcome=Outcome((loss,))))
+        self._keep_if_best(self._x(trial), loss)
+
+    def _x(self, trial: Trial) -> np.ndarray:
+        return self._whole(np.array(list(trial.values.values())))
 
     def _keep_if_best(self, x: np.ndarray, loss: float) -> None:
         if loss < self._best[1]:

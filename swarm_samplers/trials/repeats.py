@@ -8,11 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.random import Generator
 
-from ..problem.outcome import INFEASIBLE
 from ..problem.space import Space
-from ..problem.trial import Entry
+from ..problem.trial import DECIMALS, Trial
 
-DECIMALS = 10  # points closer than this on every axis are the same point
 BATCH = 12
 
 
@@ -30,43 +28,43 @@ class Tried:
     def __init__(self, space: Space) -> None:
         self._space = space
         self._finished: set[bytes] = set()
-        self._in_flight: dict[int, bytes] = {}
+        self._pending: dict[int, bytes] = {}
         self._branches: dict[bytes, _Branch] = {}
 
     def _cells(self, points: np.ndarray) -> np.ndarray:
         return np.rint(self._space.snap(points) * 10.0**DECIMALS).astype(np.int64)
 
-    def add(self, entry: Entry, finished: bool) -> None:
-        self._in_flight.pop(entry.number, None)
-        if not entry.inside:
+    def add(self, trial: Trial) -> None:
+        self._pending.pop(trial.number, None)
+        if not trial.inside:
             return
-        cell = self._cells(entry.position)
-        if not finished:
-            self._in_flight[entry.number] = cell.tobytes()
+        cell = self._cells(trial.position)
+        if trial.pending:
+            self._pending[trial.number] = cell.tobytes()
             return
         self._finished.add(cell.tobytes())
         # A trial that stopped early may have had more to ask, so it does not define a branch.
-        if entry.used is not None and entry.rank.tier <= INFEASIBLE:
-            blank = _Branch(entry.used, int(self._space.since[~entry.used].max()))
-            branch = self._branches.setdefault(entry.used.tobytes(), blank)
-            branch.newest = max(branch.newest, entry.number)
-            branch.cells.add(cell[entry.used].tobytes())
+        if trial.used is not None and trial.rank.complete:
+            blank = _Branch(trial.used, int(self._space.since[~trial.used].max()))
+            branch = self._branches.setdefault(trial.used.tobytes(), blank)
+            branch.newest = max(branch.newest, trial.number)
+            branch.cells.add(cell[trial.used].tobytes())
 
     def untried(self, points: np.ndarray) -> Iterator[int]:
         """The rows that are new."""
-        in_flight = set(self._in_flight.values())
+        pending = set(self._pending.values())
         # If a branch is older than an axis that it lacks, that axis may be a new parameter.
         branches = [b for b in self._branches.values() if b.newest > b.unused_since]
         for row, cell in enumerate(self._cells(points)):
             key = cell.tobytes()
-            if key in self._finished or key in in_flight:
+            if key in self._finished or key in pending:
                 continue
             if not any(cell[branch.used].tobytes() in branch.cells for branch in branches):
                 yield row
 
     def last_resorts(self, rng: Generator) -> np.ndarray:
         """Points among which one is untried, if any is."""
-        space, taken = self._space, len(self._finished) + len(self._in_flight)
+        space, taken = self._space, len(self._finished) + len(self._pending)
         total = math.prod(space.cells.tolist())
         if total <= len(self._finished):
             return np.empty((0, len(space)))

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from ..algorithms.base import LARGEST_LOSS, UNKNOWN, Move
-from ..problem.space import Space
-from . import particles
+from .algorithms import particles
+from .algorithms.base import UNKNOWN, Move
 from .plan import Plan
+from .problem.outcome import LARGEST_LOSS
+from .problem.space import Space
 
 BOUNDARIES = ("clip", "skip", "free")
 
 
-class Generations:
+class GenerationEngine:
     def __init__(self, plan: Plan, space: Space, seed: int, boundary: str) -> None:
         self._plan, self._space, self._boundary = plan, space, boundary
         self._rng = np.random.Generator(np.random.SFC64(seed))  # NumPy's fastest

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 from tqdm import tqdm
 
-from .. import _checks
-from ..algorithms.base import Algorithm
+from . import _checks
+from .algorithms.base import Algorithm
 from .plan import Plan
 from .swarm import Bounds, Swarm, checked_loss, checked_losses
 

@@ -1,1 +1,0 @@
-"""The host-free swarm: it runs an algorithm a generation or a point at a time."""

@@ -1,0 +1,21 @@
+"""What the guide is told of the study."""
+
+from typing import NamedTuple
+
+from ..problem.conditions import Conditions
+from ..problem.front import Front
+from ..problem.space import Space
+from ..problem.trial import Record, Trial
+
+
+class Evidence(NamedTuple):
+    number: int  # of the trial being decided
+    progress: float  # the share of the budget spent
+    space: Space
+    conditions: Conditions
+    finished: list[Trial]
+    pending: list[Trial]
+    leader: Trial  # the trial that the candidates were drawn round
+    front: Front  # empty with one objective
+    constraints: frozenset[str]
+    previous: Record | None  # the newest record, whose kernel parameters carry on

@@ -1,0 +1,118 @@
+"""A small Gaussian process: Matern 5/2, a length scale per axis, noise and a constant mean.
+
+    n  training points     f  features      d  axes (a category has several features)
+    m  points to predict   k  targets, which share the kernel
+
+The kernel parameters are one array of shape (d + 1,): the log of each axis's length scale, and
+last the log of the noise's share of the variance. Each target's mean and variance have a closed
+form (Rasmussen and Williams, chapters 2 and 5).
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg import lapack
+
+LOG_NOISE = (-16.0, -6.0, 1.0)  # lowest, prior mean, highest
+LENGTH_SPREAD, NOISE_SPREAD = 1.7, 3.0  # standard deviations of the normal prior on the logs
+
+
+def prior_mean(dimension: int) -> np.ndarray:
+    return np.append(np.full(dimension, math.log(dimension) / 2), LOG_NOISE[1])
+
+
+def within_limits(kernel: np.ndarray) -> np.ndarray:
+    return np.append(kernel[:-1].clip(-4, 7), min(max(kernel[-1], LOG_NOISE[0]), LOG_NOISE[2]))
+
+
+def _distance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Between the rows of both, times the square root of 5, as the kernel wants it."""
+    squares = first @ (-10 * second.T)
+    squares += 5 * np.einsum("ij,ij->i", first, first)[:, None]
+    squares += 5 * np.einsum("ij,ij->i", second, second)
+    return np.sqrt(np.abs(squares, out=squares), out=squares)
+
+
+def _matern(distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The covariance (1 + r + r^2 / 3) e^-r, and (1 + r) e^-r, which its derivatives share."""
+    slope = np.exp(-np.minimum(distance, 50))  # denormal numbers would slow all that follows
+    covariance = distance * slope
+    slope += covariance
+    covariance *= distance
+    covariance *= 1 / 3
+    covariance += slope
+    return covariance, slope
+
+
+def _inverse_cholesky(covariance: np.ndarray, noise: float) -> np.ndarray:
+    """L^-1, where L L' = K + noise * I."""
+    noisy = covariance.T.copy(order="F")  # LAPACK's order, so that it can work in place
+    np.fill_diagonal(noisy, noisy.diagonal() + noise)
+    factor, failed = lapack.dpotrf(noisy, lower=True, clean=True, overwrite_a=True)
+    if failed:
+        raise np.linalg.LinAlgError("the covariance is not positive definite")
+    return np.asarray(lapack.dtrtri(factor, lower=True, overwrite_c=True)[0])
+
+
+class GaussianProcess:
+    """
+    Args:
+        features: (n, f).
+        owner: (f,), the axis of each feature.
+        targets: (n, k).
+        kernel: (d + 1,), the kernel parameters.
+        explored: (any, f), points that are pending or gave no target. Predictions take them to
+            have come out as expected (the kriging believer), which lowers the variance there.
+    """
+
+    def __init__(
+        self,
+        features: np.ndarray,
+        owner: np.ndarray,
+        targets: np.ndarray,
+        kernel: np.ndarray,
+        explored: np.ndarray,
+    ) -> None:
+        if not len(features):
+            raise np.linalg.LinAlgError("there is nothing to learn from")
+        self._owner, self._kernel, self._explored = owner, kernel, explored
+        self._scale, self._noise = np.exp(-kernel[owner]), math.exp(kernel[-1])
+        self._points = features * self._scale
+        covariance, self._slope = _matern(_distance(self._points, self._points))
+        self._root = _inverse_cholesky(covariance, self._noise)
+        # Most trials crowd round good points, so their plain mean flatters unexplored places. The
+        # mean of greatest likelihood counts a crowd once.
+        plain, ones = targets.mean(axis=0), self._root.sum(axis=1)
+        self._mean = plain + ones @ (self._root @ (targets - plain)) / (ones @ ones)
+        white = self._root @ (targets - self._mean)
+        self._variance = np.maximum((white**2).mean(axis=0), 1e-300)
+        self._weights = self._root.T @ white  # (n, k): K^-1 (y - mean)
+        self.fitted = targets - self._noise * self._weights  # (n, k): the posterior mean
+
+    def improved_kernel(self) -> np.ndarray:
+        """One bounded step up the gradient of the marginal likelihood times the prior."""
+        weights, kernel = self._weights / np.sqrt(self._variance), self._kernel
+        # The gradient is half the sum of `surprise` times the covariance's derivative (eq. 5.9).
+        surprise = weights @ weights.T - weights.shape[1] * (self._root.T @ self._root)
+        pulls, points = surprise * self._slope, self._points
+        squared_gaps = pulls.sum(axis=1) @ points**2 - (points * (pulls @ points)).sum(axis=0)
+        gradient = np.bincount(self._owner, 5 / 3 * squared_gaps, len(kernel))
+        gradient[-1] = self._noise * surprise.trace() / 2
+        spread = np.append(np.full(len(kernel) - 1, LENGTH_SPREAD), NOISE_SPREAD)
+        gradient -= (kernel - prior_mean(len(kernel) - 1)) / spread**2
+        step = 0.3 * gradient / (np.abs(gradient) + 2.0)
+        step[-1] *= 3  # the noise has farther to go
+        return within_limits(kernel + step)
+
+    def predict(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Means and standard deviations, each (m, k), without the noise."""
+        points = np.concatenate([features, self._explored]) * self._scale
+        cross = _matern(_distance(points, self._points))[0]
+        explained, count = cross @ self._root.T, len(features)
+        left = 1 - np.einsum("ij,ij->i", explained, explained)  # of the prior variance
+        if len(self._explored):
+            shared = _matern(_distance(points, points[count:]))[0] - explained @ explained[count:].T
+            more = shared @ _inverse_cholesky(shared[count:], self._noise + 1e-6).T
+            left -= np.einsum("ij,ij->i", more, more)
+        deviation = np.sqrt(np.maximum(left[:count], 1e-12)[:, None] * self._variance)
+        return self._mean + cross[:count] @ self._weights, deviation

@@ -1,0 +1,89 @@
+"""Which axes a point would use. A host does not say, so it is learnt from the trials."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .space import Space
+from .trial import Trial
+
+UNUSED = 9.0  # stands for the coordinate of a parent that is itself unused
+
+
+class _Rules(NamedTuple):
+    """Rule i says that a point with `values[i]` on `parents[i]` does not use `children[i]`."""
+
+    parents: np.ndarray
+    values: np.ndarray
+    children: np.ndarray
+
+
+class Conditions:
+    """For each conditional axis, looks for one stepped axis, its parent, that decides its use.
+
+    A parent is ruled out when two trials agree on it and only one of them uses the child. Sets of
+    axes are the bits of an integer, so that a trial costs one step a parent and not one a pair.
+    """
+
+    def __init__(self, space: Space) -> None:
+        self._space = space
+        self._parents = sorted(space.stepped.tolist(), key=space.cells.__getitem__)
+        self._used_with: list[dict[float, int]] = [{} for _ in self._parents]  # by parent's value
+        self._ruled_out = [0] * len(self._parents)
+        self._uses, self._trials = np.zeros(len(space), int), 0
+        self._waiting: list[Trial] = []  # most spaces have no conditions, so learning is put off
+        self._any_unused = False
+        self._rules: _Rules | None = None
+
+    def add(self, trial: Trial) -> None:
+        if self._parents:
+            self._waiting.append(trial)
+            self._any_unused |= trial.used is not None
+
+    def used(self, points: np.ndarray) -> np.ndarray:
+        """(points, axes): whether each point would use each axis. `points` are snapped."""
+        used = np.ones(points.shape, bool)
+        if not self._any_unused:
+            return used
+        parents, values, children = self._learnt()
+        while True:  # a pass for each level of nesting
+            cells = np.where(used[:, parents], points[:, parents], UNUSED)
+            rows, rules = np.nonzero((cells == values) & used[:, children])
+            if not len(rows):
+                return used
+            used[rows, children[rules]] = False
+
+    def _learnt(self) -> _Rules:
+        if self._waiting or self._rules is None:
+            for trial in self._waiting:
+                self._learn(trial)
+            self._waiting, self._rules = [], self._find_rules()
+        return self._rules
+
+    def _learn(self, trial: Trial) -> None:
+        used = np.ones(len(self._space), bool) if trial.used is None else trial.used
+        self._uses += used
+        self._trials += 1
+        bits, cells = _bits(used), np.where(used, self._space.snap(trial.position), UNUSED)
+        for index, value in enumerate(cells[self._parents].tolist()):
+            self._ruled_out[index] |= self._used_with[index].setdefault(value, bits) ^ bits
+
+    def _find_rules(self) -> _Rules:
+        """Of the parents that fit, and are used more than the child, the one of fewest values."""
+        rules, uses = [], self._uses.tolist()
+        orphans = _bits((self._uses > 0) & (self._uses < self._trials))
+        for index, parent in enumerate(self._parents):
+            fitting = orphans & ~self._ruled_out[index]
+            while fitting:
+                child = fitting.bit_length() - 1
+                fitting ^= 1 << child
+                if uses[parent] > uses[child]:
+                    orphans ^= 1 << child
+                    seen = self._used_with[index].items()
+                    rules += [(parent, value, child) for value, bits in seen if ~bits >> child & 1]
+        parents, values, children = np.reshape(rules, (-1, 3)).T
+        return _Rules(parents.astype(int), values, children.astype(int))
+
+
+def _bits(mask: np.ndarray) -> int:
+    return int.from_bytes(np.packbits(mask, bitorder="little").tobytes(), "little")
