@@ -2,30 +2,34 @@
 PYTHON ?= python3
 # For bench and papers: ARGS=--quick, or --help for the rest.
 ARGS ?=
+# The tests and benchmarks already use every core, so the libraries in them get one thread each.
+PYTEST = OMP_NUM_THREADS=1 $(<D)/bin/python -m pytest -q -n auto --dist worksteal
 
-.PHONY: example test test-guided lint test-postgres test-oldest test-package bench papers
+.PHONY: example test test-slow lint test-postgres test-mariadb test-oldest test-pythons
+.PHONY: test-package bench papers
 
 example: .venv-examples/installed
 	.venv-examples/bin/python examples/compare.py
 
-# The tests already use every core, so the libraries in them get one thread each.
 test: .venv-dev/installed
-	OMP_NUM_THREADS=1 .venv-dev/bin/python -m pytest -q -n auto --dist worksteal -k 'not -guided'
+	$(PYTEST)
 
-test-guided: .venv-dev/installed
-	OMP_NUM_THREADS=1 .venv-dev/bin/python -m pytest -q -n auto --dist worksteal -k=-guided
+test-slow: .venv-dev/installed
+	$(PYTEST) -m slow
 
 lint: .venv-dev/installed
 	.venv-dev/bin/ruff check .
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy
 
-test-postgres: .venv-dev/installed
-	.ci/with-postgres .venv-dev/bin/python -m pytest -q -m postgres tests/optuna
+test-postgres test-mariadb: test-%: .venv-dev/installed
+	.ci/with-$* .venv-dev/bin/python -m pytest -q -m server tests/optuna
 
 test-oldest: .venv-oldest/installed
-	OMP_NUM_THREADS=1 .venv-oldest/bin/python -m pytest -q -n auto --dist worksteal tests/optuna \
-		-k 'not -guided'
+	$(PYTEST) tests/optuna
+
+test-pythons:
+	.ci/check-pythons
 
 test-package: .venv-dev/installed
 	.ci/check-package .venv-dev/bin/python
@@ -38,7 +42,7 @@ papers: .venv-examples/installed
 
 .venv-oldest/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet --editable . "optuna==4.0.0" hypothesis pytest pytest-xdist
+	$(@D)/bin/python -m pip install --quiet --editable . "optuna==4.0.0" hypothesis pytest pytest-xdist threadpoolctl
 	touch $@
 
 .venv-%/installed: pyproject.toml

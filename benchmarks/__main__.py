@@ -1,31 +1,42 @@
-"""Measure search quality and cost, and write the figures of docs/benchmarks.md."""
+"""Measure search quality and cost. Sections that docs/benchmarks.md has are written into it."""
 
 from functools import partial
 
 from . import cost, picture, quality, speed
+from .bench import Bench
 from .pages import options, publish
 from .suites import SUITES
+from .tasks.base import MissingDataError
 
-LAYOUTS = {
-    "tables-nevergrad": quality.nevergrad,
-    "two-metric-tables": quality.tables_won,
-    **dict.fromkeys(["live", "fronts", "constrained"], quality.by_task),
-}
-SECTIONS = {
-    **{
-        name: partial(LAYOUTS.get(name, quality.overall), suite=suite)
-        for name, suite in SUITES.items()
-        if suite.in_flight == 1
-    },
-    "in-flight": quality.in_flight,
-    "ablations": quality.ablations,
+PUBLISHED = {
+    "summary": quality.summary,
     "picture": picture.draw,
+    "families": quality.families,
+    "shapes": quality.shapes,
+    "specialists": quality.specialists,
+    "timed": quality.timed,
+    "recommended": quality.recommended,
+    "variants": quality.variants,
+    "ablations": quality.ablations,
     "cost": lambda bench: cost.report(bench.quick),
     "speed": lambda bench: speed.report(bench.quick),
 }
+BY_TASK = "live", "fronts", "constrained"
+DETAILS = {
+    name: partial(quality.by_task if name in BY_TASK else quality.overall, suite=suite)
+    for name, suite in SUITES.items()
+    if name not in PUBLISHED
+}
 
 if __name__ == "__main__":
-    asked = options(__doc__, SECTIONS)
+    sections = PUBLISHED | DETAILS
+    asked = options(__doc__, sections, default=PUBLISHED)
     for name in asked.only:
-        text = SECTIONS[name](quality.Bench(asked.quick, asked.workers))
-        publish("docs/benchmarks.md", name, text, write=not asked.quick)
+        bench = Bench(asked.quick, asked.workers)
+        try:
+            text = sections[name](bench)
+        except MissingDataError as error:
+            print(f"Skipped {name}: {error}.")
+        else:
+            whole = name in PUBLISHED and not asked.quick and not bench.skipped
+            publish("docs/benchmarks.md", name, text, write=whole)

@@ -11,8 +11,8 @@ from swarm_samplers.optuna import SwarmSampler
 
 from .pages import table
 from .peers import SAMPLERS
+from .suites import VARIANTS
 
-VARIANTS = ["GoldenRatioPSO", "MLDWCLPSO", "GreatDelugeMPSO", "AQPSO"]
 OURS = [*VARIANTS, "GuidedPSO"]
 
 
@@ -59,6 +59,20 @@ def _opening(study: optuna.Study) -> float:
         return (time.process_time() - loaded) / (loaded - start)
 
 
+def _switches(count: int) -> float:
+    """The time of 20 trials, with `count` switches that each have a float behind."""
+
+    def objective(trial):
+        on = [i for i in range(count) if trial.suggest_categorical(f"on{i}", [False, True])]
+        return sum(abs(trial.suggest_float(f"x{i}", -5, 5) - 1) - 2 for i in on)
+
+    study = optuna.create_study(sampler=SwarmSampler(seed=0))
+    study.optimize(objective, n_trials=60)
+    start = time.process_time()
+    study.optimize(objective, n_trials=20)
+    return time.process_time() - start
+
+
 def report(quick: bool) -> str:
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     few, many = (200, 1000) if quick else (1000, 10_000)
@@ -84,5 +98,6 @@ def report(quick: bool) -> str:
     return (
         f"{table(header, rows)}\n\nOn a study of {many:,} trials in SQLite, the first trial of a "
         f"new `SwarmSampler()` takes {_opening(studies['GuidedPSO']):.2f} times as long as Optuna "
-        "takes to load the study."
+        "takes to load the study. A trial with 300 switches, and a float behind each, costs "
+        f"{_switches(300) / _switches(30):.0f} times what one with 30 does."
     )

@@ -9,12 +9,16 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 
 
-def options(description: str, sections: Iterable[str]) -> argparse.Namespace:
+def options(
+    description: str, sections: Iterable[str], default: Iterable[str] = ()
+) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument(
         "--quick", action="store_true", help="a few runs; prints and writes no docs"
     )
-    parser.add_argument("--only", nargs="+", choices=list(sections), default=list(sections))
+    parser.add_argument(
+        "--only", nargs="+", choices=list(sections), default=list(default or sections)
+    )
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     return parser.parse_args()
 
@@ -22,6 +26,12 @@ def options(description: str, sections: Iterable[str]) -> argparse.Namespace:
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def saved(figure, name: str, caption: str, quick: bool) -> str:
+    """Save a figure beside the docs, or in the root if it is from a quick run, and link to it."""
+    figure.savefig(ROOT / name if quick else ROOT / "docs" / name, dpi=100)
+    return f"![{caption}]({name})"
 
 
 def publish(page: str, section: str, text: str, write: bool) -> None:

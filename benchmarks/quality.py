@@ -1,87 +1,155 @@
-"""Tables of search quality. Every interval is 95%, over the seeds, for these tasks."""
+"""Tables of search quality."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 from scipy.stats import rankdata
 
 from .ablations import ABLATIONS
+from .bench import Bench, estimate, half_width, paired, trapped, wins
 from .pages import table
-from .runs import Job, curves
-from .suites import DEFAULT, SUITES, Suite
-from .tasks import tables
-from .tasks.base import FIRST_REPORTING_SEED
+from .runs import CHECKPOINTS
+from .suites import (
+    DEFAULT,
+    GUIDED,
+    IN_NEVERGRAD,
+    MODEL_SELECTION,
+    REAL,
+    REAL_RUNS,
+    SUITES,
+    USUAL,
+    VARIANTS,
+    WITH_COSTS,
+    Suite,
+)
+from .tasks import realistic
+
+FAMILIES = {
+    "Networks (`lcbench`)": realistic.of("lcbench", among=REAL),
+    "XGBoost": realistic.of("rbv2_xgboost", among=REAL),
+    "Decision trees": realistic.of("rbv2_rpart", among=REAL),
+    "Model selection": MODEL_SELECTION,
+    "Architectures (`nb301`)": realistic.of("nb301", among=REAL),
+    "Real runs (HPO-B)": REAL_RUNS,
+}
+SUMMARY = [  # a title, a suite, our method, and the tenths of its budget
+    ("**Realistic tasks, 100 trials**", "realistic", DEFAULT, 10),
+    ("After the first 30 trials", "realistic", DEFAULT, 3),
+    ("Through Nevergrad", "realistic", IN_NEVERGRAD, 10),
+    ("Noisy", "realistic-noisy", DEFAULT, 10),
+    ("Eight trials in flight", "realistic-8", DEFAULT, 10),
+    ("Median pruner", "median", DEFAULT, 10),
+    ("Hyperband", "hyperband", DEFAULT, 10),
+    ("A fixed time, with `cost_budget`", "timed", WITH_COSTS, 10),
+    ("90% of the box forbidden, with `allowed`", "forbidden", DEFAULT, 10),
+    ("Shapes", "shapes", DEFAULT, 10),
+    ("Tables", "tables", DEFAULT, 10),
+    ("Live models", "live", DEFAULT, 10),
+    ("BBOB, 5-D, 200 trials", "bbob-5", DEFAULT, 10),
+    ("BBOB, 10-D, 1,000 trials", "bbob-10", DEFAULT, 10),
+    ("Fronts, 200 trials", "fronts", DEFAULT, 10),
+    ("Tables with two objectives, 200 trials", "two-metric-tables", DEFAULT, 10),
+    ("Constraints, 150 trials", "constrained", DEFAULT, 10),
+]
 
 
-@dataclass
-class Bench:
-    quick: bool
-    workers: int
-
-    def tasks(self, suite: Suite) -> list[str]:
-        return suite.tasks[::5] if self.quick else suite.tasks
-
-    def curves(self, suite: Suite, method: str) -> np.ndarray:
-        """Regrets by task, seed and tenth of the budget."""
-        count = 1 if self.quick else suite.other_seeds.get(method, suite.seeds)
-        seeds, tasks = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + count), self.tasks(suite)
-        jobs = [
-            Job(suite.kind, task, method, suite.budget, seed, suite.in_flight)
-            for task in tasks
-            for seed in seeds
-        ]
-        return np.reshape(curves(suite.name, jobs, self.workers), (len(tasks), count, -1))
-
-    def regrets(self, suite: Suite, method: str) -> np.ndarray:
-        return self.curves(suite, method)[..., -1]
+def summary(bench: Bench) -> str:
+    rows = []
+    for title, name, method, tenths in bench.each(SUMMARY, lambda row: SUITES[row[1]]):
+        suite, digits = SUITES[name], 3 if name in ("fronts", "two-metric-tables") else 2
+        ours, tpe = (bench.regrets(suite, m, tenths) for m in (method, "TPE"))
+        random = bench.regrets(suite, "Random", tenths) if "Random" in suite.methods else None
+        cells = [estimate(ours, digits), f"{tpe.mean():.{digits}f}"]
+        cells.append("" if random is None else f"{random.mean():.{digits}f}")
+        # The live models' losses have different units, so only their win rate means anything.
+        rows.append([title, ours.size, *([""] * 3 if name == "live" else cells), wins(ours, tpe)])
+    return table(["Work", "Runs", "Default", "TPE", "Random", "Wins over TPE"], rows)
 
 
-def half_width(values: np.ndarray) -> np.ndarray:
-    """Of the mean over tasks (axis 0) and seeds (axis 1). One seed gives only a looser bound."""
-    tasks, seeds = values.shape[:2]
-    variance = values.var(axis=1, ddof=1).mean(axis=0) if seeds > 1 else values.var(axis=(0, 1))
-    return 1.96 * np.sqrt(variance / (tasks * seeds))
-
-
-def estimate(values: np.ndarray, digits: int = 2) -> str:
-    return f"{values.mean():.{digits}f} ± {half_width(values):.{digits}f}"
-
-
-def paired(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    seeds = min(first.shape[1], second.shape[1])
-    return second[:, :seeds] - first[:, :seeds]
-
-
-def wins(first: np.ndarray, second: np.ndarray) -> str:
-    won = (np.sign(paired(first, second)) + 1) / 2
-    return f"{won.mean():.0%} ± {half_width(won) * 100:.0f}"
-
-
-def overall(bench: Bench, suite: Suite) -> str:
-    """A row per method. On the tables, the tuned and the untuned ones are also shown apart."""
-    regrets = {method: bench.regrets(suite, method) for method in suite.methods}
-    ours, header = regrets[suite.methods[0]], ["Method", "Seeds", "Regret", "Default's wins"]
-    rows = [
-        [m, r.shape[1], estimate(r), "" if r is ours else wins(ours, r)] for m, r in regrets.items()
-    ]
-    if suite.kind == "tables":
-        untuned = np.isin(bench.tasks(suite), tables.UNTUNED)
-        header += ["Tuned tables", "Untuned tables", "Default's wins, untuned"]
-        for row, theirs in zip(rows, regrets.values(), strict=True):
-            row += [estimate(theirs[~untuned]), estimate(theirs[untuned])]
-            row.append("" if theirs is ours else wins(ours[untuned], theirs[untuned]))
+def families(bench: Bench) -> str:
+    rows = []
+    for title, tasks in {"All": REAL, **FAMILIES}.items():
+        plain, noisy = (replace(SUITES[n], tasks=tasks) for n in ("realistic", "realistic-noisy"))
+        ours, tpe, random = (bench.regrets(plain, method) for method in USUAL)
+        rows.append([title, len(ours), estimate(ours), f"{tpe.mean():.2f}", wins(ours, tpe)])
+        rows[-1].append(wins(*(bench.regrets(noisy, method) for method in USUAL[:2])))
+        rows[-1] += [trapped(ours, random), trapped(tpe, random)]
+    header = ["Family", "Tasks", "Default", "TPE", "Wins", "Wins, noisy", "Trapped", "TPE trapped"]
     return table(header, rows)
 
 
-def nevergrad(bench: Bench, suite: Suite) -> str:
-    untuned = np.isin(bench.tasks(suite), tables.UNTUNED)
+def specialists(bench: Bench) -> str:
+    rows = []
+    for title, suite, peer in [
+        ("Model selection", replace(SUITES["realistic"], tasks=MODEL_SELECTION), "SMAC3"),
+        ("Real runs", replace(SUITES["realistic"], tasks=REAL_RUNS), "GP"),
+        ("Tables", SUITES["tables"], "GP"),
+        ("BBOB, 5-D", SUITES["bbob-5"], "lq-CMA-ES"),
+        ("BBOB, 10-D", SUITES["bbob-10"], "lq-CMA-ES"),
+    ]:
+        ours, theirs = bench.regrets(suite, DEFAULT), bench.regrets(suite, peer)
+        rows.append([title, peer, theirs.shape[1], estimate(theirs), wins(ours, theirs)])
+    return table(["Work", "Peer", "Seeds", "Its regret", "Default's wins"], rows)
+
+
+def shapes(bench: Bench) -> str:
+    suite = SUITES["shapes"]
+    regrets = zip(*(bench.regrets(suite, method)[:, None] for method in USUAL), strict=True)
+    rows = [
+        [
+            name.partition("/")[2],
+            estimate(ours),
+            f"{tpe.mean():.2f}",
+            f"{random.mean():.2f}",
+            wins(ours, tpe),
+        ]
+        for name, (ours, tpe, random) in zip(bench.tasks(suite), regrets, strict=True)
+    ]
+    return table(["Shape", "Default", "TPE", "Random", "Wins over TPE"], rows)
+
+
+def timed(bench: Bench) -> str:
+    suite, rows = SUITES["timed"], []
+    for method in suite.methods:
+        rows.append([method])
+        for tenths in 5, 10:
+            regrets, tpe = (bench.regrets(suite, m, tenths) for m in (method, "TPE"))
+            rows[-1] += [estimate(regrets), "" if method == "TPE" else wins(regrets, tpe)]
+    equal = paired(*(bench.regrets(SUITES["realistic"], m) for m in (DEFAULT, WITH_COSTS)))
+    return (
+        table(["Method", "Halfway", "Wins over TPE", "At the end", "Wins over TPE"], rows)
+        + "\n\nWhen all trials cost the same, `cost_budget` in place of `budget` changes the regret"
+        + f" on the realistic tasks by {_signed(equal)}."
+    )
+
+
+def recommended(bench: Bench) -> str:
+    curves = bench.curves(SUITES["realistic-noisy"], DEFAULT)
+    change = _signed(curves[..., CHECKPOINTS] - curves[..., CHECKPOINTS - 1])
+    return (
+        "On the noisy tasks, `recommend(study)` in place of the best-looking trial changes the "
+        f"regret by {change}."
+    )
+
+
+def variants(bench: Bench) -> str:
+    real, grids, rows = SUITES["realistic"], replace(SUITES["tables"], seeds=10), []
+    tpe, random = bench.regrets(real, "TPE"), bench.regrets(real, "Random")
+    for plain, guided in zip(VARIANTS, GUIDED, strict=True):
+        alone, helped = bench.regrets(real, plain), bench.regrets(real, guided)
+        rows.append([plain, estimate(bench.regrets(grids, plain)), estimate(alone)])
+        rows[-1] += [wins(alone, random), wins(alone, tpe), estimate(helped), wins(helped, tpe)]
+    header = ["Variant", "Tables", "Realistic", "Wins over random", "Wins over TPE"]
+    return table([*header, "Realistic, guided", "Wins over TPE, guided"], rows)
+
+
+def overall(bench: Bench, suite: Suite) -> str:
     regrets = {method: bench.regrets(suite, method) for method in suite.methods}
-    peers, rows = suite.methods[-2:], []
-    for method, regret in regrets.items():
-        rates = [wins(regret[untuned], regrets[peer][untuned]) for peer in peers]
-        shown = ["", ""] if method in peers else rates
-        rows.append([method.removesuffix(", Nevergrad"), regret.shape[1], estimate(regret), *shown])
-    return table(["Method", "Seeds", "Regret", *(f"Wins over {p}, untuned" for p in peers)], rows)
+    ours = regrets[suite.methods[0]]
+    rows = [
+        [m, r.shape[1], estimate(r), "" if r is ours else wins(ours, r)] for m, r in regrets.items()
+    ]
+    return table(["Method", "Seeds", "Regret", "Default's wins"], rows)
 
 
 def by_task(bench: Bench, suite: Suite) -> str:
@@ -98,34 +166,16 @@ def by_task(bench: Bench, suite: Suite) -> str:
     return table(["Method", *bench.tasks(suite), "Mean rank", "Default's wins"], rows)
 
 
-def tables_won(bench: Bench, suite: Suite) -> str:
-    regrets = {method: bench.regrets(suite, method) for method in suite.methods}
-    untuned, rows = np.isin(bench.tasks(suite), tables.UNTUNED), []
-    for method, regret in regrets.items():
-        ahead = regrets[DEFAULT].mean(axis=1) < regret.mean(axis=1)
-        counts = [f"{part.sum()} of {len(part)}" for part in (ahead, ahead[untuned])]
-        rows.append([method, estimate(regret, 3), *(["", ""] if method == DEFAULT else counts)])
-    return table(["Method", "Regret", "Tables where the default is ahead", "Untuned"], rows)
-
-
-def in_flight(bench: Bench) -> str:
-    rows = []
-    for method in SUITES["tables-8"].methods:
-        alone = bench.regrets(SUITES["tables"], method)
-        rows.append([method, estimate(alone)])
-        for name in "tables-8", "tables-32":
-            together = bench.regrets(SUITES[name], method)
-            rows[-1] += [estimate(together), estimate(paired(alone, together))]
-    return table(["Method", "One at a time", "8 in flight", "Loss", "32 in flight", "Loss"], rows)
-
-
 def ablations(bench: Bench) -> str:
     rows = []
-    for part, (_, names) in ABLATIONS.items():
-        for name in names:
-            whole = bench.regrets(SUITES[name], DEFAULT)
-            ablated = bench.regrets(SUITES[name], f"{DEFAULT}, without {part}")
-            change = paired(whole, ablated)
-            rise = f"{change.mean():+.2f} ± {half_width(change):.2f}"
-            rows.append([part, name, rise, wins(whole, ablated)])
-    return table(["Without", "Suite", "Change in regret", "Default's wins"], rows)
+    for part, (title, name, seeds) in bench.each(ABLATIONS.items(), lambda row: SUITES[row[1][1]]):
+        suite = replace(SUITES[name], seeds=seeds)
+        whole, ablated = (bench.regrets(suite, m) for m in (DEFAULT, f"{DEFAULT}, without {part}"))
+        rows.append(
+            [title, name, whole.size, _signed(paired(whole, ablated)), wins(whole, ablated)]
+        )
+    return table(["Without", "Suite", "Runs", "Change in regret", "Default's wins"], rows)
+
+
+def _signed(change: np.ndarray) -> str:
+    return f"{change.mean():+.2f} ± {half_width(change):.2f}"

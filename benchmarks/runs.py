@@ -30,10 +30,10 @@ class Job(NamedTuple):
 
 
 @cache
-def source_version(*folders: str) -> str:
-    """A digest of the package's source, or of some folders: other code's results are not reused."""
+def source_version(*patterns: str) -> str:
+    """A digest of the package's source, or of some of it: other code's results are not reused."""
     package = HERE.parent / "swarm_samplers"
-    files = sorted(file for part in folders or [""] for file in (package / part).rglob("*.py"))
+    files = sorted(file for pattern in patterns or ["**/*.py"] for file in package.glob(pattern))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
 
@@ -89,7 +89,7 @@ def regret_curve(job: Job) -> list[float]:
     ends = np.searchsorted(np.cumsum([result.cost for result in results]), tenths + 1e-9)
     regrets = [task.regret(results[:end]) for end in ends]
     if results and results[-1].recommended is not None:
-        regrets[-1] = results[-1].recommended
+        regrets.append(results[-1].recommended)
     return [float(f"{regret:.5g}") for regret in regrets]
 
 

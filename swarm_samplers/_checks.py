@@ -32,10 +32,11 @@ def number(name: str, value: object, low: float = 0.0, high: float = math.inf) -
     return given
 
 
-def positive(name: str, value: object) -> None:
+def positive(name: str, value: object) -> float:
     allowed = "a finite number above 0"
-    if _real(name, value, allowed) <= 0:
+    if (given := _real(name, value, allowed)) <= 0:
         raise ValueError(refusal(name, allowed, value))
+    return given
 
 
 def _real(name: str, value: object, allowed: str) -> float:

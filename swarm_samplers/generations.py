@@ -1,4 +1,8 @@
-"""Run an algorithm a whole generation at a time, in a paper's exact order and in fixed memory."""
+"""Run an algorithm a whole generation at a time, in fixed memory.
+
+Departure: the bests are updated after a generation. The pseudo-code of the great-deluge and AQPSO
+papers updates them after each particle, as the trial engine does.
+"""
 
 import numpy as np
 
@@ -8,18 +12,16 @@ from .plan import Plan
 from .problem.outcome import LARGEST_LOSS
 from .problem.space import Space
 
-BOUNDARIES = ("clip", "skip", "free")
-
 
 class GenerationEngine:
-    def __init__(self, plan: Plan, space: Space, seed: int, boundary: str) -> None:
-        self._plan, self._space, self._boundary = plan, space, boundary
+    def __init__(self, plan: Plan, space: Space, seed: int) -> None:
+        self._plan, self._space, self._boundary = plan, space, plan.boundary
         self._rng = np.random.Generator(np.random.SFC64(seed))  # NumPy's fastest
         self._stage = plan.stage(0, len(space))
         self.moved = 0  # counts skipped particles too, so that a run always ends
         self._some_lost = True
         self._asked: slice | np.ndarray | None = None
-        self.state = particles.blank_state(plan.algorithm, self._stage.size, space)
+        self.state = particles.blank_state(self._stage.algorithm, self._stage.size, space)
 
     def ask(self) -> np.ndarray:
         """The values of the particles to evaluate."""
@@ -40,7 +42,7 @@ class GenerationEngine:
         return self._space.decode(state.position[self._asked])
 
     def _move(self) -> Move:
-        state, algorithm, rng = self.state, self._plan.algorithm, self._rng
+        state, algorithm, rng = self.state, self._stage.algorithm, self._rng
         if self._some_lost:
             if state.best_loss[state.leader] >= UNKNOWN or not state.position.size:
                 return self._start()
@@ -48,8 +50,10 @@ class GenerationEngine:
         state.progress = self._stage.progress(self.moved)
         state.shared = algorithm.begin(state, rng)
         move = algorithm.move(state, slice(None), rng)
-        if self._boundary == "clip":
+        if self._boundary == "clip" or (self._boundary == "rebound" and algorithm.moves_bits):
             particles.clip(move.position, move.velocity)
+        elif self._boundary == "rebound":
+            particles.rebound(move.position, move.velocity, state.position, rng)
         if self.moved == self._stage.start:
             afresh, start = (
                 particles.collapsed(state.position, state.best[state.leader]),
@@ -63,18 +67,18 @@ class GenerationEngine:
 
     def _start(self) -> Move:
         position = self._rng.uniform(-1, 1, self.state.position.shape)
-        return particles.start(self._plan.algorithm, position, self._rng)
+        return particles.start(self._stage.algorithm, position, self._rng)
 
     def _next_stage(self) -> None:
         """Appended particles begin on the leader, and so count as collapsed."""
         old, self._stage = self.state, self._plan.stage(self.moved, len(self._space))
         self.state = new = particles.blank_state(
-            self._plan.algorithm, self._stage.size, self._space
+            self._stage.algorithm, self._stage.size, self._space
         )
         new.position[:], new.leader, self._some_lost = old.best[old.leader], old.leader, True
         for field in "position", "velocity", "loss", "best", "best_loss":
             getattr(new, field)[: len(old.best)] = getattr(old, field)
-        new.memory = self._plan.algorithm.start_memory(new.position)
+        new.memory = self._stage.algorithm.start_memory(new.position)
 
     def tell(self, losses: np.ndarray) -> int | None:
         """Returns which of the losses is a new best of the swarm, if any is."""

@@ -38,7 +38,7 @@ def minimize(
     callback: Callable[[OptimizeResult], object] | None = None,
     progress: bool = False,
     guided: bool = False,
-    boundary: str = "clip",
+    boundary: str = "rebound",
 ) -> OptimizeResult:
     """Minimise `fun` within `bounds`, a list of `(low, high)`, in at most `budget` evaluations.
 
@@ -54,8 +54,9 @@ def minimize(
             It stops the run by returning True or raising `StopIteration`.
         progress: Show a progress bar.
         guided: Let the surrogate model pick among the algorithm's moves.
-        boundary: For a particle that leaves the box: "clip" puts it on the wall, "skip" leaves it
-            unevaluated, and "free" evaluates it where it is.
+        boundary: For a particle that leaves the box: "rebound" puts it on the wall and lets it
+            come off again, "clip" stops it there, "skip" leaves it unevaluated, and "free"
+            evaluates it where it is.
 
     Returns:
         `x`, `fun`, `nfev`, `nit`, `success`, `message`, and `history`: the best loss after the

@@ -2,7 +2,9 @@
 
 import math
 import secrets
-from dataclasses import dataclass
+from collections import ChainMap
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from . import _checks
@@ -13,6 +15,10 @@ from .guide import Parts
 MAX_SWARM_SIZE = 10_000
 MAX_SEED = 2**63 - 1
 FIRST_STAGE = 100  # evaluations planned for when there is no budget
+GUIDED_SIZE = 8
+SHORT_RUN = 100  # iterations; the papers' constants were chosen for 1,000 or more
+BOUNDARIES = ("rebound", "clip", "skip", "free")
+WITHIN_THE_BOX = BOUNDARIES[:2]
 
 
 class Stage(NamedTuple):
@@ -21,6 +27,7 @@ class Stage(NamedTuple):
     start: int
     end: int
     size: int
+    algorithm: Algorithm  # with the constants for a stage of this length
 
     def progress(self, number: int) -> float:
         """t / T at evaluation `number`. The first generation is the start, not an iteration."""
@@ -31,9 +38,12 @@ class Stage(NamedTuple):
 @dataclass(frozen=True)
 class Plan:
     algorithm: Algorithm
+    for_short_runs: Algorithm
     budget: int | None
     swarm_size: int | None
     guide: Parts | None  # None without the guide
+    cost_budget: float | None
+    boundary: str
 
     @property
     def guided(self) -> bool:
@@ -46,18 +56,30 @@ class Plan:
         budget: int | None,
         swarm_size: int | None,
         guided: bool | Parts,
+        *,
+        cost_budget: float | None = None,
+        boundary: str = "rebound",
     ) -> "Plan":
         """A benchmark switches parts of the guide off by passing `Parts` as `guided`."""
-        algorithm = resolve(algorithm)
+        by_name, algorithm = isinstance(algorithm, str), resolve(algorithm)
         if budget is not None:
             budget = _checks.integer("budget", budget, 1)
         if swarm_size is not None:
             name = f"swarm_size of {type(algorithm).__name__}"
             swarm_size = _checks.integer(name, swarm_size, algorithm.smallest_swarm, MAX_SWARM_SIZE)
-        if isinstance(guided, Parts):
-            return cls(algorithm, budget, swarm_size, guided)
-        guided = _checks.flag("guided", guided) or algorithm.always_guided
-        return cls(algorithm, budget, swarm_size, Parts() if guided else None)
+        if cost_budget is not None:
+            cost_budget = _checks.positive("cost_budget", cost_budget)
+        guide = guided if isinstance(guided, Parts) else None
+        if not guide and (_checks.flag("guided", guided) or algorithm.always_guided):
+            guide = Parts()
+        _checks.one_of("boundary", boundary, WITHIN_THE_BOX if guide else BOUNDARIES)
+        plan = cls(algorithm, algorithm, budget, swarm_size, guide, cost_budget, boundary)
+        return plan.tuned(but=()) if by_name else plan
+
+    def tuned(self, but: Collection[str]) -> "Plan":
+        """With our constants in short runs, but for the groups that hold one of the names `but`."""
+        groups = [group for group in self.algorithm.short_run if group.keys().isdisjoint(but)]
+        return replace(self, for_short_runs=replace(self.algorithm, **ChainMap(*groups)))
 
     def stage(self, number: int, dimension: int) -> Stage:
         """The budget is the first stage. Each later one is twice as long as the one before."""
@@ -65,13 +87,18 @@ class Plan:
         while number >= start + length:
             start += length
             length = max(2 * length, FIRST_STAGE, 10 * (self.swarm_size or 0))
-        return Stage(start, start + length, self.swarm_size or self._size(length, dimension))
+        moves = min(length, 10**9) / self.algorithm.evaluations_per_iteration
+        size = self.swarm_size or self._size(moves, dimension)
+        short = moves / size < SHORT_RUN
+        return Stage(start, start + length, size, self.for_short_runs if short else self.algorithm)
 
-    def _size(self, evaluations: int, dimension: int) -> int:
-        moves = evaluations / self.algorithm.evaluations_per_iteration
+    def _size(self, moves: float, dimension: int) -> int:
         # The guide wastes fewer moves, so it can afford more particles.
-        size = round((0.6 if self.guided else 0.4) * math.sqrt(min(moves, 1e9)) * dimension**0.25)
-        size = min(max(size, 5), self.algorithm.largest_default_swarm(dimension))
+        size = round((0.6 if self.guided else 0.4) * math.sqrt(moves) * dimension**0.25)
+        size = min(
+            max(size, GUIDED_SIZE if self.guided and moves >= 60 else 5),
+            self.algorithm.largest_default_swarm(dimension),
+        )
         return max(size, self.algorithm.smallest_swarm)
 
     def arguments(self) -> list[str]:
@@ -80,6 +107,7 @@ class Plan:
             "budget": self.budget,
             "swarm_size": self.swarm_size,
             "guided": self.guided and not self.algorithm.always_guided,
+            "cost_budget": self.cost_budget,
         }
         return [f"{name}={value}" for name, value in settings.items() if value]
 

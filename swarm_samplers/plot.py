@@ -11,13 +11,16 @@ Each draws on `ax`, or on a new figure, and returns the axes.
 """
 
 from collections.abc import Sequence
+from datetime import datetime
+from itertools import accumulate
 
 import numpy as np
 from optuna import Study
 from optuna.study import StudyDirection
 
 from . import _checks
-from .optuna.reader import history_of
+from .optuna import storage
+from .optuna.reader import history_of, seconds
 from .problem.space import Space
 from .problem.trial import Trial
 
@@ -31,17 +34,22 @@ except ImportError as error:
 __all__ = ["convergence", "diversity", "trajectories"]
 
 LEGEND_PARTICLES = 10
+X_LABELS = {"trial": "Trial", "seconds": "Seconds of trials"}
 
 
 def convergence(
-    study: Study | Sequence[Study], *, objective: int = 0, ax: Axes | None = None
+    study: Study | Sequence[Study], *, objective: int = 0, ax: Axes | None = None, x: str = "trial"
 ) -> Axes:
-    """The best feasible value so far, by trial, of one study or several, from any sampler."""
+    """The best feasible value so far, of one study or several, from any sampler.
+
+    `x` is "trial", or "seconds" for the trials' durations added up in the order that they ended.
+    """
+    _checks.one_of("x", x, X_LABELS)
     studies = list(study) if isinstance(study, Sequence) else [study]
     if not studies:
         raise ValueError(_checks.refusal("study", "a study or a non-empty list of studies", study))
-    curves = [_best_so_far(one, objective) for one in studies]
-    ax = _axes(ax, "Trial", "Best value so far")
+    curves = [_best_so_far(one, objective, x) for one in studies]
+    ax = _axes(ax, X_LABELS[x], "Best value so far")
     for one, (numbers, values) in zip(studies, curves, strict=True):
         ax.step(numbers, values, where="post", label=one.study_name)
     values = np.concatenate([values for _, values in curves])
@@ -132,23 +140,28 @@ def _axes(ax: Axes | None, x_label: str, y_label: str) -> Axes:
 
 
 def _placed(study: Study) -> tuple[Space, list[Trial]]:
-    if not isinstance(study, Study):
-        raise TypeError(_checks.refusal("study", "an Optuna study", study))
     history = history_of(study)
     return history.space, history.finished()
 
 
-def _best_so_far(study: Study, objective: int) -> tuple[list[int], np.ndarray]:
+def _best_so_far(study: Study, objective: int, x: str) -> tuple[list[float], np.ndarray]:
     trials = _placed(study)[1]
     _checks.integer("objective", objective, 0, len(study.directions) - 1)
-    feasible = [trial for trial in trials if trial.rank.feasible]
+    places: dict[int, float] = {trial.number: trial.number for trial in trials}
+    if x == "seconds":
+        stored = [trial for trial in storage.all_trials(study) if trial.number in places]
+        stored.sort(key=lambda trial: trial.datetime_complete or datetime.min)
+        places = dict(
+            zip((t.number for t in stored), accumulate(map(seconds, stored)), strict=True)
+        )
+    feasible = sorted((t for t in trials if t.rank.feasible), key=lambda t: places[t.number])
     if not feasible:
         raise ValueError(f"study {study.study_name!r} must have a complete, feasible trial")
     best = np.minimum.accumulate([trial.outcome.losses[objective] for trial in feasible])
-    numbers = [trial.number for trial in feasible]
-    if numbers[-1] < trials[-1].number:  # the line runs to the study's end
-        numbers, best = [*numbers, trials[-1].number], np.append(best, best[-1])
-    return numbers, -best if study.directions[objective] == StudyDirection.MAXIMIZE else best
+    along = [places[trial.number] for trial in feasible]
+    if along[-1] < (end := max(places.values())):  # the line runs to the study's end
+        along, best = [*along, end], np.append(best, best[-1])
+    return along, -best if study.directions[objective] == StudyDirection.MAXIMIZE else best
 
 
 def _point(space: Space, trial: Trial) -> np.ndarray:

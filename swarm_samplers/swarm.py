@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from .algorithms.base import Algorithm
-from .generations import BOUNDARIES, GenerationEngine
-from .plan import Plan, checked_seed, fresh_seed
+from .generations import GenerationEngine
+from .plan import WITHIN_THE_BOX, Plan, checked_seed, fresh_seed
 from .problem.history import History
 from .problem.outcome import Outcome
 from .problem.space import Axis
@@ -52,11 +52,10 @@ class Swarm:
         swarm_size: int | None = None,
         seed: int | None = None,
         guided: bool = False,
-        boundary: str = "clip",
+        boundary: str = "rebound",
     ) -> None:
-        self._plan = plan = Plan.checked(algorithm, budget, swarm_size, guided)
-        _checks.one_of("boundary", boundary, ["clip"] if plan.guided else BOUNDARIES)
-        self._boundary, seed = boundary, checked_seed(seed)
+        self._plan = plan = Plan.checked(algorithm, budget, swarm_size, guided, boundary=boundary)
+        seed = checked_seed(seed)
         seed = fresh_seed() if seed is None else seed
         self._low, self._high = _checked_bounds(bounds).T
         # Equal bounds fix a parameter, and the swarm does not see it.
@@ -81,7 +80,7 @@ class Swarm:
     @cached_property
     def _generations(self) -> GenerationEngine:
         history = self._history
-        return GenerationEngine(self._plan, history.space, history.seed, self._boundary)
+        return GenerationEngine(self._plan, history.space, history.seed)
 
     def __repr__(self) -> str:
         arguments = [f"<{len(self._low)} bounds>", repr(self._plan.algorithm)]
@@ -104,8 +103,8 @@ class Swarm:
     def ask(self) -> Point:
         """The next point. Any number may be open, and told in any order or never."""
         self._keep_pace("ask")
-        if self._boundary != "clip":
-            raise ValueError(_checks.refusal("boundary", "'clip' for ask()", self._boundary))
+        if (boundary := self._plan.boundary) not in WITHIN_THE_BOX:
+            raise ValueError(_checks.refusal("boundary", "'rebound' or 'clip' for ask()", boundary))
         return self._propose()
 
     def tell(self, point: Point, loss: float) -> None:
@@ -157,7 +156,7 @@ class Swarm:
     def _propose(self) -> Point:
         number, self._asked = self._asked, self._asked + 1
         record = self._trials.propose(number)
-        self._open[number] = trial = Trial(number, self._history.proposed_values(record), record)
+        self._open[number] = trial = Trial(number, self._history.proposed_numbers(record), record)
         self._history.add(trial)
         return Point(number, self._x(trial))
 

@@ -27,6 +27,7 @@ def python(folder, *arguments):
     return done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p)], ids=lambda page: page.name)
 def test_a_pages_code_runs(page, tmp_path):
     (tmp_path / "integrations").symlink_to(ROOT / "integrations")
@@ -72,12 +73,14 @@ print(max(study.best_value, optimizer.minimize(loss).loss, result.fun))
     assert float(python(tmp_path, "-c", script)) < 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("example", "expected"),
     [
         ("compare.py --trials 8 --workers 1", r"Untuned(.*\n){12}AQPSO +Nevergrad +\d"),
         ("optuna_minimal.py", r"Accuracy 0\.[89]"),
         ("nevergrad_minimal.py", r"Accuracy 0\.[89]"),
+        ("know_your_problem.py --seconds 2", r"0 forbidden(.*\n)+Recommended"),
         ("workers.py", "100 trials"),
         ("pareto.py --trials 15", r"[1-9]\d* forests are on the front"),
     ],

@@ -1,8 +1,11 @@
 import math
 import pickle
+import runpy
+from functools import partial
 from pathlib import Path
 
 import optunahub
+import pytest
 import ray
 from optuna.trial import TrialState
 from sklearn.base import clone
@@ -14,6 +17,8 @@ from swarm_samplers.optuna.record import KEY
 
 from .optuna.studies import records
 
+pytestmark = pytest.mark.slow
+
 
 def test_optunahub_package():
     root = Path(__file__).parents[1] / "integrations" / "optunahub"
@@ -23,6 +28,14 @@ def test_optunahub_package():
         type(pickle.loads(pickle.dumps(module.SwarmSampler())))
         is swarm_samplers.optuna.SwarmSampler
     )
+
+
+def test_optunahub_example(monkeypatch, capsys):
+    root = Path(__file__).parents[1] / "integrations" / "optunahub"
+    local = partial(optunahub.load_local_module, registry_root=str(root))
+    monkeypatch.setattr(optunahub, "load_module", local)  # which would use the network
+    runpy.run_path(str(root / "samplers/swarm_samplers/example.py"), run_name="__main__")
+    assert "'depth': 7" in capsys.readouterr().out
 
 
 def test_scikit_learn_search_and_its_clone():

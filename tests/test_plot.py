@@ -5,10 +5,8 @@ import pytest
 from matplotlib import pyplot
 
 from swarm_samplers import plot
-from swarm_samplers.optuna.view import placed
 
-from .optuna.studies import bowl, eventful, run
-from .optuna.test_resuming import journal
+from .optuna.studies import bowl, eventful, journal, run
 
 matplotlib.use("Agg")
 
@@ -46,6 +44,15 @@ def test_convergence_leaves_out_infeasible_trials():
     assert plot.convergence(study).lines[0].get_ydata()[-1] == study.best_value >= 4
 
 
+def test_convergence_against_seconds(study):
+    ax = plot.convergence(study, x="seconds")
+    seconds, values = ax.lines[0].get_data()
+    assert seconds[-1] == pytest.approx(sum(t.duration.total_seconds() for t in study.trials))
+    assert values[-1] == study.best_value and ax.get_xlabel() == "Seconds of trials"
+    with pytest.raises(ValueError, match="x must be one of 'trial', 'seconds', got 'time'"):
+        plot.convergence(study, x="time")
+
+
 def test_diversity_falls_as_a_swarm_collapses():
     spread = plot.diversity(run({"algorithm": "QPSO"}, bowl, 150, budget=150)).lines[0].get_ydata()
     assert 0.25 < spread[4] < 0.5 and spread[-1] < 0.01
@@ -55,9 +62,7 @@ def test_trajectories_on_log_and_categorical_axes(study):
     ax = plot.trajectories(study, ["rate", "kernel"])
     assert ax.get_xscale() == "log"
     assert [label.get_text() for label in ax.get_yticklabels()] == ["linear", "rbf", "None"]
-    inside = [entry.number for entry in placed(study)[1] if entry.inside]  # the present ranges
-    expected = [trial.params["rate"] for trial in study.trials[1::5] if trial.number in inside]
-    assert len(expected) > 5
+    expected = [trial.params["rate"] for trial in study.trials[1::5]]
     np.testing.assert_allclose(ax.lines[1].get_xdata(), expected)
 
 

@@ -38,4 +38,5 @@ def report(lab: Lab) -> str:
         f"There, constriction's median is above 1 ({stalled:.0f})": stalled > 1,
     }
     rows = [[name, *(f"{median:.3g}" for median in row)] for name, row in medians.items()]
-    return f"{table(['Variant', *(case.title for case in CASES)], rows)}\n\n{checklist(checks)}"
+    header = ["Variant", *(case.title for case in CASES)]
+    return f"{table(header, rows)}\n\n{lab.verdict(checklist(checks))}"

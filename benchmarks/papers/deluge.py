@@ -48,7 +48,8 @@ def report(lab: Lab) -> str:
         "Absolute level",
         "Scale-free",
     ]
-    return (
-        f"{table(header, rows)}\n\nAgainst PSO, the absolute level is {tally(absolute)}, and the "
-        f"scale-free level {tally(scale_free)}.\n\n{checklist(checks)}"
+    verdict = (
+        f"Against PSO, the absolute level is {tally(absolute)}, and the scale-free level "
+        f"{tally(scale_free)}.\n\n{checklist(checks)}"
     )
+    return f"{table(header, rows)}\n\n{lab.verdict(verdict)}"

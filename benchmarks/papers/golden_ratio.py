@@ -5,7 +5,6 @@ import numpy as np
 from swarm_samplers import GoldenRatioPSO, StandardPSO
 
 from ..pages import table
-from . import functions
 from .lab import Case, Lab, checklist, compared, summary, tally
 
 FUNCTIONS = ["sphere", "rastrigin", "rosenbrock", "griewank", "ackley"]
@@ -19,6 +18,8 @@ PAPER = {  # the means of SPSO and of the golden ratio
 def report(lab: Lab) -> str:
     rows, by_iterations, by_evaluations, checks = [], [], [], {}
     for dimension, published in PAPER.items():
+        if lab.quick and dimension > 10:
+            continue
         size, runs = StandardPSO().largest_default_swarm(dimension), 50 if dimension < 100 else 10
         for name, paper in zip(FUNCTIONS, published, strict=True):
             case = Case(name, dimension, 500, size, 1000)
@@ -27,7 +28,7 @@ def report(lab: Lab) -> str:
             )
             longer = lab.results(case._replace(iterations=3000), StandardPSO(), runs)
             cube = np.random.default_rng(0).random((500 * size, dimension))
-            unsearched = getattr(functions, name)(cube).reshape(500, size).min(axis=1).mean()
+            unsearched = case.losses(cube).reshape(500, size).min(axis=1).mean()
             by_iterations.append(compared(golden, base))
             by_evaluations.append(compared(golden, longer))
             ours = map(summary, (base, golden, longer))
@@ -36,7 +37,8 @@ def report(lab: Lab) -> str:
                 text = "The golden ratio's median on Sphere 10 is below 1e-50 and below SPSO's"
                 checks[text] = np.median(golden) < min(1e-50, np.median(base))
     header = ["Case", "Paper SPSO", "Paper GR", "No search", "SPSO", "GR", "SPSO, 3,000 iterations"]
-    return (
-        f"{table(header, rows)}\n\nAt equal iterations the golden ratio is {tally(by_iterations)}. "
-        f"At equal evaluations it is {tally(by_evaluations)}.\n\n{checklist(checks)}"
+    verdict = (
+        f"At equal iterations the golden ratio is {tally(by_iterations)}. At equal evaluations it "
+        f"is {tally(by_evaluations)}.\n\n{checklist(checks)}"
     )
+    return f"{table(header, rows)}\n\n{lab.verdict(verdict)}"

@@ -8,7 +8,7 @@ from ..pages import table
 from .lab import Case, Lab, checklist
 
 ITERATIONS = 5000
-COLUMNS = {  # with the paper's boundary mode
+COLUMNS = {  # with the boundary mode that fits the table
     "W3-PSO": (MLDWPSO(inertia="W3"), "free"),
     "W5-PSO": (MLDWPSO(), "free"),
     "W0-PSO": (MLDWPSO(inertia="W0"), "free"),
@@ -46,4 +46,4 @@ def report(lab: Lab) -> str:
         f"W5-CLPSO reaches the goal in 95% of runs or more ({success:.1%})": success >= 0.95,
     }
     header = ["Case", "Goal", *COLUMNS, "W5-PSO, clipped", "W5-CLPSO, clipped"]
-    return f"{table(header, rows)}\n\n{checklist(checks)}"
+    return f"{table(header, rows)}\n\n{lab.verdict(checklist(checks))}"

@@ -1,5 +1,6 @@
 """Repeated runs of one algorithm on one function."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,6 +11,8 @@ from swarm_samplers import minimize
 
 from ..runs import OUR_RESULTS, Store, source_version
 from . import functions
+
+CURVE_POINTS = 50
 
 
 class Case(NamedTuple):
@@ -25,12 +28,21 @@ class Case(NamedTuple):
     def title(self) -> str:
         return f"{self.function.capitalize()} {self.dimension}"
 
+    @property
+    def least(self) -> float:
+        return -6.0 * self.dimension if self.function == "step" else 0.0
 
-def run(job: tuple[Case, Any, str, int]) -> float:
+    def losses(self, x: np.ndarray) -> np.ndarray:
+        return getattr(functions, self.function)(x - self.shift if self.shift else x)
+
+
+Job = tuple[Case, Any, str, int]
+
+
+def minimized(job: Job, function: Callable[[np.ndarray], np.ndarray]):
     case, algorithm, boundary, seed = job
-    function = getattr(functions, case.function)
-    result = minimize(
-        (lambda x: function(x - case.shift)) if case.shift else function,
+    return minimize(
+        function,
         [(-case.radius, case.radius)] * case.dimension,
         algorithm=algorithm,
         budget=case.size * (1 + algorithm.evaluations_per_iteration * case.iterations),
@@ -40,7 +52,16 @@ def run(job: tuple[Case, Any, str, int]) -> float:
         boundary=boundary,
         callback=None if case.goal is None else lambda so_far: so_far.fun < case.goal,
     )
-    return result.fun if case.goal is None else result.nit
+
+
+def run(job: Job) -> float:
+    result = minimized(job, job[0].losses)
+    return result.fun if job[0].goal is None else result.nit
+
+
+def curve(job: Job) -> list[float]:
+    """The best loss at the start and after each of `CURVE_POINTS` equal parts of the run."""
+    return minimized(job, job[0].losses).history[:: job[0].iterations // CURVE_POINTS].tolist()
 
 
 @dataclass
@@ -48,12 +69,24 @@ class Lab:
     quick: bool
     workers: int
 
-    def results(self, case: Case, algorithm: Any, runs: int, boundary: str = "clip") -> np.ndarray:
-        key = f"{source_version()}|{case}|{algorithm}|{boundary}"
-        seeds = range(3 if self.quick else runs)
+    def results(
+        self,
+        case: Case,
+        algorithm: Any,
+        runs: int,
+        boundary: str = "clip",
+        measure: Callable[[Job], Any] = run,
+    ) -> np.ndarray:
+        code = source_version("algorithms/*.py", "generations.py")
+        key = f"{code}|{measure.__name__}|{case}|{algorithm}|{boundary}"
+        seeds = range(2 if self.quick else runs)
         jobs = [(key, seed, (case, algorithm, boundary, seed)) for seed in seeds]
+        store = Store(OUR_RESULTS / f"papers-{case.function}.json")
         title = f"{case.title}: {type(algorithm).__name__}"
-        return np.array(Store(OUR_RESULTS / "papers.json").results(run, jobs, title, self.workers))
+        return np.array(store.results(measure, jobs, title, self.workers))
+
+    def verdict(self, text: str) -> str:
+        return "Too few runs for a verdict." if self.quick else text
 
 
 def compared(ours: np.ndarray, baseline: np.ndarray) -> str:

@@ -5,7 +5,8 @@ import numpy as np
 from swarm_samplers import AQPSO, QPSO
 
 from ..pages import table
-from .lab import Case, Lab, checklist, compared, summary, tally
+from . import figures
+from .lab import Case, Lab, checklist, compared, curve, summary, tally
 
 PAPER = {  # the means of QPSO and of AQPSO
     Case("sphere", 30, 100, 30, 3000): (5e-29, 3e-30),
@@ -28,7 +29,16 @@ def report(lab: Lab) -> str:
         text = f"Both medians on {name.capitalize()} are below {bar:g}"
         checks[text] = np.median(results[name], axis=1).max() < bar
     verdicts = [compared(adaptive, plain) for plain, adaptive in results.values()]
-    return (
-        f"{table(['Case', 'Paper QPSO', 'Paper AQPSO', 'QPSO', 'AQPSO'], rows)}\n\n"
-        f"Against QPSO, AQPSO is {tally(verdicts)}.\n\n{checklist(checks)}"
-    )
+    verdict = f"Against QPSO, AQPSO is {tally(verdicts)}.\n\n{checklist(checks)}"
+    header = ["Case", "Paper QPSO", "Paper AQPSO", "QPSO", "AQPSO"]
+    return f"{table(header, rows)}\n\n{lab.verdict(verdict)}"
+
+
+def curves(lab: Lab) -> str:
+    panels = {
+        case: {
+            kind.__name__: lab.results(case, kind(), 10, measure=curve) for kind in (QPSO, AQPSO)
+        }
+        for case in PAPER
+    }
+    return figures.draw("quantum", panels, lab.quick)

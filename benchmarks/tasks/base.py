@@ -39,6 +39,8 @@ class Task:
     suggest: Callable[[Any], Params] | None = None  # is asked with, where there are branches
     pruner: BasePruner | None = None  # the median pruner if None
     pays_by_step: bool = False  # a pruned trial costs only the steps that it ran
+    counts_trials: bool = True  # False if the budget is one of epochs or of time
+    noisy: bool = False
     allowed: Callable[[Params], bool] | None = None
 
 

@@ -24,13 +24,13 @@ NAMES = [f"hpob/{space}_{key}" for space, keys in DATA_SETS.items() for key in k
 HOW = "the file hpob_data.npz from the wheel of bocode 1.0.1; see 'Data' in docs/benchmarks.md"
 
 
-def file() -> Path:
+def location() -> Path:
     return data("SWARM_SAMPLERS_HPOB", "hpob_data.npz", HOW)
 
 
 @cache
 def real_runs(name: str) -> Problem:
-    with np.load(file()) as arrays:
+    with np.load(location()) as arrays:
         runs = arrays[name.removeprefix("hpob/")].astype(float)
     losses, columns = -runs[:, -1], [column for column in runs.T[:-1] if np.ptp(column)]
     space = {

@@ -25,6 +25,12 @@ TUNED = [n for family in [*surrogates.FAMILIES, "hpob"] for n in of(family)[:-1:
 UNTUNED = [name for name in NAMES if name not in TUNED]
 
 
+def check_data(names: list[str]) -> None:
+    for family in surrogates, real_runs:
+        if not set(names).isdisjoint(family.NAMES):
+            family.location()
+
+
 def problem_of(name: str, seed: int) -> Problem:
     if name in SHAPES:
         return shapes.shape(name, seed)
@@ -52,14 +58,15 @@ def plain(name: str, seed: int) -> Task:
 def noisy(name: str, seed: int) -> Task:
     problem, rng = problem_of(name, seed), np.random.default_rng([seed, 8])
     scale = 0.1 * (problem.median - problem.best)
-    return _task(problem, lambda r, _: r._replace(losses=[r.losses[0] + scale * rng.normal()]))
+    task = _task(problem, lambda r, _: r._replace(losses=[r.losses[0] + scale * rng.normal()]))
+    return replace(task, noisy=True)
 
 
 def pruned(name: str, seed: int, hyperband: bool) -> Task:
     problem = problem_of(name, seed)
     task = _task(problem, lambda result, params: result._replace(curve=problem.curve(params)))
     pruner = optuna.pruners.HyperbandPruner(1, 10) if hyperband else None
-    return replace(task, pruner=pruner, pays_by_step=True)
+    return replace(task, pruner=pruner, pays_by_step=True, counts_trials=False)
 
 
 @cache
@@ -75,7 +82,7 @@ def timed(name: str, seed: int) -> Task:
     def clocked(result: Result, params: Params) -> Result:
         return result._replace(cost=max(problem.seconds(params) / unit, TRAININGS / 1000))
 
-    return _task(problem, clocked)
+    return replace(_task(problem, clocked), counts_trials=False)
 
 
 def forbidden(name: str, seed: int) -> Task:

@@ -19,7 +19,7 @@ NAMES = [f"{family}/{task}" for family, facts in FAMILIES.items() for task in fa
 HOW = "a folder of YAHPO Gym's surrogates, filled as docs/benchmarks.md says under 'Data'"
 
 
-def folder() -> Path:
+def location() -> Path:
     return data("SWARM_SAMPLERS_YAHPO", "yahpo", HOW)
 
 
@@ -30,7 +30,7 @@ def _files(family: str):
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.log_severity_level = 3
-    home = folder() / family
+    home = location() / family
     return (
         onnxruntime.InferenceSession(str(home / "model.onnx"), options),
         json.loads((home / "config_space.json").read_text()),

@@ -21,9 +21,12 @@ class AQPSO(QPSO):
     >>> narrower = AQPSO(acceleration_max=2.0, acceleration_min=1.0)
     """
 
+    # Departure: the paper gives no values for these two bounds, so they are our assumption.
     acceleration_max: float = 2.5  # Mc
     acceleration_min: float = 0.5  # mc
     far_threshold: float = 0.3
+
+    short_run = ({"contraction_start": 1.4, "contraction_end": 0.8},)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -6,7 +6,7 @@ rule moves a whole generation, moves one particle, or gives the guide many moves
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -56,6 +56,8 @@ class Algorithm(ABC):
     evaluations_per_iteration: ClassVar[int] = 1  # of one particle
     always_guided: ClassVar[bool] = False
     moves_bits: ClassVar[bool] = False  # has its own rule for two-valued axes
+    # Our constants for runs of few iterations, in groups that belong together. See `plan.py`.
+    short_run: ClassVar[tuple[dict[str, Any], ...]] = ()
 
     def __post_init__(self) -> None:  # noqa: B027
         """Check the constants."""

@@ -20,12 +20,15 @@ from .velocity import VelocityRule, pull
 class CLPSO(VelocityRule):
     """On each axis a particle follows the best point of an exemplar, and none follows the leader.
 
-    >>> as_printed = CLPSO(learning_low=0.05, learning_steepness=10, refresh_gap=7)
+    >>> as_printed = CLPSO(
+    ...     learning_low=0.05, learning_steepness=10, refresh_gap=7, cumulative_count=False
+    ... )
     """
 
     inertia: schedule.Inertia = "W0"  # w
     acceleration: float = 1.49445  # c
     refresh_gap: int = 5  # m: iterations without improvement before new exemplars
+    cumulative_count: bool = True  # if not, an improvement starts that count again
     learning_low: float = 0.0  # Pc of the first particle
     learning_high: float = 0.5  # Pc of the last
     learning_steepness: float = 5.0
@@ -38,6 +41,7 @@ class CLPSO(VelocityRule):
         object.__setattr__(self, "inertia", schedule.checked(self.inertia))
         _checks.number("acceleration", self.acceleration)
         _checks.integer("refresh_gap", self.refresh_gap, 1)
+        _checks.flag("cumulative_count", self.cumulative_count)
         _checks.number("learning_low", self.learning_low, 0, 1)
         _checks.number("learning_high", self.learning_high, self.learning_low, 1)
         _checks.number("learning_steepness", self.learning_steepness, 1e-6, 100)
@@ -69,6 +73,8 @@ class CLPSO(VelocityRule):
         exemplar = state.memory["exemplar"][who].astype(int)
         stalled = state.memory["stalled"][who] + ~state.improved[who]
         due = stalled >= self.refresh_gap
+        if not self.cumulative_count:
+            stalled[state.improved[who]] = 0
         if due.any():
             exemplar[due] = self.exemplars(state, state.indices(who)[due], rng)
             stalled[due] = 0

@@ -16,17 +16,37 @@ from .base import UNKNOWN, Memory, Move, Shared, State, Who, joined
 from .standard import StandardPSO
 
 MOVE, PROBE, MIRROR = PHASES = range(3)
-BLOCK = 1024  # rows of the distance matrix in memory at once
+BLOCK = 256  # rows of the distance matrix in memory at once
+LARGE = 10**6  # differences, from which on a matrix product pays
 
 
 def nearest_other(points: np.ndarray, indices: np.ndarray) -> np.ndarray:
-    nearest = np.empty_like(indices)
-    for start in range(0, len(indices), BLOCK):
-        block = indices[start : start + BLOCK]
-        distance = cdist(points[block], points, "sqeuclidean")
-        distance[np.arange(len(block)), block] = np.inf
-        nearest[start : start + BLOCK] = distance.argmin(axis=1)
+    """For each of `indices`, the index of the nearest other point."""
+    nearest, doubtful = np.empty_like(indices), np.arange(len(indices))
+    if len(indices) * points.size > LARGE:
+        nearest, doubtful = _nearest_by_products(points, indices)
+    for rows in np.split(doubtful, range(BLOCK, len(doubtful), BLOCK)):
+        distance = cdist(points[indices[rows]], points, "sqeuclidean")
+        distance[np.arange(len(rows)), indices[rows]] = np.inf
+        nearest[rows] = distance.argmin(axis=1)
     return nearest
+
+
+def _nearest_by_products(points: np.ndarray, indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A matrix product is far quicker. Also returns the rows that its rounding leaves in doubt."""
+    centred = points - points.mean(axis=0)
+    centred = (centred / max(np.abs(centred).max(), 1e-300)).astype(np.float32)
+    half_squares = np.einsum("ij,ij->i", centred, centred) / 2
+    rounding = 4 * np.finfo(np.float32).eps * (points.shape[1] + 2) * half_squares.max()
+    nearest, margins = [], []
+    for block in np.split(indices, range(BLOCK, len(indices), BLOCK)):
+        closeness, rows = centred[block] @ centred.T, np.arange(len(block))
+        closeness -= half_squares
+        closeness[rows, block] = -np.inf
+        nearest.append(closeness.argmax(axis=1))
+        closest, closeness[rows, nearest[-1]] = closeness[rows, nearest[-1]], -np.inf
+        margins.append(closest - closeness.max(axis=1))
+    return np.concatenate(nearest), np.flatnonzero(np.concatenate(margins) <= rounding)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +61,7 @@ class GoldenRatioPSO(StandardPSO):
 
     smallest_swarm = 2
     evaluations_per_iteration = len(PHASES)
+    short_run = ({"social": 2.0}, {"topology": "global"})
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -29,3 +29,10 @@ class MLDWCLPSO(CLPSO):
     """
 
     inertia: Inertia = "W5"
+
+    short_run = (
+        {"refresh_gap": 1},
+        {"learning_low": 1.0, "learning_high": 1.0},
+        {"velocity_limit": 0.6},
+        {"acceleration": 1.9},
+    )

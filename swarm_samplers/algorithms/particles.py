@@ -6,6 +6,7 @@ from numpy.random import Generator
 from ..problem.space import Space
 from .base import UNKNOWN, Algorithm, Move, State
 
+LEAVING = 0.7  # how many walls a stuck particle leaves in a move, however many it is on
 COLLAPSED = 0.01  # a particle this near the leader on every axis has collapsed onto it
 
 
@@ -26,6 +27,23 @@ def clip(position: np.ndarray, velocity: np.ndarray) -> None:
     if np.count_nonzero(stray):
         position.clip(-1.0, 1.0, out=position)
         np.putmask(velocity, stray, 0.0)
+
+
+def rebound(position: np.ndarray, velocity: np.ndarray, before: np.ndarray, rng: Generator) -> None:
+    """As `clip`, but no coordinate stays on a wall for good. `before` is where each came from.
+
+    Departure: under clipping, once the bests share a wall nothing ever pulls a particle off it. So
+    a stray velocity turns back, and a coordinate that would stay on its wall at times steps off.
+    """
+    on_wall = np.abs(position) >= 1.0
+    if not np.count_nonzero(on_wall):
+        return
+    position.clip(-1.0, 1.0, out=position)
+    stuck = (position == before)[on_wall]
+    damping, leaves, distance = rng.random((3, len(stuck)))
+    velocity[on_wall] *= -damping
+    walls = on_wall.sum(axis=1)[np.nonzero(on_wall)[0]]
+    position[on_wall] *= 1 - (stuck & (leaves * walls < LEAVING)) * 10 ** (-0.3 - 2 * distance)
 
 
 def collapsed(position: np.ndarray, leader: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from ..problem.trial import Record, Trial
 class Evidence(NamedTuple):
     number: int  # of the trial being decided
     progress: float  # the share of the budget spent
+    spent: float | None  # the share of the cost budget, if there is one
     space: Space
     conditions: Conditions
     finished: list[Trial]

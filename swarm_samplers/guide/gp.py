@@ -9,20 +9,31 @@ form (Rasmussen and Williams, chapters 2 and 5).
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
-LOG_NOISE = (-16.0, -6.0, 1.0)  # lowest, prior mean, highest
-LENGTH_SPREAD, NOISE_SPREAD = 1.7, 3.0  # standard deviations of the normal prior on the logs
+LOG_LENGTH_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-16.0, 1.0)
+NOISE_SPREAD = 3.0
+STEP = 0.4  # the longest step of a log length scale
 
 
-def prior_mean(dimension: int) -> np.ndarray:
-    return np.append(np.full(dimension, math.log(dimension) / 2), LOG_NOISE[1])
+class Prior(NamedTuple):
+    """Independent normal distributions on the kernel parameters, each (d + 1,)."""
+
+    mean: np.ndarray
+    spread: np.ndarray
+
+    @classmethod
+    def of(cls, axes: int, used: float, spread: float = 1.0, log_noise: float = -4.0) -> "Prior":
+        """Length scales grow with the root of the axes that a point uses, as distances do."""
+        mean = np.append(np.full(axes, math.log(used) / 2), log_noise)
+        return cls(mean, np.append(np.full(axes, spread), NOISE_SPREAD))
 
 
 def within_limits(kernel: np.ndarray) -> np.ndarray:
-    return np.append(kernel[:-1].clip(-4, 7), min(max(kernel[-1], LOG_NOISE[0]), LOG_NOISE[2]))
+    return np.append(kernel[:-1].clip(*LOG_LENGTH_LIMITS), kernel[-1].clip(*LOG_NOISE_LIMITS))
 
 
 def _distance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -63,6 +74,7 @@ class GaussianProcess:
         kernel: (d + 1,), the kernel parameters.
         explored: (any, f), points that are pending or gave no target. Predictions take them to
             have come out as expected (the kriging believer), which lowers the variance there.
+        hope: The constant mean is at most this quantile of the targets.
     """
 
     def __init__(
@@ -72,6 +84,7 @@ class GaussianProcess:
         targets: np.ndarray,
         kernel: np.ndarray,
         explored: np.ndarray,
+        hope: float = 1.0,
     ) -> None:
         if not len(features):
             raise np.linalg.LinAlgError("there is nothing to learn from")
@@ -84,12 +97,17 @@ class GaussianProcess:
         # mean of greatest likelihood counts a crowd once.
         plain, ones = targets.mean(axis=0), self._root.sum(axis=1)
         self._mean = plain + ones @ (self._root @ (targets - plain)) / (ones @ ones)
+        if hope < 1:
+            self._mean = np.minimum(
+                self._mean, np.sort(targets, axis=0)[int(hope * (len(ones) - 1))]
+            )
         white = self._root @ (targets - self._mean)
         self._variance = np.maximum((white**2).mean(axis=0), 1e-300)
         self._weights = self._root.T @ white  # (n, k): K^-1 (y - mean)
         self.fitted = targets - self._noise * self._weights  # (n, k): the posterior mean
+        self.noise_deviation = np.sqrt(self._noise * self._variance)  # (k,)
 
-    def improved_kernel(self) -> np.ndarray:
+    def improved_kernel(self, prior: Prior) -> np.ndarray:
         """One bounded step up the gradient of the marginal likelihood times the prior."""
         weights, kernel = self._weights / np.sqrt(self._variance), self._kernel
         # The gradient is half the sum of `surprise` times the covariance's derivative (eq. 5.9).
@@ -98,9 +116,8 @@ class GaussianProcess:
         squared_gaps = pulls.sum(axis=1) @ points**2 - (points * (pulls @ points)).sum(axis=0)
         gradient = np.bincount(self._owner, 5 / 3 * squared_gaps, len(kernel))
         gradient[-1] = self._noise * surprise.trace() / 2
-        spread = np.append(np.full(len(kernel) - 1, LENGTH_SPREAD), NOISE_SPREAD)
-        gradient -= (kernel - prior_mean(len(kernel) - 1)) / spread**2
-        step = 0.3 * gradient / (np.abs(gradient) + 2.0)
+        gradient -= (kernel - prior.mean) / prior.spread**2
+        step = STEP * gradient / (np.abs(gradient) + 2.0)
         step[-1] *= 3  # the noise has farther to go
         return within_limits(kernel + step)
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Parts:
     model: bool = True  # off: the candidates are taken in a random order
+    wide_turns: bool = True
+    close_turns: bool = True
     log_scale: bool = True
     kernel_fit: bool = True
-    kernel_draws: bool = True
-    falling_exploration: bool = True
     quadratic: bool = True
     whitening: bool = True
     pending: bool = True

@@ -1,21 +1,19 @@
-"""Rank candidates by their expected improvement, times their probability of being feasible."""
+"""Rank candidates by their expected gain, times their probability of being feasible."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from ..problem.front import directions, shape_for
-from ..problem.trial import losses_of
-from . import acquisition, quadratic, targets
+from . import acquisition, gain, quadratic, targets
 from .evidence import Evidence
-from .gp import GaussianProcess
+from .focus import Focus
 from .models import Models
 from .parts import Parts
 
-EXPLORATION = (1.5, 0.5)  # weights on the model's deviation at the start and end of the budget
-KERNEL_SPREAD = 0.8  # the standard deviation of a draw round the fitted kernel parameters
-DRAW_EVERY, QUADRATIC_EVERY = 2, 3  # trials
+QUADRATIC_SHARE = 0.6  # of the swarm's turns
+COOLING = 1.0
+QUADRATIC_ON = ("swarm",)
 EVEN_ODDS = np.log(0.5)
 
 
@@ -30,7 +28,12 @@ class Ranking(NamedTuple):
 
 
 def rank(
-    candidates: np.ndarray, evidence: Evidence, parts: Parts, may_add: bool, rng: Generator
+    candidates: np.ndarray,
+    evidence: Evidence,
+    focus: Focus,
+    parts: Parts,
+    may_add: bool,
+    rng: Generator,
 ) -> Ranking:
     """With `may_add`, the bottom of a well-fitting quadratic may go before the candidates.
 
@@ -41,18 +44,18 @@ def rank(
         return Ranking(candidates[rows], rows, {})
     try:
         with np.errstate(all="raise", under="ignore", over="ignore"):
-            return _Ranker(evidence, parts, rng).ranked(candidates, may_add)
+            return _Ranker(evidence, focus, parts, rng).ranked(candidates, may_add)
     except (np.linalg.LinAlgError, FloatingPointError):
         return Ranking.in_order(candidates)
 
 
 class _Ranker:
-    def __init__(self, evidence: Evidence, parts: Parts, rng: Generator) -> None:
-        self._evidence, self._parts, self._rng = evidence, parts, rng
-        self._models = Models(evidence, parts)
+    def __init__(self, evidence: Evidence, focus: Focus, parts: Parts, rng: Generator) -> None:
+        self._evidence, self._focus, self._parts, self._rng = evidence, focus, parts, rng
+        self._models = Models(evidence, focus, parts)
         self._window = window = self._models.window
-        self._losses = targets.losses(window.trials)
-        self._constraints = targets.constraints(window.trials, evidence.constraints)
+        self._losses = targets.losses(window.trials, parts.pruned_estimates)  # (n, objectives)
+        self._constraints = targets.constraints(window.trials, evidence.constraints)  # (n, any)
         self._feasible = np.array([trial.rank.feasible for trial in window.trials])
 
     def ranked(self, candidates: np.ndarray, may_add: bool) -> Ranking:
@@ -61,17 +64,25 @@ class _Ranker:
         both = np.concatenate([features, pending])
         works = self._log_probability_of_result(both)
         feasible = works + self._log_probability("constraints", self._constraints, both)
-        scores = feasible[:count]
+
+        scores = feasible[:count] - self._log_cost(features)
         if self._feasible.any() or not self._constraints.size:  # or else only feasibility counts
-            scores = scores + self._log_gain(features, pending[feasible[count:] > EVEN_ODDS])
+            scores += self._log_gain(features, pending[feasible[count:] > EVEN_ODDS])
+
         # Once the best is refined, any gain left near it is tiny, and would lose to any gamble.
-        risky = works[:count] < works[:count].max() + EVEN_ODDS
-        risky |= self._window.near_forgotten_failure(candidates)
-        rows = np.lexsort((-scores, risky))
+        last = works[:count] < works[:count].max() + EVEN_ODDS
+        last |= self._window.near_forgotten_failure(candidates)
+        rows = np.lexsort((-scores, last))
         points = candidates[rows]
         if may_add and (bottom := self._quadratic_bottom()) is not None:
             points, rows = np.concatenate([bottom[None], points]), np.append(rows[0], rows)
         return Ranking(points, rows, self._models.kernels)
+
+    def _log_gain(self, features: np.ndarray, pending: np.ndarray) -> np.ndarray:
+        known = features, pending, self._losses, self._models, self._evidence
+        if self._evidence.front.trials:
+            return gain.in_hypervolume(*known, self._rng)
+        return gain.in_loss(*known, self._focus, self._parts)
 
     def _log_probability_of_result(self, features: np.ndarray) -> np.ndarray:
         failed = np.isnan(self._losses).any(axis=1)
@@ -86,59 +97,27 @@ class _Ranker:
         prediction = self._models.fit(name, columns).predict(features)
         return acquisition.log_probability_of_feasibility(*prediction)
 
-    def _log_gain(self, features: np.ndarray, pending: np.ndarray) -> np.ndarray:
-        """What the `pending` trials promise counts as gained already."""
-        evidence, losses = self._evidence, self._losses
-        known = ~np.isnan(losses[:, 0])
-        warps = [targets.Warp(column) for column in losses[known].T]
-        # Few trials leave the kernel in doubt. Always trusting the best guess would never test an
-        # axis that was wrongly taken for flat. Several objectives vary the search by themselves.
-        offset = None
-        if evidence.number % DRAW_EVERY == 0 and not evidence.front.trials:
-            offset = self._rng.normal(0, KERNEL_SPREAD, len(evidence.space) + 1)
-        models = [
-            self._models.fit(f"loss{index}", warp.forward(losses[:, [index]]), offset)
-            for index, warp in enumerate(warps)
-        ]
-        if evidence.front.trials:
-            return self._log_gain_in_volume(models, warps, features, pending)
-        mean, deviation = (x[:, 0] for x in models[0].predict(np.concatenate([features, pending])))
-        # The fitted best, unlike the measured one, is not a lucky draw of the noise.
-        fitted = models[0].fitted[self._feasible[known] if self._feasible.any() else slice(None)]
-        count, weight = len(features), np.interp(evidence.progress, (0, 1), EXPLORATION)
-        best = mean[count:].min(initial=fitted.min())
-        return acquisition.log_expected_improvement(mean[:count], weight * deviation[:count], best)
-
-    def _log_gain_in_volume(
-        self,
-        models: list[GaussianProcess],
-        warps: list[targets.Warp],
-        features: np.ndarray,
-        pending: np.ndarray,
-    ) -> np.ndarray:
-        evidence, count, shape = self._evidence, len(features), shape_for(len(models))
-        frame = evidence.front.frame(losses_of([t for t in evidence.finished if t.rank.feasible]))
-        rays = directions(shape.rays, len(models), self._rng)
-        half = shape.exploration * self._rng.normal(size=(shape.draws, len(models)))
-        drawn, expected = [], []
-        for model, warp, normal in zip(models, warps, np.concatenate([half, -half]).T, strict=True):
-            mean, deviation = model.predict(np.concatenate([features, pending]))
-            drawn.append(warp.backward(mean[:count] + deviation[:count] * normal))
-            expected.append(warp.backward(mean[count:]))
-        front = np.concatenate([evidence.front.losses, np.hstack(expected)])
-        draws = np.stack(drawn, axis=-1)
-        return acquisition.log_expected_hypervolume_improvement(draws, front, frame, rays)
+    def _log_cost(self, features: np.ndarray) -> np.ndarray | float:
+        """Cost cooling: the gain is divided by the cost, to the power of the share that is left."""
+        if (spent := self._evidence.spent) is None:
+            return 0.0
+        costs = targets.log_costs(self._window.trials)
+        if np.isnan(costs).all() or np.nanmin(costs) == np.nanmax(costs):
+            return 0.0
+        mean, _ = self._models.fit("cost", costs[:, None]).predict(features)
+        return COOLING * (1 - spent) * mean[:, 0]
 
     def _quadratic_bottom(self) -> np.ndarray | None:
-        evidence, points, feasible = self._evidence, self._window.points, self._feasible
-        if not self._parts.quadratic or evidence.number % QUADRATIC_EVERY:
+        evidence, points = self._evidence, self._window.points
+        if not self._parts.quadratic or self._focus.value not in QUADRATIC_ON:
             return None
-        if evidence.front.trials or self._constraints.size:
+        if evidence.front.trials or self._constraints.size or self._rng.random() > QUADRATIC_SHARE:
             return None
+        fits = self._feasible & [trial.repeatable for trial in self._window.trials]
         return quadratic.bottom(
             evidence.space,
             self._window.centre,
-            points[feasible],
-            self._losses[feasible, 0],
-            np.concatenate([points[~feasible], self._models.pending_points]),
+            points[fits],
+            self._losses[fits, 0],
+            np.concatenate([points[~self._feasible], self._models.pending_points]),
         )

@@ -7,18 +7,33 @@ import numpy as np
 from ..problem.outcome import LARGEST_LOSS
 from ..problem.trial import Trial
 
-# How far below the lowest loss the log scale starts, in median gaps above it. With less, the model
-# mistakes noise near the best for shape, and polishes where it should explore.
-OFFSET = 1.0
+CAP = 4.0  # median gaps, beyond which a loss levels off, so that a cliff does not swamp the model
+
+
+def median_gap(losses: np.ndarray) -> float:
+    """Of the losses above the lowest, from the lowest; 1 if there are none."""
+    gaps = np.sort(losses[losses > losses.min()] - losses.min())
+    return max(float(gaps[len(gaps) // 2]), 1e-300) if len(gaps) else 1.0
+
+
+def capped(losses: np.ndarray, unit: float) -> np.ndarray:
+    """Gaps to the lowest loss, in units. Beyond 1 they level off towards 2."""
+    with np.errstate(over="ignore"):
+        gaps = (losses - np.nanmin(losses)) / unit
+    return np.where(gaps > 1, 2 - 1 / np.maximum(gaps, 1), gaps)
+
+
+def on_log_scale(losses: np.ndarray, offset: float) -> np.ndarray:
+    """Capped, and on a log scale that starts `offset` median gaps below the lowest loss."""
+    unit = median_gap(losses[~np.isnan(losses)])
+    return np.log1p(CAP * capped(losses, CAP * unit) / offset)
 
 
 class Warp:
-    """A log scale that starts below the lowest loss, so that a few huge losses do no harm."""
+    """A log scale that can be undone, as a hypervolume needs. It starts a median gap below."""
 
     def __init__(self, losses: np.ndarray) -> None:
-        self._low = losses.min()
-        gaps = losses[losses > self._low] - self._low
-        self._unit = max(OFFSET * np.sort(gaps)[len(gaps) // 2], 1e-300) if len(gaps) else 1.0
+        self._low, self._unit = losses.min(), median_gap(losses)
 
     def forward(self, losses: np.ndarray) -> np.ndarray:
         return np.log1p(np.minimum((losses - self._low) / self._unit, 1e12))
@@ -27,8 +42,11 @@ class Warp:
         return self._low + self._unit * np.expm1(np.minimum(targets, 30))
 
 
-def losses(trials: list[Trial]) -> np.ndarray:
-    """A row of losses per trial: measured, estimated if pruned, or NaN if there is no telling."""
+def losses(trials: list[Trial], estimates: bool = True) -> np.ndarray:
+    """(n, objectives): measured, estimated if pruned, or NaN if there is no telling.
+
+    Without `estimates`, a pruned trial is as bad as the worst complete one.
+    """
     complete = [trial for trial in trials if trial.rank.complete]
     if not complete:  # the order of the pruned and failed trials is all there is
         order = sorted(range(len(trials)), key=lambda index: trials[index].key)
@@ -42,7 +60,10 @@ def losses(trials: list[Trial]) -> np.ndarray:
             stopped.setdefault(max(trial.outcome.curve), []).append(index)
     for step, indices in stopped.items():
         reached = np.array([trials[index].outcome.curve[step] for index in indices])
-        rows[indices, 0] = _final_losses(reached, step, complete)
+        if estimates:
+            rows[indices, 0] = _final_losses(reached, step, complete)
+        else:
+            rows[indices, 0] = max(trial.rank.loss for trial in complete)
     return rows
 
 
@@ -72,3 +93,19 @@ def constraints(trials: list[Trial], names: frozenset[str]) -> np.ndarray:
             unit = 3 * np.nanmedian(np.abs(column[column != 0]))
             columns.append(np.arcsinh((column / unit).clip(-1e12, 1e12)))
     return np.array(columns).reshape(-1, len(trials)).T
+
+
+def log_costs(trials: list[Trial]) -> np.ndarray:
+    """(n,): of a full run of each trial, or NaN if there is no telling.
+
+    A pruned trial's cost is scaled up to the steps that complete trials take. A failed one may have
+    stopped anywhere.
+    """
+    full = max((len(trial.outcome.curve) for trial in trials if trial.rank.complete), default=0)
+    costs = np.array([trial.outcome.cost for trial in trials], float)
+    for row, trial in enumerate(trials):
+        if not trial.rank.complete:
+            steps = len(trial.outcome.curve)
+            costs[row] *= max(full / steps, 1) if full and steps else math.nan
+    positive = costs[costs > 0]
+    return np.log(np.maximum(costs, positive.min() if len(positive) else 1.0))

@@ -5,9 +5,12 @@ from scipy.spatial.distance import cdist
 
 from ..problem.trial import positions_of
 from .evidence import Evidence
+from .features import OneHot
+from .focus import Focus
 from .parts import Parts
 
 SIZE = 100  # the trials nearest the leader; this keeps the cost flat
+CLOSE_PER_AXIS, CLOSE_EXTRA = 3, 6  # the trials of a close turn
 TRIALS_PER_WHITENED_AXIS = 10
 
 
@@ -18,39 +21,44 @@ class Window:
         points: (n, axes), snapped, and with unused coordinates at 0.
         features: (n, f).
         owner: (f,), the axis of each feature.
+        dimension: How many axes a trial uses, on average.
     """
 
-    def __init__(self, evidence: Evidence, log_lengths: np.ndarray, parts: Parts) -> None:
+    def __init__(
+        self, evidence: Evidence, focus: Focus, log_lengths: np.ndarray, parts: Parts
+    ) -> None:
         space, trials = evidence.space, evidence.finished
         self._space, self._conditions = space, evidence.conditions if parts.conditions else None
-        self.centre = self._canonical(evidence.leader.position[None])[0]
-        self._all_points = points = self._canonical(positions_of(trials, len(space)))
+        self.centre = self._canonical(evidence.leader.position[None])[0][0]
+        points, used = self._canonical(positions_of(trials, len(space)))
+        self._all_points, self.dimension = points, float(used.sum(axis=1).mean())
         self._forgotten_failures: list[int] = []
-        always_used = np.all([t.used for t in trials if t.used is not None] or [True], axis=0)
-        if len(trials) > SIZE:
-            apart = points - self.centre
-            apart[:, space.categorical] = apart[:, space.categorical] != 0
+        size = SIZE
+        if focus is Focus.CLOSE:
+            enough = int(CLOSE_PER_AXIS * self.dimension) + CLOSE_EXTRA
+            size = min(size, enough, max(len(trials) // 2, 4))
+        if len(trials) > size:
+            apart = space.gaps(points, self.centre)
             order = np.argsort(apart**2 @ np.exp(-2 * log_lengths), kind="stable")
-            far, near = order[SIZE:].tolist(), np.sort(order[:SIZE]).tolist()
+            far, near = order[size:].tolist(), np.sort(order[:size]).tolist()
             self._forgotten_failures = [row for row in far if not trials[row].rank.feasible]
             trials, points = [trials[row] for row in near], points[near]
         self.trials, self.points = trials, points
 
         # Numbers are measured in the window's own spread, so lengths hold as the swarm closes in.
-        self._numeric = np.delete(np.arange(len(space)), space.categorical)
-        squares = (points - self.centre)[:, self._numeric] ** 2
+        squares = (points - self.centre)[:, space.numeric] ** 2
         self._unit = max(float(np.sqrt(squares.mean())), 1e-100) if squares.size else 1.0
-        self._one_hot = _OneHot(points, space.categorical)
-        self.owner = np.concatenate([self._numeric, self._one_hot.owner])
+        self._one_hot = OneHot(points, space.categorical)
+        self.owner = np.concatenate([space.numeric, self._one_hot.owner])
         self._whitening: tuple[np.ndarray, np.ndarray] | None = None  # some features, and a matrix
         self.features = self._encoded(points)
-        if parts.whitening and not evidence.front.trials:  # several objectives have no one valley
-            self._whiten(np.flatnonzero((space.continuous & always_used)[self._numeric]))
+        if parts.whitening and not evidence.front.trials:  # a front has no one valley
+            self._whiten(np.flatnonzero((space.continuous & used.all(axis=0))[space.numeric]))
 
-    def _canonical(self, points: np.ndarray) -> np.ndarray:
-        """Points that run the same trial become the same point."""
-        points = self._space.snap(points)
-        return np.where(self._conditions.used(points), points, 0.0) if self._conditions else points
+    def _canonical(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if self._conditions is None:
+            return self._space.snap(points), np.ones(points.shape, bool)
+        return self._conditions.canonical(points)
 
     def _whiten(self, floats: np.ndarray) -> None:
         """Measure floats by the covariance of the better trials, so that a valley looks round."""
@@ -58,9 +66,7 @@ class Window:
             return
         order = sorted(range(len(self.trials)), key=lambda row: self.trials[row].key)
         numbers = self.features[:, floats]
-        better = numbers[order[: len(order) // 2]]
-        better -= better.mean(axis=0)
-        values, vectors = np.linalg.eigh(better.T @ better)
+        values, vectors = np.linalg.eigh(np.cov(numbers[order[: len(order) // 2]].T))
         if values[-1] > 1e-100:
             # The symmetric root (ZCA) turns the axes least, so each keeps a use for its length.
             matrix = vectors / np.sqrt(np.maximum(values, 1e-10 * values[-1])) @ vectors.T
@@ -71,35 +77,18 @@ class Window:
         """Whether the nearest trial is one outside the window that gave no feasible result."""
         if not self._forgotten_failures:
             return np.zeros(len(points), bool)
-        nearest = cdist(self._canonical(points), self._all_points, "sqeuclidean").argmin(axis=1)
+        nearest = cdist(self._canonical(points)[0], self._all_points, "sqeuclidean").argmin(axis=1)
         return np.isin(nearest, self._forgotten_failures)
 
     def features_of(self, points: np.ndarray) -> np.ndarray:
         """(m, axes) to (m, f)"""
-        return self._encoded(self._canonical(points))
+        return self._encoded(self._canonical(points)[0])
 
     def _encoded(self, points: np.ndarray) -> np.ndarray:
-        numbers = ((points - self.centre)[:, self._numeric] / self._unit).clip(-1e4, 1e4)
+        numbers = ((points - self.centre)[:, self._space.numeric] / self._unit).clip(-1e4, 1e4)
         if self._whitening:
             floats, matrix = self._whitening
             numbers[:, floats] = numbers[:, floats] @ matrix
         if not self._one_hot.owner.size:
             return numbers
         return np.concatenate([numbers, self._one_hot.features_of(points)], axis=1)
-
-
-class _OneHot:
-    """A category has a feature for each choice seen, and a last one for all the others."""
-
-    def __init__(self, points: np.ndarray, categorical: np.ndarray) -> None:
-        ordered = np.sort(points[:, categorical].T, axis=1)  # (categories, n)
-        ordered = np.column_stack([ordered, np.full(len(categorical), np.nan)])  # NaN: the others
-        rows, columns = np.nonzero(np.diff(ordered, axis=1, prepend=np.nan) != 0)
-        self.owner, self._choices = categorical[rows], ordered[rows, columns]
-        self._firsts, self._others = np.flatnonzero(columns == 0), np.isnan(self._choices)
-
-    def features_of(self, points: np.ndarray) -> np.ndarray:
-        chosen = points[:, self.owner] == self._choices
-        any_seen = np.logical_or.reduceat(chosen, self._firsts, axis=1)
-        chosen[:, self._others] = ~any_seen
-        return chosen

@@ -11,12 +11,14 @@ import numpy as np
 from nevergrad.optimization import base
 from nevergrad.optimization.multiobjective.hypervolume import HypervolumeIndicator
 
+from .. import guide
 from ..algorithms.base import Algorithm
 from ..plan import Plan
 from ..problem.history import History
 from ..problem.outcome import Outcome, Rank
 from ..problem.trial import Record, Trial
 from ..trials import TrialEngine
+from ..trials.restrictions import Allowed, Restrictions
 from .parameters import Parameters
 
 CLIPPED_LOSS = 5e20  # Nevergrad turns NaN, infinity and anything higher into this
@@ -40,8 +42,11 @@ class SwarmOptimizer(base.Optimizer):
         self._parameters: Parameters | None = None
         self._count = 0  # of trials, asked or not
         self._proposal: Record | None = None  # of the ask under way
+        self._start_due = True  # the initial values, where the user chose them, are tried first
+        self._sigmas: Mapping[str, float] = {}  # of the ask under way, if it is that start
         self._open: dict[str, Trial] = {}
         self._best = Outcome()
+        self._told: dict[int, ng.p.Parameter] = {}  # by trial, if the function is noisy
         self._best_candidate = self.parametrization
         self._violations: dict[str, float] = {}  # of the tell under way
         self._next_look_at_walls = 10
@@ -57,9 +62,14 @@ class SwarmOptimizer(base.Optimizer):
         return self._parameters
 
     def _candidate(self, point: np.ndarray) -> ng.p.Parameter:
-        candidate = self.parametrization.spawn_child()
-        self._started().write(candidate, self._history.space.named(point))
+        candidate, space = self.parametrization.spawn_child(), self._history.space
+        self._started().write(candidate, space.named(space.decode(point)))
         return candidate
+
+    @property
+    def _constrained(self) -> bool:
+        """Whether the parametrization, or anything in it, has a cheap constraint."""
+        return not self.parametrization.can_skip_constraints()
 
     def _meets_cheap_constraints(self, candidate: ng.p.Parameter) -> bool:
         return bool(candidate.satisfies_constraints(self.parametrization, no_tabu=True))
@@ -69,18 +79,35 @@ class SwarmOptimizer(base.Optimizer):
         if self._proposal is not None:  # Nevergrad turned the proposal down, and asks again
             return self._candidate(self._rng.uniform(-1, 1, len(self._history.space)))
 
-        def allowed(point: np.ndarray) -> bool:
-            return self._meets_cheap_constraints(self._candidate(point))
-
-        constrained = bool(self.parametrization._constraint_checkers)
-        self._proposal = self._engine.propose(self._count, allowed=allowed if constrained else None)
+        restrictions = Restrictions(allowed=self._cheap_rule() if self._constrained else None)
+        if self._start_due and (start := self._started().start):
+            self._start_due = False
+            if self._meets_cheap_constraints(self.parametrization):
+                restrictions, self._sigmas = (
+                    restrictions._replace(fixed=start),
+                    self._started().sigmas,
+                )
+        # Points that were only told are trials, but Nevergrad's budget counts asks.
+        self._proposal = self._engine.propose(self._count, restrictions, asked=self.num_ask)
         return self._candidate(np.array(self._proposal.vectors["position"]))
+
+    def _cheap_rule(self) -> Allowed:
+        scratch = self.parametrization.spawn_child()
+
+        def allowed(values: np.ndarray, used: np.ndarray) -> bool:
+            # Nevergrad also checks the options of a choice that are not taken.
+            self._started().write(scratch, self._history.space.named(values))
+            return self._meets_cheap_constraints(scratch)
+
+        return allowed
 
     def ask(self) -> ng.p.Parameter:
         # Only the candidate that comes out is a trial: it may be a suggestion, or a repair.
-        self._proposal = None
+        self._proposal, self._sigmas = None, {}
         candidate = super().ask()
-        self._open[candidate.uid] = trial = self._new_trial(candidate, self._proposal)
+        trial = self._new_trial(candidate, self._proposal)
+        trial.given = self._sigmas if self._proposal else dict.fromkeys(trial.values, 0.0)
+        self._open[candidate.uid] = trial
         self._history.add(trial)
         return candidate
 
@@ -117,7 +144,7 @@ class SwarmOptimizer(base.Optimizer):
             loss if loss < CLIPPED_LOSS else math.inf for loss in candidate.losses.tolist()
         )
         constraints = dict(self._violations)
-        if self.parametrization._constraint_checkers:
+        if self._constrained:
             constraints["cheap"] = float(not self._meets_cheap_constraints(candidate))
         return Outcome(losses, constraints)
 
@@ -128,12 +155,14 @@ class SwarmOptimizer(base.Optimizer):
         trial = self._open.pop(candidate.uid, None) or self._new_trial(candidate, None)
         trial = replace(trial, pending=False, outcome=self._outcome(candidate))
         self._history.add(trial)
+        if not self.parametrization.function.deterministic:
+            self._told[trial.number] = candidate
         if self._rank(trial.outcome) < self._rank(self._best):
             self._best, self._best_candidate = trial.outcome, candidate
         # Moving a wall means reading every trial again, so it is considered ever more rarely.
         if self.num_tell >= self._next_look_at_walls:
             self._next_look_at_walls = self.num_tell + max(10, self.num_tell // 20)
-            for leader in self._engine.leaders(self._count - 1):
+            for leader in self._engine.leaders():
                 self._make_room(leader.values, NEAR_WALL)
 
     def _preprocess_multiobjective(self, candidate: ng.p.Parameter) -> float:
@@ -152,9 +181,14 @@ class SwarmOptimizer(base.Optimizer):
         return list(super().pareto_front(size, subset, subset_tentatives))
 
     def recommend(self) -> ng.p.Parameter:
-        """The feasible candidate of lowest loss, or else the least infeasible one."""
-        if self.num_objectives > 1 or not self.parametrization.function.deterministic:
+        """The feasible candidate of lowest loss, or else the least infeasible one.
+
+        If the function is marked as not deterministic, the loss is that of the fitted model.
+        """
+        if self.num_objectives > 1:
             return super().recommend()
+        if self._told and self._rank(self._best).feasible:
+            return self._told.get(guide.fitted_best(self._history).number, self._best_candidate)
         return self._best_candidate
 
 

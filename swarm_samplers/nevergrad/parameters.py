@@ -45,6 +45,22 @@ def _on_integers(data: Any) -> bool:
     return bool(data.integer) and (bounded or not ForwardableOperation.filter_from(data))
 
 
+def _has_start(data: Any) -> bool:
+    """Whether the user chose the initial value or its scale. Nevergrad keeps no note of that.
+
+    Left alone, the value is 0 or the middle of the bounds, and sigma a sixth of their range.
+    """
+    layer = _bounded_layer(data)
+    value, (low, high) = layer._layered_get_value(), _bounds(layer)
+    if low is None or high is None:
+        return bool(np.any(value))
+    if layer.uniform_sampling:
+        return False
+    centred = np.all(np.abs(value - (low + high) / 2) <= 1e-9 * (high - low))
+    narrow = np.any(data.sigma.value < 0.99 * np.min(high - low) / 6)
+    return bool(not centred or narrow or isinstance(data, ng.p.Scalar))
+
+
 def _get(leaf: Any) -> np.ndarray:
     if isinstance(leaf, BaseChoice):
         return np.asarray(leaf.indices.value)
@@ -80,6 +96,8 @@ class Parameters:
         self._axes: dict[str, Axis] = {}
         self._open: dict[str, tuple[bool, bool]] = {}
         self._shapes: dict[str, tuple[int, ...]] = {}
+        self.start: dict[str, float] = {}  # the initial values that the user chose
+        self.sigmas: dict[str, float] = {}  # and the scale of each
         for path, leaf in _leaves(parametrization.copy()):
             self._shapes[path] = _get(leaf).shape
             if isinstance(leaf, BaseChoice):
@@ -105,6 +123,9 @@ class Parameters:
         low, high = data.bounds if integers else _bounds(_bounded_layer(data))
         bounds = -math.inf if low is None else low, math.inf if high is None else high
         sigma = data.sigma.value if data._value.shape == self._shapes[path] else 1.0
+        if _has_start(data):
+            for name, start, scale in self._spread(path, _get(data), sigma):
+                self.start[name], self.sigmas[name] = start, scale
         for name, start, reach, *ends in self._spread(path, _get(data), REACH * sigma, *bounds):
             (low, high), reach = sorted(ends), max(reach, 1e-9 * abs(start), REACH * integers)
             below, above = low == -math.inf, high == math.inf

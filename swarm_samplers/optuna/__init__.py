@@ -4,6 +4,7 @@
 >>> study = optuna.create_study(sampler=SwarmSampler())
 """
 
+from .recommendation import recommend
 from .sampler import (
     AQPSOSampler,
     GoldenRatioPSOSampler,
@@ -18,4 +19,5 @@ __all__ = [
     "GreatDelugeMPSOSampler",
     "MLDWCLPSOSampler",
     "SwarmSampler",
+    "recommend",
 ]

@@ -1,14 +1,12 @@
-"""Optuna's distributions as axes, also where a parameter's range differs from trial to trial."""
+"""Optuna's distributions as axes, and our numbers as their values."""
 
 import math
 from typing import Any
 
 import numpy as np
-from optuna.distributions import BaseDistribution, CategoricalDistribution
+from optuna.distributions import CategoricalDistribution
 
-from ..problem.space import Axis, Space
-
-MAX_ERAS = 8  # a parameter with more ranges than this has one that depends on other parameters
+from ..problem.space import Axis, Space, reflected
 
 
 def axis_of(name: str, distribution: Any) -> Axis:
@@ -19,67 +17,32 @@ def axis_of(name: str, distribution: Any) -> Axis:
     return Axis(name, distribution.low, distribution.high, distribution.step or 0, distribution.log)
 
 
-def _hull(first: Axis, second: Axis) -> Axis:
-    aligned = (
-        first.step == second.step and first.step and (first.low - second.low) % first.step == 0
-    )
-    low, high = min(first.low, second.low), max(first.high, second.high)
-    return Axis(first.name, low, high, first.step if aligned else 0, first.log and second.log)
+def holds(distribution: Any, number: float) -> bool:
+    """Whether a number, or the index of a choice, is within the distribution's range."""
+    if isinstance(distribution, CategoricalDistribution):
+        return 0 <= number < len(distribution.choices)
+    return bool(distribution.low <= number <= distribution.high)
 
 
-class Ranges:
-    """The ranges that one parameter has had. The order of noting trials does not matter.
+def numbers_at(coordinates: np.ndarray, name: str, distribution: Any) -> list[float]:
+    return Space([axis_of(name, distribution)]).decode(coordinates[:, None])[:, 0].tolist()
 
-    A range that replaced all others is the user's new choice, and is the axis. Ranges that
-    alternate depend on other parameters, and the axis spans them all.
+
+def handed_out(number: float, name: str, distribution: Any) -> Any:
+    """The value for the objective: within its range, on its steps, and of its type.
+
+    A choice is its place in the list that the objective offers now. A storage may have turned the
+    choices of earlier trials into other objects.
     """
-
-    def __init__(self, name: str, distribution: BaseDistribution, number: int) -> None:
-        self._name, self._first = name, number
-        self._newest, self._newest_number = distribution, number
-        self._eras: list[list[Any]] = []  # distribution, first trial, last trial
-        self._hull: Axis | None = None
-
-    def note(self, distribution: BaseDistribution, number: int) -> bool:
-        """Returns whether the axis may have changed."""
-        if number >= self._newest_number:
-            self._newest, self._newest_number = distribution, number
-        self._first = min(self._first, number)
-        for era in self._eras:
-            if era[0] == distribution:
-                changes = number < era[1] or len(self._eras) > 1
-                era[1], era[2] = min(era[1], number), max(era[2], number)
-                return changes
-        if len(self._eras) <= MAX_ERAS:
-            self._eras.append([distribution, number, number])
-        if not (axis := axis_of(self._name, distribution)).choices:
-            self._hull = _hull(self._hull or axis, axis)
-        return True
-
-    def axis(self) -> Axis:
-        newest = axis_of(self._name, self._newest)
-        if len(self._eras) <= MAX_ERAS:
-            _, first, _ = latest = max(self._eras, key=lambda era: era[2])
-            if all(era[2] < first for era in self._eras if era is not latest):
-                return newest._replace(since=first)
-        return (newest if newest.choices else self._hull or newest)._replace(since=self._first)
-
-
-def value_at(coordinate: float, axis: Axis) -> Any:
-    return Space([axis]).named(np.array([coordinate]))[axis.name]
-
-
-def legal(value: float, name: str, distribution: Any) -> float:
-    """A proposed number within this trial's own range, on its steps, and of its type."""
+    if isinstance(distribution, CategoricalDistribution):
+        return distribution.choices[int(number) % len(distribution.choices)]
     low, high, step = distribution.low, distribution.high, distribution.step
     if low == high:
-        value = low
-    elif not low <= value <= high:
-        # Reflecting keeps a near miss near, and does not pile far ones up on the bound.
-        axis = axis_of(name, distribution)
-        outside = Space([axis]).encode(np.array([value])).clip(-1e9, 1e9).item()
-        value = value_at(1 - abs((outside + 1) % 4 - 2), axis)
+        number = low
+    elif not low <= number <= high:
+        space = Space([axis_of(name, distribution)])
+        outside = space.encode(np.array([number])).clip(-1e9, 1e9)
+        number = space.decode(reflected(outside, -1.0, 1.0)).item()
     if step is None:
-        return float(value)
-    stepped: float = min(low + max(round((value - low) / step), 0) * step, high)
-    return stepped
+        return float(number)
+    return min(low + max(round((number - low) / step), 0) * step, high)

@@ -1,65 +1,194 @@
-"""Proposes the trials of one study, and hands out their values."""
+"""Proposes the trials of one study, and hands out their values.
 
+A trial's whole point is decided at its first suggestion. If the objective then does what the
+proposal did not expect, the rest of the point is decided again.
+"""
+
+import warnings
 from collections.abc import Sequence
-from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
+import numpy as np
 from optuna import Study
 from optuna.distributions import BaseDistribution, CategoricalDistribution
-from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial
 
 from ..plan import Plan
-from ..problem.space import check_dimension, unseen_coordinate
+from ..problem.space import Axis, check_dimension, same, unseen_coordinate
+from ..problem.trial import Record
 from ..trials import TrialEngine
+from ..trials.restrictions import Restrictions
+from . import overrides, ranges, storage
 from . import record as records
-from . import storage
-from .distributions import axis_of, legal, value_at
+from .distributions import handed_out, holds, numbers_at
 from .reader import Reader
+from .rule import Rule
+
+MOST_REVISIONS = 4  # of one trial; each costs as much as a proposal
+
+
+@dataclass
+class _Proposal:
+    started: object  # the trial's start, which tells it from another study's trial of that number
+    numbers: dict[str, float] = field(default_factory=dict)  # a value, or a choice's index
+    categories: set[str] = field(default_factory=set)
+    imposed: set[str] = field(default_factory=set)  # names that a wrapper sets, or is expected to
+    asked: set[str] = field(default_factory=set)  # names that we were asked for
+    checked: int = 0  # how many of the trial's parameters have been compared with the proposal
+    revisions: int = 0
+
+    def number(self, name: str, distribution: BaseDistribution) -> float | None:
+        """None if the name is new, or was of another kind in imported trials."""
+        fits = (name in self.categories) == isinstance(distribution, CategoricalDistribution)
+        return self.numbers.get(name) if fits else None
 
 
 class Proposer:
-    def __init__(self, plan: Plan, seed: int | None, directions: Sequence[StudyDirection]) -> None:
-        self._reader = Reader(seed, directions)
-        self._history = self._reader.history
+    def __init__(self, plan: Plan, reader: Reader, rule: Rule | None) -> None:
+        self.reader, self._history, self._rule = reader, reader.history, rule
         self._engine = TrialEngine(plan, self._history)
-        self._proposals: dict[int, tuple[object, dict[str, Any]]] = {}  # by number, with its start
-        self.outdated = self._reader.outdated
+        self._proposals: dict[int, _Proposal] = {}  # of the running trials
+        self._warned = False
 
-    def proposal(self, trial: FrozenTrial) -> dict[str, Any] | None:
-        started, values = self._proposals.get(trial.number, (None, None))
-        return values if started == trial.datetime_start else None
+    def has(self, trial: FrozenTrial) -> bool:
+        proposal = self._proposals.get(trial.number)
+        return proposal is not None and proposal.started == trial.datetime_start
 
-    def propose(
-        self, study: Study, trial: FrozenTrial, trials: list[FrozenTrial]
-    ) -> dict[str, Any]:
-        """Decide the trial and store its record, unless another sampler object already has."""
-        self._reader.read(trials)
-        self._proposals = {n: p for n, p in self._proposals.items() if n in self._reader.unfinished}
-        record = known.record if (known := self._history.trials.get(trial.number)) else None
-        if record is None:
-            record = self._engine.propose(
-                trial.number, bool(self._reader.undecided - {trial.number})
-            )
-            storage.write(study, trial, records.KEY, records.dump(record, trial.number))
-        values = self._history.proposed_values(record)
-        self._proposals[trial.number] = trial.datetime_start, values
-        return values
+    def begin(
+        self,
+        study: Study,
+        trial: FrozenTrial,
+        stored: list[FrozenTrial],
+        name: str,
+        distribution: BaseDistribution,
+    ) -> None:
+        """Decide the trial at its first suggestion, unless another sampler object already has."""
+        self.reader.read(stored)
+        self._proposals = {n: p for n, p in self._proposals.items() if n in self.reader.unfinished}
+        proposal, known = _Proposal(trial.datetime_start), self._history.trials.get(trial.number)
+        if known and known.record:
+            self._adopt(proposal, known.record)
+        else:
+            self._decide(study, trial, stored, proposal, name, distribution)
+        self._proposals[trial.number] = proposal
 
     def value(
-        self, proposal: dict[str, Any], number: int, name: str, distribution: BaseDistribution
+        self, study: Study, trial: FrozenTrial, name: str, distribution: BaseDistribution
     ) -> Any:
-        """The proposed value, fitted to the distribution that the objective now asks with."""
-        if name in proposal:
-            value = proposal[name]
-            if isinstance(distribution, CategoricalDistribution):
-                with suppress(ValueError):  # imported trials may have had other choices
-                    distribution.to_internal_repr(value)
-                    return value
-            elif isinstance(value, float | int):
-                return legal(value, name, distribution)
-        axis = axis_of(name, distribution)
-        check_dimension(len(proposal) + (name not in proposal))
-        value = value_at(unseen_coordinate(self._history.seed, number, name), axis)
-        proposal[name] = value if axis.choices else legal(value, name, distribution)
-        return proposal[name]
+        proposal, rule = self._proposals[trial.number], self._rule
+        if rule:
+            rule.note(name, distribution)
+        value = self._value(proposal, trial.number, name, distribution)
+        refused = rule is not None and not rule.allows({**trial.params, name: value})
+        surprised = self._overridden(proposal, trial) or name in proposal.imposed
+        if (number := proposal.number(name, distribution)) is not None:
+            surprised |= refused or not holds(distribution, number)
+        if surprised and proposal.revisions < MOST_REVISIONS:
+            proposal.revisions += 1
+            stored = storage.all_trials(study)
+            self.reader.read(stored)
+            self._decide(study, trial, stored, proposal, name, distribution)
+            value = self._value(proposal, trial.number, name, distribution)
+            refused = rule is not None and not rule.allows({**trial.params, name: value})
+        proposal.asked.add(name)
+        if rule and refused:
+            rng = np.random.default_rng([self._history.seed, trial.number, 2, len(trial.params)])
+            value, found = rule.mended(value, name, distribution, trial.params, rng)
+            if not found and not self._warned:
+                self._warned = True
+                warnings.warn(
+                    f"No value of {name!r} that `allowed` accepts was found in trial "
+                    f"{trial.number}. Such a trial runs with a point that the rule refuses.",
+                    stacklevel=2,
+                )
+        return value
+
+    def _value(
+        self, proposal: _Proposal, trial: int, name: str, distribution: BaseDistribution
+    ) -> Any:
+        if (number := proposal.number(name, distribution)) is None:
+            check_dimension(len(proposal.asked) + 1)
+            coordinate = unseen_coordinate(self._history.seed, trial, name)
+            (number,) = numbers_at(np.array([coordinate]), name, distribution)
+        return handed_out(number, name, distribution)
+
+    def _overridden(self, proposal: _Proposal, trial: FrozenTrial) -> bool:
+        """Whether, since the last call, the trial got a value that is not the proposed one."""
+        fresh = islice(reversed(trial.params), len(trial.params) - proposal.checked)
+        proposal.checked = len(trial.params)
+        return any(
+            not same(trial.params[name], handed_out(number, name, trial.distributions[name]))
+            for name in fresh
+            if name not in proposal.asked and name not in proposal.imposed
+            if (number := proposal.number(name, trial.distributions[name])) is not None
+        )
+
+    def _decide(
+        self,
+        study: Study,
+        trial: FrozenTrial,
+        stored: list[FrozenTrial],
+        proposal: _Proposal,
+        name: str,
+        distribution: BaseDistribution,
+    ) -> None:
+        """Propose the point, knowing all that is settled when `name` is asked for, and store it."""
+        reader, history = self.reader, self._history
+        earlier, queued = _before(stored, trial.number)
+        standing = overrides.standing(earlier, queued, history, proposal.asked | {name})
+        reader.settle(standing)
+        space = history.space
+        settled = {key: _as_stored(trial, key, space.axes, space.index) for key in trial.params}
+        fixed = standing | queued | settled
+        fixed.pop(name, None)
+        dependent = [other for other in reader.dependent if other in space.index and other != name]
+        rules = ranges.expected(sorted(dependent), earlier, space)
+        if name in space.index and not isinstance(distribution, CategoricalDistribution):
+            axis, now = space.axes[space.index[name]], ranges.known(name, distribution)
+            if not axis.choices and (axis.low < now.low or now.high < axis.high):
+                rules.insert(0, now)
+        allowed = None
+        if self._rule:
+            self._rule.note(name, distribution)
+            allowed = self._rule.on_points(history, trial.params)
+        overlapped = bool(reader.undecided - {trial.number})
+        record = self._engine.propose(trial.number, Restrictions(fixed, rules, allowed), overlapped)
+        not_ours = [key for key in trial.params if key not in proposal.asked]
+        wrapped = {key for key in not_ours if not trial.distributions[key].single()}
+        record = record._replace(imposed=sorted((wrapped | standing.keys()) - queued.keys()))
+        records.write(study, trial, record)
+        self._adopt(proposal, record)
+        proposal.checked = len(trial.params)
+
+    def _adopt(self, proposal: _Proposal, record: Record) -> None:
+        space = self._history.space
+        proposal.numbers, proposal.imposed = (
+            self._history.proposed_numbers(record),
+            set(record.imposed),
+        )
+        proposal.categories = {space.names[axis] for axis in space.categorical.tolist()}
+
+
+def _before(stored: list[FrozenTrial], number: int) -> tuple[list[FrozenTrial], dict[str, Any]]:
+    """The latest trials before trial `number`, and its own queued values."""
+    end = min(number + 1, len(stored))
+    while end and stored[end - 1].number > number:  # a cached storage can show gaps
+        end -= 1
+    own = end > 0 and stored[end - 1].number == number
+    queued = storage.queued_values(stored[end - 1]) if own else {}
+    return stored[max(end - own - ranges.LOOK_BACK, 0) : end - own], queued
+
+
+def _as_stored(trial: FrozenTrial, name: str, axes: Sequence[Axis], index: dict[str, int]) -> Any:
+    """A running trial holds the objective's own objects, and an axis those that were stored."""
+    distribution, choices = (
+        trial.distributions[name],
+        axes[index[name]].choices if name in index else (),
+    )
+    if isinstance(distribution, CategoricalDistribution) and len(choices) == len(
+        distribution.choices
+    ):
+        return choices[int(distribution.to_internal_repr(trial.params[name]))]
+    return trial.params[name]

@@ -1,35 +1,48 @@
 """Reads a study's stored trials into a `History`, each finished one only once."""
 
+import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from optuna import Study
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
+from .. import _checks
 from ..plan import fresh_seed
 from ..problem.history import History
 from ..problem.outcome import Outcome
 from ..problem.space import Axis
 from ..problem.trial import Record, Trial
+from . import overrides, storage
 from . import record as records
-from . import storage
-from .distributions import Ranges
+from .ranges import Eras
+
+CostFunc = Callable[[FrozenTrial], float]
+
+
+def seconds(trial: FrozenTrial) -> float:
+    # The clocks of two machines, or one that was set back, can make a duration negative.
+    return max(trial.duration.total_seconds(), 0.0) if trial.duration else 0.0
 
 
 class Reader:
-    def __init__(self, seed: int | None, directions: Sequence[StudyDirection]) -> None:
+    def __init__(
+        self, seed: int | None, directions: Sequence[StudyDirection], cost: CostFunc | None = None
+    ) -> None:
         self.history = History([], fresh_seed() if seed is None else seed)
-        self._adopts_seed, self._seed_from = seed is None, float("inf")
-        self._signs = [-1 if way == StudyDirection.MAXIMIZE else 1 for way in directions]
-        self._cursor = 0
         self.unfinished: dict[int, object] = {}  # what each looked like when it was last read
         self.undecided: set[int] = set()  # running, and with no record yet
-        self._ranges: dict[str, Ranges] = {}
+        self.dependent: set[str] = set()  # parameters whose range depends on others
+        self._adopts_seed, self._seed_from = seed is None, math.inf
+        self._signs = [-1 if way == StudyDirection.MAXIMIZE else 1 for way in directions]
+        self._cost_func, self._cursor = cost, 0
+        self._eras: dict[str, Eras] = {}
         self._axes: dict[str, Axis] = {}
+        self._standing: Mapping[str, Any] = {}
         self._landmark: FrozenTrial | None = None  # a finished trial, by which we know the study
-        self._warned = False
+        self._warned: set[str] = set()
 
     def outdated(self, trials: list[FrozenTrial]) -> bool:
         """Whether the study was deleted, and another now has its id."""
@@ -53,31 +66,46 @@ class Reader:
                     self._read(by_number[number], changed)
         finally:
             if changed:
-                self._axes.update({name: self._ranges[name].axis() for name in changed})
-                axes = [self._axes[name] for name in sorted(self._axes)]
-                self.history.reshape([axis for axis in axes if axis.low < axis.high])
+                self._axes.update({name: self._eras[name].axis() for name in changed})
+                self.dependent -= changed
+                self.dependent |= {name for name in changed if self._eras[name].dependent}
+                self._reshape()
+
+    def settle(self, standing: Mapping[str, Any]) -> None:
+        """Take these values as fixed from trial to trial."""
+        if standing or self._standing:
+            self._standing = standing
+            self._reshape()
+
+    def _reshape(self) -> None:
+        """A parameter has no axis if its range is one value, or it is fixed outside its range."""
+        axes, pinned = [], dict(self._standing)
+        for name, axis in sorted(self._axes.items()):
+            if axis.low == axis.high:
+                pinned.setdefault(name, axis.choices[0] if axis.choices else axis.low)
+            elif axis.choices or axis.low <= pinned.get(name, axis.low) <= axis.high:
+                axes.append(axis)
+        self.history.reshape(axes, pinned)
 
     def _read(self, trial: FrozenTrial, changed: set[str]) -> None:
-        number, state = trial.number, trial.state
-        look = (
-            state,
-            len(trial.params),
-            len(trial.system_attrs),
-            trial.system_attrs.get(records.KEY),
-        )
+        number, state, attrs = trial.number, trial.state, trial.system_attrs
+        look = state, len(trial.params), len(attrs), attrs.get(records.KEY)
         if state == TrialState.WAITING or self.unfinished[number] == look:
             return
         record, finished = self._record(trial), state.is_finished()
         if record and self._adopts_seed and number < self._seed_from:
             self.history.seed, self._seed_from = record.seed, number
         for name, distribution in trial.distributions.items():
-            if name not in self._ranges:
-                self._ranges[name] = Ranges(name, distribution, number)
-            if self._ranges[name].note(distribution, number):
+            if name not in self._eras:
+                self._eras[name] = Eras(name, distribution, number)
+            if self._eras[name].note(distribution, number):
                 changed.add(name)
         if record or trial.params or finished:
             outcome = self._outcome(trial) if finished else Outcome()
-            self.history.add(Trial(number, dict(trial.params), record, not finished, outcome))
+            given = dict.fromkeys(storage.queued_values(trial), 0.0)
+            self.history.add(
+                Trial(number, dict(trial.params), record, not finished, outcome, given)
+            )
         if record or finished:
             self.undecided.discard(number)
         else:
@@ -87,31 +115,52 @@ class Reader:
             del self.unfinished[number]
             self._landmark = trial
 
+    def _warn_once(self, topic: str, message: str) -> None:
+        if topic not in self._warned:
+            self._warned.add(topic)
+            warnings.warn(message, stacklevel=2)
+
     def _record(self, trial: FrozenTrial) -> Record | None:
         try:
             return records.load(trial)
         except records.DamagedRecordError:
-            if not self._warned:
-                self._warned = True
-                warnings.warn(
+            if trial.state.is_finished():  # a running trial's may be half written
+                self._warn_once(
+                    "record",
                     f"The swarm-samplers record of trial {trial.number} is damaged. A trial with a "
                     "damaged record counts as one from another sampler.",
-                    stacklevel=2,
                 )
             return None
 
     def _outcome(self, trial: FrozenTrial) -> Outcome:
+        cost = self._cost(trial)
         if trial.state == TrialState.FAIL:
-            return Outcome()
+            return Outcome(cost=cost)
         curve = {step: self._signs[0] * value for step, value in trial.intermediate_values.items()}
         if trial.state == TrialState.PRUNED:
-            return Outcome((), storage.constraints(trial), curve, pruned=True)
+            return Outcome((), storage.constraints(trial), curve, pruned=True, cost=cost)
         losses = tuple(sign * value for sign, value in zip(self._signs, trial.values, strict=True))
-        return Outcome(losses, storage.constraints(trial), curve)
+        return Outcome(losses, storage.constraints(trial), curve, cost=cost)
+
+    def _cost(self, trial: FrozenTrial) -> float | None:
+        if self._cost_func is None:
+            return None
+        try:
+            return _checks.number("a cost", self._cost_func(trial))
+        except Exception as error:
+            self._warn_once(
+                "cost",
+                "cost_func must return a finite number of at least 0, and failed on trial "
+                f"{trial.number} with {error!r}. Such a trial counts as one of average cost.",
+            )
+            return math.nan
 
 
 def history_of(study: Study) -> History:
     """The trials of a study from any sampler."""
-    reader = Reader(0, study.directions)
-    reader.read(storage.all_trials(study))
+    if not isinstance(study, Study):
+        raise TypeError(_checks.refusal("study", "an Optuna study", study))
+    reader, trials = Reader(0, study.directions), storage.all_trials(study)
+    reader.read(trials)
+    reader.settle(overrides.out_of_range(trials))
     return reader.history

@@ -1,16 +1,23 @@
 """The stored form of a record: plain JSON, described in docs/studies.md."""
 
+import json
+import zlib
 from itertools import chain
 from typing import Any
 
+from optuna import Study
 from optuna.trial import FrozenTrial
 
 from ..algorithms.base import UNKNOWN
 from ..plan import MAX_SEED
 from ..problem.trial import Record
+from . import storage
 
 KEY = "swarm_samplers"
 FORMAT = 2
+# MySQL's attributes hold 65,535 bytes. A longer record is stored as pieces of its JSON text, and
+# escaping can double the length of a piece.
+LONGEST, PIECE = 65_000, 32_000
 LARGEST_COORDINATE = 1e15  # far above any real one, and low enough that arithmetic stays finite
 
 
@@ -18,8 +25,18 @@ class DamagedRecordError(Exception):
     pass
 
 
-def dump(record: Record, number: int) -> dict[str, Any]:
-    return {"format": FORMAT, "trial": number, **record._asdict()}
+def write(study: Study, trial: FrozenTrial, record: Record) -> None:
+    head: dict[str, Any] = {"format": FORMAT, "trial": trial.number}
+    body = record._asdict()
+    # A number takes under 30 bytes and a name's character 12, so most records need no measuring.
+    numbers = len(record.axes) * (len(record.vectors) + len(record.kernels) + 1)
+    bound = 2000 + 30 * numbers + 12 * sum(map(len, chain(record.axes, record.imposed)))
+    if bound > LONGEST and len(text := json.dumps(body)) > LONGEST:
+        starts = range(0, len(text), PIECE)
+        for index, start in enumerate(starts):
+            storage.write(study, trial, f"{KEY}:{index}", text[start : start + PIECE])
+        body = {"pieces": len(starts), "checksum": zlib.crc32(text.encode())}
+    storage.write(study, trial, KEY, head | body)
 
 
 def load(trial: FrozenTrial) -> Record | None:
@@ -35,10 +52,13 @@ def load(trial: FrozenTrial) -> Record | None:
         )
     try:
         fields = _upgraded(stored) if version == 1 else stored
+        if "pieces" in stored:
+            text = "".join(trial.system_attrs[f"{KEY}:{i}"] for i in range(stored["pieces"]))
+            fields = json.loads(text) if zlib.crc32(text.encode()) == stored["checksum"] else {}
         record = Record(*[fields[field] for field in Record._fields])
         if version in (1, FORMAT) and _sound(record):
             return record if stored["trial"] == trial.number else None
-    except (AttributeError, KeyError, OverflowError, TypeError):
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         pass
     raise DamagedRecordError
 
@@ -49,7 +69,7 @@ def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
     for key in list(scalars):
         if (model := key.removeprefix("noise.")) != key:
             kernels[model] = [*vectors.pop(f"lengths.{model}"), scalars.pop(key)]
-    return {**stored, "vectors": vectors, "scalars": scalars, "kernels": kernels}
+    return {**stored, "vectors": vectors, "scalars": scalars, "kernels": kernels, "imposed": []}
 
 
 def _sound(record: Record) -> bool:
@@ -66,7 +86,7 @@ def _sound(record: Record) -> bool:
         and 0 <= record.particle < record.size
         and -1 <= record.best <= MAX_SEED
         and isinstance(record.axes, list)
-        and isinstance("".join(record.axes), str)
+        and isinstance("".join(record.axes + record.imposed), str)
         and all(isinstance(vector, list) and len(vector) == len(record.axes) for vector in vectors)
         and max(map(abs, record.vectors["position"]), default=0) <= 1
         and all(len(kernel) == len(record.axes) + 1 for kernel in record.kernels.values())

@@ -1,6 +1,7 @@
 """The samplers."""
 
 import math
+import os
 import threading
 import warnings
 from collections.abc import Callable, Sequence
@@ -20,8 +21,16 @@ from ..algorithms.base import Algorithm
 from ..plan import Plan, checked_seed
 from . import storage
 from .proposer import Proposer
+from .reader import CostFunc, Reader, seconds
+from .rule import Allowed, Rule
 
 ConstraintsFunc = Callable[[FrozenTrial], Sequence[float]]
+
+
+class _Cache:
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.proposers: WeakKeyDictionary[BaseStorage, dict[int, Proposer]] = WeakKeyDictionary()
 
 
 class SwarmSampler(BaseSampler):
@@ -42,6 +51,11 @@ class SwarmSampler(BaseSampler):
         guided: Let the surrogate model pick among the algorithm's moves.
         constraints_func: Maps a finished trial to numbers that are at or below 0 where it is
             feasible. On Optuna 5, `trial.set_constraint` works without it.
+        allowed: A cheap rule on a dict of parameters. No trial is spent on a point that it
+            refuses. A `KeyError` means that it cannot tell, and refuses nothing.
+        cost_budget: The cost that you plan for the whole study, over all workers. Like `budget` it
+            sets the schedules and does not stop the study. The guide prefers cheap trials early.
+        cost_func: A finished trial's cost. The default is its duration in seconds.
     """
 
     def __init__(
@@ -53,20 +67,35 @@ class SwarmSampler(BaseSampler):
         swarm_size: int | None = None,
         guided: bool = False,
         constraints_func: ConstraintsFunc | None = None,
+        allowed: Allowed | None = None,
+        cost_budget: float | None = None,
+        cost_func: CostFunc | None = None,
     ) -> None:
-        self._plan = Plan.checked(algorithm, budget, swarm_size, guided)
+        self._plan = Plan.checked(algorithm, budget, swarm_size, guided, cost_budget=cost_budget)
         self._seed = checked_seed(seed)
-        if constraints_func is not None:
-            _checks.function("constraints_func", constraints_func)
-        self._constraints_func = constraints_func
+        self._constraints_func, self._allowed = constraints_func, allowed
+        self._cost_func = cost_func
+        for name, function in self._functions().items():
+            _checks.function(name, function)
+        if cost_func is not None and cost_budget is None:
+            raise ValueError(_checks.refusal("cost_budget", "given along with cost_func", None))
         self._forget_studies()
 
+    def _functions(self) -> dict[str, object]:
+        functions = {
+            "constraints_func": self._constraints_func,
+            "allowed": self._allowed,
+            "cost_func": self._cost_func,
+        }
+        return {name: function for name, function in functions.items() if function is not None}
+
     def _forget_studies(self) -> None:
-        self._lock = threading.Lock()
-        self._views: WeakKeyDictionary[BaseStorage, dict[int, Proposer]] = WeakKeyDictionary()
+        # By process id: a forked child must not wait for a lock, or trust a cache, that another
+        # thread of its parent was using.
+        self._caches: dict[int, _Cache] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key not in ("_lock", "_views")}
+        return {key: value for key, value in vars(self).items() if key != "_caches"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -77,8 +106,7 @@ class SwarmSampler(BaseSampler):
         if self._seed is not None:
             arguments.append(f"seed={self._seed}")
         arguments += self._plan.arguments()
-        if self._constraints_func is not None:
-            arguments.append(f"constraints_func={self._constraints_func!r}")
+        arguments += [f"{name}={function!r}" for name, function in self._functions().items()]
         return f"{type(self).__name__}({', '.join(arguments)})"
 
     def _algorithm_arguments(self) -> list[str]:
@@ -107,15 +135,21 @@ class SwarmSampler(BaseSampler):
         param_distribution: BaseDistribution,
     ) -> Any:
         home, study_id = storage.identity(study)
-        with self._lock:
-            views = self._views.setdefault(home, {})
-            view = views.get(study_id)
-            if view is None or (proposal := view.proposal(trial)) is None:
+        cache = self._caches.get(os.getpid()) or self._caches.setdefault(os.getpid(), _Cache())
+        with cache.lock:
+            proposers = cache.proposers.setdefault(home, {})
+            proposer = proposers.get(study_id)
+            if proposer is None or not proposer.has(trial):
                 trials = storage.all_trials(study)
-                if view is None or view.outdated(trials):
-                    view = views[study_id] = Proposer(self._plan, self._seed, study.directions)
-                proposal = view.propose(study, trial, trials)
-            return view.value(proposal, trial.number, param_name, param_distribution)
+                if proposer is None or proposer.reader.outdated(trials):
+                    proposer = proposers[study_id] = self._proposer(study)
+                proposer.begin(study, trial, trials, param_name, param_distribution)
+            return proposer.value(study, trial, param_name, param_distribution)
+
+    def _proposer(self, study: Study) -> Proposer:
+        cost = (self._cost_func or seconds) if self._plan.cost_budget else None
+        rule = None if self._allowed is None else Rule(self._allowed)
+        return Proposer(self._plan, Reader(self._seed, study.directions, cost), rule)
 
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
@@ -149,13 +183,17 @@ class _NamedSampler(SwarmSampler):
         swarm_size: int | None = None,
         guided: bool = False,
         constraints_func: ConstraintsFunc | None = None,
+        allowed: Allowed | None = None,
+        cost_budget: float | None = None,
+        cost_func: CostFunc | None = None,
         **constants: Any,
     ) -> None:
         known = [field.name for field in fields(self._kind)]
         if unknown := constants.keys() - known:
             raise TypeError(
                 f"{type(self).__name__} has no argument {min(unknown)!r}. It takes seed, budget, "
-                f"swarm_size, guided, constraints_func, {', '.join(known)}"
+                f"swarm_size, guided, constraints_func, allowed, cost_budget, cost_func, "
+                f"{', '.join(known)}"
             )
         super().__init__(
             self._kind(**constants),
@@ -164,11 +202,17 @@ class _NamedSampler(SwarmSampler):
             swarm_size=swarm_size,
             guided=guided,
             constraints_func=constraints_func,
+            allowed=allowed,
+            cost_budget=cost_budget,
+            cost_func=cost_func,
+        )
+        self._plan, self._constants = (
+            self._plan.tuned(but=constants),
+            sorted(constants, key=known.index),
         )
 
     def _algorithm_arguments(self) -> list[str]:
-        constants, usual = vars(self._plan.algorithm), vars(self._kind())
-        return [f"{name}={value!r}" for name, value in constants.items() if value != usual[name]]
+        return [f"{name}={getattr(self._plan.algorithm, name)!r}" for name in self._constants]
 
 
 class GoldenRatioPSOSampler(_NamedSampler):

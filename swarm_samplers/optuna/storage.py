@@ -22,6 +22,11 @@ def write(study: Study, trial: FrozenTrial, key: str, value: Any) -> None:
     study._storage.set_trial_system_attr(trial._trial_id, key, value)
 
 
+def queued_values(trial: FrozenTrial) -> dict[str, Any]:
+    """What `enqueue_trial` was given."""
+    return trial.system_attrs.get("fixed_params") or {}
+
+
 def constraints(trial: FrozenTrial) -> dict[str, float]:
     if hasattr(type(trial), "constraints"):  # Optuna 5
         return trial.constraints

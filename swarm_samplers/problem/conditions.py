@@ -40,6 +40,15 @@ class Conditions:
             self._waiting.append(trial)
             self._any_unused |= trial.used is not None
 
+    def canonical(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The points snapped and with unused coordinates at 0, and which axes each would use.
+
+        Points that would run the same trial become the same point.
+        """
+        points = self._space.snap(points)
+        used = self.used(points)
+        return np.where(used, points, 0.0), used
+
     def used(self, points: np.ndarray) -> np.ndarray:
         """(points, axes): whether each point would use each axis. `points` are snapped."""
         used = np.ones(points.shape, bool)

@@ -1,12 +1,14 @@
 """A study's trials, placed in its present space. Reading one needs no plan and no algorithm."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from .outcome import FAILURE
-from .space import Axis, Space, unseen_coordinate
+from .space import Axis, Space, same, unseen_coordinate
 from .trial import Record, Trial
 
 
@@ -20,9 +22,13 @@ class History:
         self.space, self.seed, self.remembers = Space(axes), seed, remember
         self.constraints: frozenset[str] = frozenset()  # the names that any trial has set
         self.trials: dict[int, Trial] = {}  # as the host gave them
+        self.pinned: Mapping[str, Any] = {}  # values that every new trial will have
         self._unread: dict[int, Trial] = {}
+        self._cost = Fraction()  # exact, so that the order of adding does not matter
+        self._costs_read = self._costs_known = 0
 
-    def reshape(self, axes: Sequence[Axis]) -> None:
+    def reshape(self, axes: Sequence[Axis], pinned: Mapping[str, Any] | None = None) -> None:
+        self.pinned = pinned or {}
         if tuple(axes) != self.space.axes:
             self.space = Space(axes)
 
@@ -33,11 +39,20 @@ class History:
             self.trials[trial.number] = trial
         if trial.outcome.losses and trial.outcome.constraints:
             self.constraints = self.constraints.union(trial.outcome.constraints)
+        if (cost := trial.outcome.cost) is not None:
+            self._costs_read += 1
+            if not math.isnan(cost):
+                self._cost, self._costs_known = self._cost + Fraction(cost), self._costs_known + 1
+
+    def spent(self, budget: float) -> float:
+        """The finished trials' share of a cost budget. An unknown cost counts as an average one."""
+        total = self._cost * self._costs_read / max(self._costs_known, 1)
+        return float(min(total / Fraction(budget), Fraction(2)))
 
     @property
     def placement(self) -> tuple[object, ...]:
         """All that `place` depends on."""
-        return self.space, self.seed, self.constraints
+        return self.space, self.seed, self.constraints, self.pinned
 
     def read(self, everything: bool) -> Iterator[Trial]:
         """The trials added since the last call, or all of them, placed."""
@@ -47,12 +62,14 @@ class History:
     def finished(self) -> list[Trial]:
         return [self.place(trial) for _, trial in sorted(self.trials.items()) if not trial.pending]
 
-    def proposed_values(self, record: Record) -> dict[str, Any]:
+    def proposed_numbers(self, record: Record) -> dict[str, float]:
+        """The value, or the index of the choice, that a record proposes for each of its axes."""
         space = self.space
-        values = space.named(record.vector("position", space.names, np.zeros(len(space))))
+        point = record.vector("position", space.names, np.zeros(len(space)))
+        numbers = dict(zip(space.names, space.decode(point).tolist(), strict=True))
         if record.axes == space.names:
-            return values
-        return {name: values[name] for name in record.axes if name in values}
+            return numbers
+        return {name: numbers[name] for name in record.axes if name in numbers}
 
     def place(self, trial: Trial) -> Trial:
         """A copy with its position and rank. On an unused axis it is where it was proposed."""
@@ -74,14 +91,19 @@ class History:
                 position, used = np.where(missing, proposed, position), ~missing
             inside = bool(np.abs(position).max() <= 1 + 1e-6)
             position = position.clip(-1, 1)
+        values = trial.values
+        unpinned = [n for n, v in self.pinned.items() if n in values and not same(values[n], v)]
         return Trial(
             trial.number,
             trial.values,
             record,
             trial.pending,
             trial.outcome,
+            trial.given,
             position=position,
             used=used,
-            inside=inside,
+            # A pinned parameter without an axis has a range of one value.
+            inside=inside and all(name in space.index for name in unpinned),
+            repeatable=not unpinned,
             rank=FAILURE if trial.pending else trial.outcome.rank(self.constraints),
         )

@@ -53,6 +53,7 @@ class Outcome(NamedTuple):
     constraints: Mapping[str, float] = {}  # met at or below 0
     curve: Mapping[int, float] = {}  # losses reported on the way, by step
     pruned: bool = False
+    cost: float | None = None  # None if costs are not read, and NaN if this one is unknown
 
     def rank(self, required: Set[str]) -> Rank:
         """`required` names the study's constraints. One that is missing or NaN is not met."""

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Mapping, Sequence
-from itertools import chain
+from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,13 +43,25 @@ def unseen_coordinate(seed: int, number: int, name: str) -> float:
     return int.from_bytes(digest, "big") / 2**47 - 1
 
 
+def reflected(points: np.ndarray, low: np.ndarray | float, high: np.ndarray | float) -> np.ndarray:
+    """Into [low, high]. That keeps a near miss near, and does not pile far ones up on a bound."""
+    width = np.maximum(high - low, 1e-300)
+    folded = high - np.abs((points - low) % (2 * width) - width)
+    return np.where((low <= points) & (points <= high), points, folded)
+
+
 class Space:
-    """Log axes are linear in the logarithm. Each value of a stepped axis owns a cell round it."""
+    """Log axes are linear in the logarithm. Each value of a stepped axis owns a cell round it.
+
+    Points are coordinates, and values are numbers in the user's units or indices of choices. Both
+    have the shape (..., axes).
+    """
 
     def __init__(self, axes: Sequence[Axis]) -> None:
         check_dimension(len(axes))
         self.axes = tuple(axes)
         self.names = [axis.name for axis in axes]
+        self.index = {name: index for index, name in enumerate(self.names)}
         self.low = np.array([axis.low for axis in axes], float)
         self.high = np.array([axis.high for axis in axes], float)
         self.step = np.array([axis.step for axis in axes], float)
@@ -57,6 +69,7 @@ class Space:
         self.continuous = self.step == 0
         self.stepped = np.flatnonzero(self.step)
         self.categorical = np.flatnonzero([len(axis.choices) for axis in axes])
+        self.numeric = np.flatnonzero([not axis.choices for axis in axes])
         self._log = np.flatnonzero([axis.log for axis in axes])
         self.cells = np.full(len(axes), np.inf)
         self.cells[self.stepped] = 1 + self._steps(self.high)
@@ -113,15 +126,34 @@ class Space:
             return points
         return np.where(self.continuous, points, self.encode(self.decode(points)))
 
+    def gaps(self, points: np.ndarray, centre: np.ndarray) -> np.ndarray:
+        """From a snapped `centre` to snapped points, by axis. Another choice is 1 away."""
+        gaps = points - centre
+        gaps[..., self.categorical] = gaps[..., self.categorical] != 0
+        return gaps
+
     def cell_width(self, point: np.ndarray) -> np.ndarray:
         return self.encode(self.decode(point) + self.step) - self.snap(point)
 
-    def named(self, point: np.ndarray) -> dict[str, Any]:
-        """Each parameter's value or choice at a point."""
-        values = self.decode(point).tolist()
-        for index in self.categorical:
-            values[index] = self.axes[index].choices[int(values[index])]
-        return dict(zip(self.names, values, strict=True))
+    def named(self, values: np.ndarray, used: np.ndarray | None = None) -> dict[str, Any]:
+        """Each parameter's value or choice, for one row of values."""
+        row = values.tolist()
+        for index in self.categorical.tolist():
+            row[index] = self.axes[index].choices[int(row[index])]
+        pairs = zip(self.names, row, strict=True)
+        return dict(pairs if used is None else compress(pairs, used.tolist()))
+
+    def numbers(self, named: Mapping[str, Any], expected: np.ndarray) -> np.ndarray:
+        """The inverse of `named`, with NaN where a parameter is missing."""
+        values = [named.get(name, math.nan) for name in self.names]
+        for index in self.categorical.tolist():
+            axis = self.axes[index]
+            if axis.name in named:
+                values[index] = index_of(axis.choices, values[index], int(expected[index]))
+        try:
+            return np.array(values, float)
+        except (TypeError, ValueError):  # the name was once a category
+            return np.array([v if isinstance(v, float | int) else math.nan for v in values])
 
     def locate(self, named: Mapping[str, Any], proposed: np.ndarray) -> np.ndarray:
         """The point with these values, NaN where one is missing.
@@ -129,26 +161,24 @@ class Space:
         A stepped coordinate keeps its `proposed` place if that is in the right cell, so that slow
         particles still cross cells.
         """
-        values = [named.get(name, math.nan) for name in self.names]
-        expected = self.decode(proposed) if self.stepped.size else proposed
-        for index in self.categorical:
-            axis = self.axes[index]
-            if axis.name in named:
-                values[index] = _index(axis.choices, values[index], int(expected[index]))
-        try:
-            numbers = np.array(values, float)
-        except (TypeError, ValueError):  # the name was once a category
-            numbers = np.array([v if isinstance(v, float | int) else math.nan for v in values])
-        point = self.encode(numbers)
-        if self.stepped.size:
-            return np.where(np.abs(numbers - expected) < self.step / 4, proposed, point)
-        return point
+        if not self.stepped.size:
+            return self.encode(self.numbers(named, proposed))
+        expected = self.decode(proposed)
+        numbers = self.numbers(named, expected)
+        return np.where(np.abs(numbers - expected) < self.step / 4, proposed, self.encode(numbers))
 
 
-def _index(choices: tuple[Any, ...], value: Any, expected: int) -> float:
+def same(first: Any, second: Any) -> bool:
+    """Whether two values of a parameter are the same. A choice may be NaN, or any object."""
+    try:
+        return first is second or bool(first == second or (first != first and second != second))
+    except ValueError:  # arrays
+        return False
+
+
+def index_of(choices: tuple[Any, ...], value: Any, expected: int = 0) -> float:
     # The expected choice comes first because equal choices, such as 1 and True, read back alike.
     for index in chain([expected], range(len(choices))):
-        choice = choices[index]
-        if choice is value or choice == value or (choice != choice and value != value):
+        if same(choices[index], value):
             return index
     return math.inf  # no longer a choice: outside the box

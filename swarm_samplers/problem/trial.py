@@ -24,6 +24,7 @@ class Record(NamedTuple):
     scalars: dict[str, float]  # the rest of the particle's memory
     shared: dict[str, float]  # the swarm's memory
     kernels: dict[str, list[float]]  # for each of the guide's models: by axis, then the noise
+    imposed: list[str]  # parameters that were taken to be set by someone else
 
     def on_axes(self, stored: Sequence[float], names: list[str], default: np.ndarray) -> np.ndarray:
         """Numbers stored by axis, on the axes `names`, with `default` on those that are new."""
@@ -48,10 +49,13 @@ class Trial:
     record: Record | None = None  # None if the swarm did not propose it
     pending: bool = True
     outcome: Outcome = field(default_factory=Outcome)
+    # The parameters that the user chose, each with the scale to search round it, or 0 if unknown.
+    given: Mapping[str, float] = field(default_factory=dict)
 
     position: np.ndarray = field(default_factory=lambda: _NOWHERE)  # (axes,), used or not
     used: np.ndarray | None = None  # (axes,): which of them the trial used; None if all
     inside: bool = True  # False if its values are out of the present ranges
+    repeatable: bool = True  # False if it has another value of a parameter that is now fixed
     rank: Rank = FAILURE
 
     @property

@@ -2,24 +2,38 @@
 
 A proposal depends only on the history, its seed and the trial's number. That is what makes
 resuming exact, and what lets many workers share one swarm without talking to each other.
+
+    population.py    the swarm's state, from the trials
+    starts.py        a fresh start, or else
+    candidates.py    the moves that the algorithm offers
+    restrictions.py  what is fixed or forbidden
+    guide/           where to search, and the candidates' ranking
+    repeats.py       the first that is untried and allowed
 """
 
-from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import guide
-from ..algorithms import particles
 from ..algorithms.base import Move, Shared, State
 from ..plan import Plan
 from ..problem.history import History
 from ..problem.trial import DECIMALS, Record, Trial
 from . import candidates, starts
 from .population import Population
-from .repeats import Tried, detours
+from .repeats import Tried, first_usable
+from .restrictions import Limits, Restrictions
 from .turn import Turn
 
-Allowed = Callable[[np.ndarray], bool]
+UNRESTRICTED = Restrictions()
+
+
+class _Options(NamedTuple):
+    moves: Move
+    ranking: guide.Ranking
+    shared: Shared  # the swarm's memory from now on
+    anchor: np.ndarray | None  # a good point, to turn towards if no ranked one can be used
 
 
 class TrialEngine:
@@ -28,43 +42,74 @@ class TrialEngine:
         self._derived_under: tuple[object, ...] = ()
 
     def propose(
-        self, number: int, overlapped: bool = False, allowed: Allowed | None = None
+        self,
+        number: int,
+        restrictions: Restrictions = UNRESTRICTED,
+        overlapped: bool = False,
+        asked: int | None = None,
     ) -> Record:
         """Decide trial `number`. Nothing changes until the history has it, with this record.
 
-        `overlapped` says that another trial is being decided right now, out of our sight.
-        `allowed` may turn down points; if it turns down all that are tried, the first one stands.
+        Args:
+            overlapped: Another trial is being decided right now, out of our sight.
+            asked: How many trials were asked for before it, if not all of them were.
         """
-        plan, space, turn = self._plan, self._history.space, self._turn(number)
+        plan, space = self._plan, self._history.space
+        turn = self._turn(number, number if asked is None else asked)
         population = self._read(turn.stage.size)
-        previous = population.newest.record if population.newest else None
-        shared = previous.shared if previous else {}
-
+        limits = Limits(restrictions, space, population.conditions)
         if starts.is_due(population, turn, plan.guided):
-            moves = particles.start(plan.algorithm, starts.point(len(space), turn), turn.rng)
-            ranking = guide.Ranking.in_order(moves.position)
-            anchor = population.leader.position if population.leader else moves.position[0]
+            options = self._start(population, turn)
         else:
-            state, leader = self._state(population, turn, shared)
-            shared, anchor = state.shared, state.best[state.leader]
-            moves = candidates.moves(plan, population, state, turn)
-            ranking = self._rank(moves.position, population, leader, previous, turn)
+            options = self._move(population, limits, turn)
 
-        position, index = self._first_untried(ranking.points, anchor, allowed, turn)
+        points = options.ranking.points
         if overlapped:  # two workers can reach the same corner or probe; this parts their floats
-            position = position * (1 - 1e-7 * turn.rng.random(len(space)) * space.continuous)
-        return self._record(turn, position, moves, ranking.rows[index], shared, ranking.kernels)
+            points = points * (1 - 1e-7 * turn.rng.random(len(space)) * space.continuous)
+        if self._history.remembers:  # rounding keeps a record short
+            points = points.round(DECIMALS)
+        position, index = first_usable(
+            points, options.anchor, self._tried, limits, number, turn.rng
+        )
+        return self._record(turn, position, options, options.ranking.rows[index])
 
-    def leaders(self, number: int) -> list[Trial]:
+    def _start(self, population: Population, turn: Turn) -> _Options:
+        moves, previous = starts.move(population, turn), population.previous
+        shared = previous.shared if previous else {}
+        return _Options(moves, guide.Ranking.in_order(moves.position), shared, anchor=None)
+
+    def _move(self, population: Population, limits: Limits, turn: Turn) -> _Options:
+        plan, parts = self._plan, self._plan.guide
+        state, leader = self._state(population, turn)
+        if parts is None:
+            moves = candidates.plain(plan, population, state, turn)
+            ranking = guide.Ranking.in_order(moves.position)
+        else:
+            evidence = self._evidence(population, leader, turn)
+            focus = guide.focus(evidence, parts)
+            moves = candidates.guided(plan, population, state, turn, focus)
+            points = limits.onto_the_edge(limits.apply(moves.position))
+            may_add = plan.algorithm.always_guided
+            ranking = guide.rank(points, evidence, focus, parts, may_add, turn.rng)
+        return _Options(moves, ranking, state.shared, anchor=state.best[state.leader])
+
+    def leaders(self) -> list[Trial]:
         """The Pareto front, or else the best trial."""
-        population = self._read(self._turn(number).stage.size)
+        if not self._derived_under:
+            return []
+        population = self._read(self._population.size)
         front = [trial for _, trial in sorted(population.front.trials.items())]
         return front or ([population.leader] if population.leader else [])
 
-    def _turn(self, number: int) -> Turn:
-        seed, stage = self._history.seed, self._plan.stage(number, len(self._history.space))
-        rng = np.random.default_rng([seed, number, 0])
-        return Turn(number, number % stage.size, stage, stage.progress(number), seed, rng)
+    def _turn(self, number: int, asked: int) -> Turn:
+        plan, history = self._plan, self._history
+        stage = plan.stage(asked, len(history.space))
+        progress, spent = stage.progress(asked), None
+        if plan.cost_budget and (share := history.spent(plan.cost_budget)) < 1:
+            # Without a budget of trials, the stages' lengths are no plan of the user's.
+            progress, spent = max(progress if plan.budget else 0.0, share), share
+        rng = np.random.default_rng([history.seed, number, 0])
+        return Turn(number, asked, asked % stage.size, stage, progress, spent, history.seed, rng)
 
     def _read(self, size: int) -> Population:
         """Bring the swarm up to date. It is a cache, built again if the space or size changes."""
@@ -72,35 +117,29 @@ class TrialEngine:
         afresh = (size, history.placement) != self._derived_under
         if afresh:
             self._population = Population(self._plan.algorithm, size, history.space)
-            self._tried, self._derived_under = Tried(history.space), (size, history.placement)
+            self._tried = Tried(history.space, self._population.conditions)
+            self._derived_under = size, history.placement
         for trial in history.read(everything=afresh):
             self._population.add(trial)
             if history.remembers:
                 self._tried.add(trial)
         return self._population
 
-    def _state(self, population: Population, turn: Turn, shared: Shared) -> tuple[State, Trial]:
+    def _state(self, population: Population, turn: Turn) -> tuple[State, Trial]:
         """The first turn of a generation also updates the swarm's shared memory."""
         state, leader = population.state(turn.rng)
-        state.progress, state.shared = turn.progress, shared
-        generation = turn.number - turn.particle
-        if shared.get("generation") != generation:
-            state.shared = {**self._plan.algorithm.begin(state, turn.rng), "generation": generation}
+        state.progress = turn.progress
+        state.shared = population.previous.shared if population.previous else {}
+        generation = turn.asked - turn.particle
+        if state.shared.get("generation") != generation:
+            state.shared = {**turn.stage.algorithm.begin(state, turn.rng), "generation": generation}
         return state, leader
 
-    def _rank(
-        self,
-        points: np.ndarray,
-        population: Population,
-        leader: Trial,
-        previous: Record | None,
-        turn: Turn,
-    ) -> guide.Ranking:
-        if self._plan.guide is None:
-            return guide.Ranking.in_order(points)
-        evidence = guide.Evidence(
+    def _evidence(self, population: Population, leader: Trial, turn: Turn) -> guide.Evidence:
+        return guide.Evidence(
             number=turn.number,
             progress=turn.progress,
+            spent=turn.spent,
             space=population.space,
             conditions=population.conditions,
             finished=population.at_hand(),
@@ -108,42 +147,20 @@ class TrialEngine:
             leader=leader,
             front=population.front,
             constraints=self._history.constraints,
-            previous=previous,
+            previous=population.previous,
         )
-        parts, may_add = self._plan.guide, self._plan.algorithm.always_guided
-        return guide.rank(points, evidence, parts, may_add, turn.rng)
 
-    def _first_untried(
-        self, points: np.ndarray, anchor: np.ndarray, allowed: Allowed | None, turn: Turn
-    ) -> tuple[np.ndarray, int]:
-        """The first untried, allowed point and its row, or else a detour from the first point."""
-        space = self._history.space
-
-        def batches() -> Iterator[np.ndarray]:
-            yield points
-            yield from detours(space, points[0], anchor, turn.rng)
-            yield self._tried.last_resorts(turn.rng)
-
-        for batch in batches() if len(space) else ():
-            for row in self._tried.untried(batch):
-                if allowed is None or allowed(batch[row]):
-                    return batch[row], row if batch is points else 0
-        return points[0], 0
-
-    def _record(
-        self,
-        turn: Turn,
-        position: np.ndarray,
-        moves: Move,
-        row: int,
-        shared: Shared,
-        kernels: dict[str, list[float]],
-    ) -> Record:
-        kept = {"position": position, "velocity": moves.velocity[row]}
+    def _record(self, turn: Turn, position: np.ndarray, options: _Options, row: int) -> Record:
+        moves, names, previous = options.moves, self._history.space.names, self._population.previous
+        kernels = options.ranking.kernels
+        if self._plan.guided and previous and previous.axes == names:
+            kernels = previous.kernels | kernels  # those that this turn did not fit carry on
+        kept = {"velocity": moves.velocity[row]}
         kept.update((key, value[row]) for key, value in moves.memory.items())
         vectors = {key: value for key, value in kept.items() if value.ndim}
-        if self._history.remembers:  # rounding keeps a record short
+        if self._history.remembers:
             vectors = {key: value.round(DECIMALS) for key, value in vectors.items()}
+        vectors = {"position": position, **vectors}
         best = self._population.bests[turn.particle]
         return Record(
             algorithm=type(self._plan.algorithm).__name__,
@@ -151,9 +168,10 @@ class TrialEngine:
             size=turn.stage.size,
             particle=turn.particle,
             best=best.number if best else -1,
-            axes=self._history.space.names,
+            axes=names,
             vectors={key: value.tolist() for key, value in vectors.items()},
             scalars={key: value.item() for key, value in kept.items() if not value.ndim},
-            shared=shared,
+            shared=options.shared,
             kernels=kernels,
+            imposed=[],
         )

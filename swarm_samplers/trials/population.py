@@ -46,16 +46,24 @@ class Population:
         self.latest: list[Trial | None] = [None] * size  # by particle
         self.bests: list[Trial | None] = [None] * size
         self.leader: Trial | None = None
-        self.newest: Trial | None = None  # of those with a record by this algorithm
+        self.worst: Rank | None = None  # of the trials that did not fail
+        self._newest: Trial | None = None  # of those with a record by this algorithm
         self.pending: dict[int, Trial] = {}
+        self.counted = 0  # finished trials that lie within the box
         self.front = Front()
         self.conditions = Conditions(space)
         self._recent: dict[int, Trial] = {}  # by trial number modulo RECENT
+        self._given: dict[int, Trial] = {}  # the trials of the first swarm that the user chose
         self._axis_bests: dict[int, Trial] = {}  # the best trial that used each axis
         self._full_best: Trial | None = None  # and the best that used them all
         self._state = particles.blank_state(algorithm, size, space)
         self._best_at_move = np.full(size, -1)
         self._best_now = np.full(size, -1)
+
+    @property
+    def previous(self) -> Record | None:
+        """The newest record, whose shared memory and kernel parameters carry on."""
+        return self._newest.record if self._newest else None
 
     def particle(self, trial: Trial) -> int:
         """Trials from outside are dealt out in turn, which makes them a warm start."""
@@ -65,22 +73,26 @@ class Population:
         """A pending trial may be added again. A finished one is added once."""
         if trial.record:
             self._move(trial, trial.record)
+        if trial.given and trial.number < self.size:
+            self._given[trial.number] = trial
         if trial.pending:
             self.pending[trial.number] = trial
             return
         self.pending.pop(trial.number, None)
         if not trial.inside or (trial.used is not None and not trial.used.any()):
             return
-        self.conditions.add(trial)
+        self.counted += 1
+        if trial.rank.complete or trial.outcome.curve:  # any other may have had more to ask for
+            self.conditions.add(trial)
         if trial.number >= self._recent.get(trial.number % RECENT, trial).number:
             self._recent[trial.number % RECENT] = trial
-        if trial.rank.tier < Tier.FAILED:
+        if trial.rank.tier < Tier.FAILED and trial.repeatable:
             self._compete(trial)
 
     def _move(self, trial: Trial, record: Record) -> None:
         ours = record.algorithm == type(self._algorithm).__name__
-        if ours and trial.number >= (self.newest or trial).number:
-            self.newest = trial
+        if ours and trial.number >= (self._newest or trial).number:
+            self._newest = trial
         particle, state, names = self.particle(trial), self._state, self.space.names
         if trial.number < (self.latest[particle] or trial).number:
             return
@@ -97,6 +109,7 @@ class Population:
 
     def _compete(self, trial: Trial) -> None:
         particle, key = self.particle(trial), trial.key
+        self.worst = max(self.worst or trial.rank, trial.rank)
         if key <= (self.bests[particle] or trial).key:
             self.bests[particle], self._best_now[particle] = trial, trial.number
             self._state.best[particle] = trial.position
@@ -112,6 +125,11 @@ class Population:
                     self._axis_bests[axis] = trial
         if trial.rank.feasible and len(trial.outcome.losses) > 1:
             self.front.add(trial)
+
+    def given_start(self) -> Trial | None:
+        """The best of the points that the user gave at the start of the study."""
+        usable = [t for t in self._given.values() if t.pending or t.rank.tier < Tier.FAILED]
+        return min((t for t in usable if t.inside), key=lambda t: t.key, default=None)
 
     def at_hand(self) -> list[Trial]:
         """The recent finished trials and the best older ones, by trial number."""

@@ -35,3 +35,10 @@ def test_the_count_is_cumulative_and_exemplars_change_at_the_gap():
     memory = CLPSO().move(state, ALL, np.random.default_rng(0)).memory
     assert memory["stalled"].tolist() == [0, 4, 4]
     assert (memory["exemplar"] != state.memory["exemplar"]).any(axis=1).tolist() == [1, 0, 0]
+
+
+def test_as_printed_an_improvement_starts_the_count_again():
+    algorithm = CLPSO(cumulative_count=False)
+    state = state_of(algorithm, np.zeros((3, 2)), improved=np.array([False, True, False]))
+    state.memory["stalled"] = np.array([2.0, 4, 0])
+    assert algorithm.move(state, ALL, Constant()).memory["stalled"].tolist() == [3, 0, 1]

@@ -52,5 +52,5 @@ def test_moves_any_particles_and_leaves_the_state_alone(name):
             move = algorithm.move(state, who, rng)
             assert move.position.shape == move.velocity.shape == (count, 3)
             assert move.memory.keys() == state.memory.keys()
-        assert np.isfinite(algorithm.offers(state, 1, 60, rng).position).all()
+        assert np.isfinite(algorithm.candidates(state, 1, 60, rng).position).all()
         assert_equal(dataclasses.asdict(state), dataclasses.asdict(before))

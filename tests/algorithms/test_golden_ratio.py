@@ -59,3 +59,10 @@ def test_nearest_neighbours_need_no_array_of_all_differences():
     tracemalloc.stop()
     assert peak < 2 * 8 * 1500**2
     assert nearest[-1] == np.linalg.norm(points[:-1] - points[-1], axis=1).argmin()
+
+
+def test_nearest_neighbours_are_exact_in_a_swarm_that_has_nearly_collapsed():
+    rng = np.random.default_rng(0)
+    points = 0.5 + rng.normal(size=(300, 40)) * 10.0 ** rng.integers(-9, 0, (300, 1))
+    distance = np.linalg.norm(points[:, None] - points, axis=2) + 9e9 * np.eye(300)
+    assert (nearest_other(points, np.arange(300)) == distance.argmin(axis=1)).all()

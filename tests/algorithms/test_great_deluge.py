@@ -69,3 +69,36 @@ def test_scale_free_level_ignores_the_unit_of_the_loss(change):
 
     for seed in range(5):
         assert_array_equal(found(change, seed), found(lambda f: f, seed))
+
+
+def test_a_rank_above_the_last_level_does_not_raise_it():
+    state = state_of(GreatDelugeMPSO(), range(3), best_loss=[7, 8, 9], shared={"level": 2})
+    assert level_after(GreatDelugeMPSO(), state) == 2
+
+
+def test_the_level_starts_where_it_is_told_to():
+    algorithm = GreatDelugeMPSO(up=0.25, start_level=-1)
+    state = state_of(algorithm, [0, 1], best_loss=[7, 3])
+    assert [level_after(algorithm, state) for _ in range(2)] == [-1, -1.25]
+
+
+@pytest.mark.parametrize(
+    ("acceptance", "losses", "level", "own", "g"),
+    [  # Before: f(p) = 5 and 8 at 0.5 and 0.3, f(g) = 5 at 0.5. The latest points are 0.2 and 0.1.
+        ("text", [9, 4], 6, [0.5, 0.1], 0.1),
+        ("text", [9, 4], 3, [0.5, 0.1], 0.5),  # above the level: a new p, but no new g
+        ("pseudo-code", [9, 7], 9, [0.5, 0.3], 0.5),  # better than p, but not than g
+        ("pseudo-code", [9, 4], 9, [0.5, 0.1], 0.5),  # once it is p, it does not beat p
+        ("pseudo-code", [4, 7], 9, [0.2, 0.3], 0.2),  # the other particle's point refreshes g
+        ("pseudo-code", [4, 7], 6, [0.2, 0.3], 0.5),  # unless it is above the level
+    ],
+)
+def test_the_other_readings(acceptance, losses, level, own, g):
+    algorithm, before = GreatDelugeMPSO(up=0, acceptance=acceptance), np.array([5.0, 8])
+    best = np.where(losses < before, [0.2, 0.1], [0.5, 0.3])
+    state = state_of(algorithm, [0.2, 0.1], best, np.minimum(before, losses), loss=losses)
+    state.memory = {"held": np.array([[0.5], [0.3]]), "held_loss": before}
+    state.memory |= {"g": np.full((2, 1), 0.5), "g_loss": np.full(2, 5.0)}
+    state.shared = {"previous_level": level}
+    pulls = 1.3 * (np.array(own) - [0.2, 0.1]) + 2.8 * (g - np.array([0.2, 0.1]))
+    assert_allclose(algorithm.move(state, ALL, Constant()).velocity[:, 0], K * 0.5 * pulls)

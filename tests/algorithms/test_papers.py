@@ -16,6 +16,8 @@ from swarm_samplers import (
     StandardPSO,
 )
 
+pytestmark = pytest.mark.slow
+
 
 def results(case, algorithm, runs=3, boundary="clip"):
     return np.array([run((case, algorithm, boundary, seed)) for seed in range(runs)])

@@ -9,30 +9,9 @@ from nevergrad.optimization import test_optimizerlib as host_checks
 from swarm_samplers import InertiaPSO
 from swarm_samplers.nevergrad import ConfiguredSwarm
 
+from .runs import bowl, box, build, drive
+
 pytestmark = pytest.mark.filterwarnings("ignore::nevergrad.common.errors.NevergradWarning")
-
-
-def build(name, parametrization, budget=150, **settings):
-    optimizer = ng.optimizers.registry[name](parametrization, budget=budget, **settings)
-    optimizer.parametrization.random_state = np.random.RandomState(0)
-    return optimizer
-
-
-def drive(optimizer, loss, count, violation=None):
-    values = []
-    for _ in range(count):
-        candidate = optimizer.ask()
-        values.append(candidate.value)
-        optimizer.tell(candidate, loss(candidate.value), violation and violation(candidate.value))
-    return values
-
-
-def box():
-    return ng.p.Array(shape=(2,), lower=-5, upper=5)
-
-
-def bowl(x):
-    return float(((x - [2, -3]) ** 2).sum())
 
 
 def test_nevergrads_own_checks(name):

@@ -59,3 +59,14 @@ def distance(trial):
 
 def distinct(study):
     return len({tuple(sorted(params.items())) for params in points(study)})
+
+
+def journal(path):
+    return optuna.storages.JournalStorage(optuna.storages.journal.JournalFileBackend(str(path)))
+
+
+def sqlite(path):
+    storage = optuna.storages.RDBStorage(f"sqlite:///{path}")
+    with storage.engine.connect() as connection:  # only to make the tests quick
+        connection.exec_driver_sql("PRAGMA synchronous=OFF")
+    return storage

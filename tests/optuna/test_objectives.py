@@ -83,7 +83,7 @@ def test_the_front_is_better_than_random_searchs(method):
     baseline.sampler = optuna.samplers.RandomSampler(seed=0)
     baseline.optimize(trade_off, n_trials=150)
     assert area(study) > area(baseline)
-    assert np.ptp([trial.params["t"] for trial in study.best_trials]) > 0.3
+    assert np.ptp([trial.params["t"] for trial in study.best_trials]) > 0.4
 
 
 def test_five_objectives_some_of_them_nan(name):

@@ -17,7 +17,7 @@ def fail(kind):
     return kind
 
 
-@pytest.mark.parametrize("kind", [math.inf, ArithmeticError])
+@pytest.mark.parametrize("kind", [math.nan, math.inf, ArithmeticError])
 def test_leaves_the_half_that_fails(method, kind):
     def objective(trial):
         loss = bowl(trial)
@@ -52,8 +52,7 @@ def test_converges_under_a_pruner(method, pruner):
     run(method, learning_curve, 100, study=study)
     assert study.get_trials(states=[TrialState.PRUNED])
     assert study.best_value < 1 and distinct(study) == 100
-    # CLPSO follows no leader, and a pruned trial cannot replace a particle's poor, complete start.
-    assert late(study, distance) < 10 or "CLPSO" in method["algorithm"]
+    assert late(study, distance) < 10
 
 
 def test_pruned_trials_alone_steer_by_how_far_they_got(method):

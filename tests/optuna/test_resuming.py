@@ -11,13 +11,9 @@ import pytest
 from swarm_samplers.optuna import SwarmSampler
 from swarm_samplers.optuna.record import FORMAT, KEY
 
-from .studies import bowl, distance, eventful, mixed, points, records, run
+from .studies import bowl, distance, eventful, journal, mixed, points, records, run
 
 HERE = Path(__file__).parent
-
-
-def journal(path):
-    return optuna.storages.JournalStorage(optuna.storages.journal.JournalFileBackend(str(path)))
 
 
 @pytest.mark.parametrize("budget", [None, 20])

@@ -2,6 +2,7 @@ import copy
 import json
 import pickle
 import random
+from collections import ChainMap
 
 import numpy as np
 import optuna
@@ -27,7 +28,9 @@ def test_a_named_sampler_runs_its_algorithm_with_its_constants(variant):
     sampler = getattr(swarm_samplers.optuna, f"{variant}Sampler")(seed=0, **constants)
     study = optuna.create_study(sampler=sampler)
     study.optimize(bowl, n_trials=20)
-    algorithm = getattr(swarm_samplers, variant)(**constants)
+    kind = getattr(swarm_samplers, variant)
+    groups = [group for group in kind.short_run if group.keys().isdisjoint(constants)]
+    algorithm = kind(**ChainMap(constants, *groups))
     assert points(study) == points(run({"algorithm": algorithm}, bowl, 20))
     assert points(study) != points(run({"algorithm": variant}, bowl, 20))
 
@@ -75,7 +78,7 @@ def test_keeps_improving_past_the_plan(name, budget):
     values = [
         trial.value for trial in run({"algorithm": name}, objective, 300, budget=budget).trials
     ]
-    assert min(values) < 0.9 * min(values[: budget or 100])
+    assert min(values) < 0.7 * min(values[: budget or 100])
 
 
 def test_one_sampler_serves_two_studies_and_its_copies_run_alike(name):

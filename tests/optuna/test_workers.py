@@ -10,8 +10,8 @@ from optuna.trial import TrialState
 
 from swarm_samplers.optuna import SwarmSampler
 
-from .studies import bowl, distance, distinct, late, records, run
-from .test_resuming import journal
+from .studies import bowl, distance, distinct, journal, late, points, records, run
+from .test_values import many
 
 PROCESSES = multiprocessing.get_context("forkserver")
 PROCESSES.set_forkserver_preload(["swarm_samplers.optuna"])
@@ -63,6 +63,7 @@ def check_shared_study(where, sampler, workers, killed, trials):
     assert study.best_value < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", ["sqlite:///{}/study.db", "{}/journal"])
 @pytest.mark.parametrize(("algorithm", "seed"), [("GuidedPSO", 0), ("GreatDelugeMPSO", None)])
 def test_processes_share_one_swarm(where, algorithm, seed, tmp_path):
@@ -70,11 +71,19 @@ def test_processes_share_one_swarm(where, algorithm, seed, tmp_path):
     check_shared_study(where.format(tmp_path), sampler, workers=4, killed=1, trials=28)
 
 
-@pytest.mark.postgres
+@pytest.mark.server
 @pytest.mark.parametrize("algorithm", ["GuidedPSO", "GoldenRatioPSO", "MLDWCLPSO", "AQPSO"])
-def test_eight_workers_on_postgres_with_two_killed(algorithm):
-    where, sampler = os.environ["SWARM_SAMPLERS_POSTGRES"], SwarmSampler(algorithm, seed=0)
+def test_eight_workers_on_a_server_with_two_killed(algorithm):
+    where, sampler = os.environ["SWARM_SAMPLERS_SERVER"], SwarmSampler(algorithm, seed=0)
     check_shared_study(where, sampler, workers=8, killed=2, trials=30)
+
+
+@pytest.mark.server
+def test_two_thousand_parameters_on_a_server():
+    study = optuna.create_study(storage=os.environ["SWARM_SAMPLERS_SERVER"])
+    for _ in range(3):
+        run({"algorithm": "GreatDelugeMPSO"}, many, 1, swarm_size=1, study=study)
+    assert points(study) == points(run({"algorithm": "GreatDelugeMPSO"}, many, 3, swarm_size=1))
 
 
 def test_threads(name):

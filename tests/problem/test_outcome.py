@@ -4,7 +4,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from swarm_samplers.problem.outcome import FEASIBLE, Outcome
+from swarm_samplers.problem.outcome import Outcome
+from swarm_samplers.trials.population import loss_for_rules
 
 REQUIRED = {"c"}
 
@@ -27,7 +28,7 @@ def test_the_order():
     ]
     ranks = [outcome.rank(REQUIRED) for outcome in best_first]
     assert ranks == sorted(set(ranks))
-    assert [rank.tier == FEASIBLE for rank in ranks] == [True] * 2 + [False] * 11
+    assert [rank.feasible for rank in ranks] == [True] * 2 + [False] * 11
     assert Outcome().rank(REQUIRED) == Outcome((0.0, math.nan)).rank(REQUIRED) == ranks[-1]
 
 
@@ -42,5 +43,7 @@ OUTCOMES = st.builds(
 
 @given(st.lists(OUTCOMES, max_size=10))
 def test_the_finite_loss_agrees_with_the_order(outcomes):
-    losses = [rank.loss for rank in sorted(outcome.rank(REQUIRED) for outcome in outcomes)]
+    losses = [
+        loss_for_rules(rank) for rank in sorted(outcome.rank(REQUIRED) for outcome in outcomes)
+    ]
     assert np.isfinite(losses).all() and losses == sorted(losses)

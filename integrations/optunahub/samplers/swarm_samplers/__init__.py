@@ -5,6 +5,7 @@ from swarm_samplers.optuna import (
     GreatDelugeMPSOSampler,
     MLDWCLPSOSampler,
     SwarmSampler,
+    recommend,
 )
 
 __all__ = [
@@ -13,4 +14,5 @@ __all__ = [
     "GreatDelugeMPSOSampler",
     "MLDWCLPSOSampler",
     "SwarmSampler",
+    "recommend",
 ]

@@ -1,0 +1,77 @@
+"""Regrets by task and seed, and their statistics. Every interval is 95%, for these tasks."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from .runs import CHECKPOINTS, Job, curves
+from .suites import Suite
+from .tasks import realistic
+from .tasks.base import FIRST_REPORTING_SEED, MissingDataError
+
+Row = TypeVar("Row")
+
+
+@dataclass
+class Bench:
+    quick: bool
+    workers: int
+    skipped: bool = False  # whether a row was left out
+
+    def each(self, rows: Iterable[Row], suite_of: Callable[[Row], Suite]) -> Iterator[Row]:
+        """The rows of a table whose suites have their data."""
+        for row in rows:
+            try:
+                realistic.check_data(suite_of(row).tasks)
+            except MissingDataError as error:
+                print(f"Skipped {suite_of(row).name}: {error}.")
+                self.skipped = True
+            else:
+                yield row
+
+    def tasks(self, suite: Suite) -> list[str]:
+        return suite.tasks[:: max(len(suite.tasks) // 2, 1)] if self.quick else suite.tasks
+
+    def curves(self, suite: Suite, method: str) -> np.ndarray:
+        """(tasks, seeds, tenths of the budget), and after those any recommended trial's regret."""
+        count = 1 if self.quick else suite.other_seeds.get(method, suite.seeds)
+        seeds, tasks = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + count), self.tasks(suite)
+        realistic.check_data(tasks)
+        jobs = [
+            Job(suite.kind, task, method, suite.budget, seed, suite.in_flight)
+            for task in tasks
+            for seed in seeds
+        ]
+        return np.reshape(curves(suite.name, jobs, self.workers), (len(tasks), count, -1))
+
+    def regrets(self, suite: Suite, method: str, tenths: int = CHECKPOINTS) -> np.ndarray:
+        """(tasks, seeds)"""
+        return self.curves(suite, method)[..., tenths - 1]
+
+
+def half_width(values: np.ndarray) -> np.ndarray:
+    """Of the mean over tasks (axis 0) and seeds (axis 1). One seed gives only a looser bound."""
+    tasks, seeds = values.shape[:2]
+    variance = values.var(axis=1, ddof=1).mean(axis=0) if seeds > 1 else values.var(axis=(0, 1))
+    return 1.96 * np.sqrt(variance / (tasks * seeds))
+
+
+def estimate(values: np.ndarray, digits: int = 2) -> str:
+    return f"{values.mean():.{digits}f} ± {half_width(values):.{digits}f}"
+
+
+def paired(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    seeds = min(first.shape[1], second.shape[1])
+    return second[:, :seeds] - first[:, :seeds]
+
+
+def wins(first: np.ndarray, second: np.ndarray) -> str:
+    won = (np.sign(paired(first, second)) + 1) / 2
+    return f"{won.mean():.0%} ± {half_width(won) * 100:.0f}"
+
+
+def trapped(regrets: np.ndarray, random: np.ndarray) -> str:
+    """The share of runs that end worse than random search's median run on their task."""
+    return f"{(regrets > np.median(random, axis=1, keepdims=True)).mean():.0%}"

@@ -1,0 +1,71 @@
+"""Each part of the guide does its job: with it switched off, its test fails."""
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import pdist
+
+from swarm_samplers import Swarm, minimize
+from swarm_samplers.guide import Parts, gp
+
+from ..conftest import VARIANTS
+
+BOX = [(-5, 5)] * 4
+OPTIMUM = np.array([1, -2, 3, 0.5])
+TURN = np.linalg.qr(np.random.default_rng(0).normal(size=(4, 4)))[0]
+
+
+def valley(x):
+    return np.abs(x - OPTIMUM).sum() ** 1.5
+
+
+def log_loss(function, budget, seeds=4, box=BOX, **settings):
+    runs = [minimize(function, box, budget=budget, seed=seed, **settings) for seed in range(seeds)]
+    return np.mean([np.log10(max(run.fun, 1e-12)) for run in runs])
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_the_guide_improves_each_variant(variant):
+    guided, plain = (log_loss(valley, 70, algorithm=variant, guided=g) for g in (True, False))
+    assert guided < plain - 1 / np.log(10)
+
+
+def test_the_quadratic_step_finishes_a_smooth_bowl():
+    def bowl(x):
+        return np.log1p((((x - OPTIMUM) @ TURN * [1, 2, 4, 8]) ** 2).sum() / 1000)
+
+    assert log_loss(bowl, 80) < log_loss(bowl, 80, guided=Parts(quadratic=False)) - 2
+
+
+def test_whitening_follows_a_slanted_valley():
+    def ridge(x):
+        return np.linalg.norm((x - OPTIMUM) @ TURN * [1, 30, 100, 300])
+
+    without = Parts(quadratic=False, whitening=False)
+    assert (
+        log_loss(ridge, 150, guided=Parts(quadratic=False))
+        < log_loss(ridge, 150, guided=without) - 0.3
+    )
+
+
+def test_a_numerical_failure_falls_back_to_a_plain_move(monkeypatch):
+    monkeypatch.setattr(gp.lapack, "dpotrf", lambda matrix, **_: (matrix, 1))  # always singular
+    swarm = Swarm(BOX, budget=200, seed=0)
+    for _ in range(200):
+        point = swarm.ask()
+        swarm.tell(point, valley(point.x))
+    assert swarm.best_loss < 1
+    assert not swarm._history.trials[199].record.kernels
+
+
+def test_trials_in_flight_spread_out():
+    def spread(seed, parts):
+        swarm = Swarm(BOX, seed=seed, guided=parts)
+        for _ in range(12):
+            point = swarm.ask()
+            swarm.tell(point, valley(point.x))
+        return np.log(pdist([swarm.ask().x for _ in range(8)])).mean()
+
+    aware, blind = (
+        np.mean([spread(s, Parts(pending=p)) for s in range(10)]) for p in (True, False)
+    )
+    assert aware > np.log(1.2) + blind

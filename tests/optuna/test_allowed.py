@@ -1,0 +1,106 @@
+"""Points that the user forbids."""
+
+import warnings
+
+import numpy as np
+import optuna
+import pytest
+
+from swarm_samplers.optuna import AQPSOSampler
+
+from .studies import bowl, distinct, points, run, sqlite
+from .test_values import SIZES, Activation
+
+pytestmark = pytest.mark.filterwarnings("error:No value of", "ignore:Choices for a")
+
+
+def test_no_trial_is_forbidden_from_the_first_on(method):
+    def objective(trial):
+        heads, width = trial.suggest_int("heads", 3, 12), trial.suggest_int("width", 16, 256)
+        return abs(heads - 7) + abs(width - 100) / 20
+
+    def allowed(params):
+        assert {type(value) for value in params.values()} == {int}
+        return params["width"] % params["heads"] == 0
+
+    study = run(method, objective, 40, allowed=allowed)
+    assert all(map(allowed, points(study))) and distinct(study) == 40
+
+
+def test_a_rule_holds_in_its_branch_and_spares_the_others(family):
+    def objective(trial):
+        rate = trial.suggest_float("rate", 0, 1)
+        if trial.suggest_categorical("solver", ["adam", "sgd"]) == "sgd":
+            return 2 - rate - trial.suggest_float("momentum", 0, 1)
+        return 1 - rate
+
+    def allowed(params):
+        return params["momentum"] < 0.5 and params["rate"] < 0.9
+
+    study = run(family, objective, 80, seed=1, allowed=allowed)
+    assert all(allowed(params) for params in points(study) if "momentum" in params)
+    assert study.best_params["rate"] > 0.95
+
+
+def test_one_point_in_a_thousand(family):
+    def objective(trial):
+        return sum(abs(trial.suggest_float(name, 0, 1) - 0.33) for name in "abc")
+
+    def allowed(params):
+        return all(0.3 < params[name] < 0.4 for name in "abc")
+
+    assert all(map(allowed, points(run(family, objective, 30, allowed=allowed))))
+
+
+def test_an_optimum_on_the_edge_is_found():
+    def objective(trial):
+        return sum(abs(trial.suggest_float(name, 0, 1) - 0.8) ** 1.5 for name in "abcd")
+
+    def allowed(params):
+        return sum(params[name] for name in "abcd") <= 1.2
+
+    with pytest.warns(UserWarning, match="in trial 0"):  # it meets the rule at its last value
+        study = run({}, objective, 100, allowed=allowed)
+    assert all(map(allowed, points(study)[1:]))
+    assert min(trial.value for trial in study.trials[1:]) < 4 * 0.5**1.5 + 0.002
+
+
+def test_an_allowed_repeat_goes_before_a_forbidden_point(family):
+    study = run(family, lambda t: t.suggest_int("n", 0, 9), 12, allowed=lambda p: p["n"] > 6)
+    assert {params["n"] for params in points(study)} == {7, 8, 9}
+
+
+def test_a_rule_that_allows_nothing_warns_once():
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        study = optuna.create_study(sampler=AQPSOSampler(allowed=lambda params: False))
+        study.optimize(bowl, n_trials=3)
+    assert len(caught) == 1 and "`allowed`" in str(caught[0].message)
+    assert distinct(study) == 3
+
+
+def test_other_exceptions_pass_through():
+    with pytest.raises(ZeroDivisionError):
+        run({}, bowl, 1, allowed=lambda params: params["x"] / 0)
+
+
+def test_the_rule_sees_the_offered_objects_and_resumes_exactly(tmp_path):
+    def objective(trial):
+        sizes = trial.suggest_categorical("sizes", SIZES)
+        return len(sizes) + len(trial.suggest_categorical("act", list(Activation))) + bowl(trial)
+
+    def allowed(params):
+        return params["sizes"] not in {(8,)} or params["act"].name != "RELU"
+
+    study = optuna.create_study(storage=sqlite(tmp_path / "study"))
+    for _ in range(3):
+        run({}, objective, 8, study=study, allowed=allowed)
+    assert not any(p["sizes"] == [8] and p["act"] == "relu" for p in points(study))
+
+    def plain(params):
+        return np.hypot(params["x"], params["y"]) < 6 and params["y"] > -2
+
+    resumed = optuna.create_study()
+    for _ in range(25):
+        run({}, bowl, 1, study=resumed, allowed=plain)
+    assert points(resumed) == points(run({}, bowl, 25, allowed=plain))

@@ -1,0 +1,99 @@
+"""A budget of cost or of time."""
+
+import math
+import warnings
+
+import numpy as np
+import optuna
+import pytest
+
+from swarm_samplers.guide import targets
+from swarm_samplers.optuna import AQPSOSampler, SwarmSampler
+from swarm_samplers.problem.outcome import Outcome
+from swarm_samplers.problem.trial import Trial
+
+from .studies import bowl, distinct, points, run
+
+
+def sized(trial):
+    """A larger model is a little better, and costs up to a thousand times as much."""
+    return bowl(trial) ** 0.7 - 0.1 * math.log10(trial.suggest_float("size", 1, 1000, log=True))
+
+
+def size(trial):
+    return trial.params["size"]
+
+
+def spend(seed, total, **settings):
+    study = optuna.create_study(sampler=SwarmSampler(seed=seed, **settings))
+    while sum(map(size, study.trials)) < total and len(study.trials) < 60:
+        study.optimize(sized, n_trials=1)
+    return study
+
+
+def test_cheap_trials_come_first():
+    def trials(**settings):
+        return np.mean([len(spend(seed, 2000, **settings).trials) for seed in range(4)])
+
+    assert trials(cost_budget=4000, cost_func=size) > 1.5 * trials()
+
+
+def test_equal_costs_run_the_schedules_as_a_budget_does():
+    method = {"algorithm": "QPSO", "swarm_size": 5}
+    by_cost = run(method, bowl, 40, cost_budget=40, cost_func=lambda trial: 1)
+    assert points(by_cost) == points(run(method, bowl, 40, cost_budget=80, cost_func=lambda t: 2))
+    assert points(by_cost) != points(run(method, bowl, 40, cost_budget=80, cost_func=lambda t: 1))
+    far_off = run(method, bowl, 40, budget=40, cost_budget=1e30, cost_func=lambda trial: 1)
+    assert points(far_off)[6:] != points(by_cost)[6:]
+    np.testing.assert_allclose(  # the larger share decides
+        [params["x"] for params in points(far_off)],
+        [params["x"] for params in points(run(method, bowl, 40, budget=40))],
+    )
+
+
+def test_resumes_exactly_and_goes_on_past_the_budget(family):
+    settings, study = {"cost_budget": 1500, "cost_func": size}, optuna.create_study()
+    for _ in range(40):
+        run(family, sized, 1, study=study, **settings)
+    assert points(study) == points(run(family, sized, 40, **settings))
+
+
+def test_the_default_cost_is_the_duration():
+    assert distinct(run({}, bowl, 20, cost_budget=0.05)) == 20
+
+
+@pytest.mark.parametrize("cost", [-1, math.nan, math.inf, "dear", None, KeyError])
+def test_a_bad_cost_warns_once(cost):
+    def cost_func(trial):
+        return {}["dollars"] if cost is KeyError else cost if trial.number % 3 else 1.0
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        study = run({}, bowl, 20, cost_budget=30, cost_func=cost_func)
+    assert [str(warning.message)[:9] for warning in caught] == ["cost_func"]
+    assert distinct(study) == 20
+
+
+def test_a_pruned_trials_cost_is_scaled_up_and_a_failed_ones_is_unknown():
+    outcomes = [
+        Outcome((1.0,), curve=dict.fromkeys(range(10), 1.0), cost=50.0),
+        Outcome(curve={0: 1.0, 1: 1.0}, pruned=True, cost=4.0),
+        Outcome(cost=1.0),
+    ]
+    trials = [Trial(0, {}, outcome=outcome, rank=outcome.rank(set())) for outcome in outcomes]
+    np.testing.assert_allclose(np.exp(targets.log_costs(trials)), [50, 20, np.nan])
+
+
+@pytest.mark.parametrize("sampler", [SwarmSampler, AQPSOSampler])
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"cost_func": size}, "cost_budget must be given along with cost_func"),
+        ({"cost_budget": 0}, "cost_budget must be a finite number above 0, got 0"),
+        ({"cost_budget": 1, "cost_func": 3}, "cost_func must be callable"),
+        ({"allowed": True}, "allowed must be callable"),
+    ],
+)
+def test_bad_arguments(sampler, settings, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        sampler(**settings)

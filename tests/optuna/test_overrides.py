@@ -1,0 +1,144 @@
+"""The point that ran is not the point that we proposed."""
+
+import math
+
+import numpy as np
+import optuna
+import pytest
+from optuna.samplers import PartialFixedSampler
+
+from swarm_samplers.optuna import SwarmSampler
+
+from .studies import distinct, late, points, records, run
+
+pytestmark = pytest.mark.filterwarnings("ignore:Fixed parameter")
+
+
+def fixing(fixed, way, method, objective, trials, study=None):
+    study, sampler = study or optuna.create_study(), SwarmSampler(seed=0, **method)
+    study.sampler = PartialFixedSampler(fixed, sampler) if way == "wrapper" else sampler
+    for _ in range(trials):
+        if way == "queue":
+            study.enqueue_trial(fixed)
+        study.optimize(objective, n_trials=1)
+    return study
+
+
+def integers(trial):
+    a, b, c = (trial.suggest_int(name, 0, 9) for name in "abc")
+    return abs(a - 2) + abs(b - 7) + abs(c - 4)
+
+
+@pytest.mark.parametrize("way", ["wrapper", "queue"])
+@pytest.mark.parametrize("fixed", "ac")  # asked for first, and last
+def test_a_fixed_integer_causes_no_repeat(family, way, fixed):
+    assert distinct(fixing({fixed: 5}, way, family, integers, 100)) == 100
+
+
+def coupled(trial):
+    """The best y and z follow x."""
+    y, z, x = (trial.suggest_float(name, -5, 5) for name in "yzx")
+    return abs(x - 1) + abs(y - x) + abs(z + x)
+
+
+@pytest.mark.parametrize("way", ["wrapper", "queue"])
+def test_the_free_parameters_are_chosen_knowing_a_newly_fixed_one(family, way):
+    study = fixing({"x": -3}, way, family, coupled, 100, run(family, coupled, 40))
+    assert late(study, lambda trial: trial.value - 4) < 2  # random search: 6
+
+
+def test_a_parameter_that_is_no_longer_fixed_is_searched_again(family):
+    study = run(family, coupled, 80, study=fixing({"x": -3}, "wrapper", family, coupled, 20))
+    assert [record["imposed"] for record in records(study)[19:21]] == [["x"], []]
+    assert len({params["x"] for params in points(study)[20:]}) > 40 and study.best_value < 4
+
+
+@pytest.mark.parametrize("way", ["wrapper", "queue"])
+def test_a_value_fixed_outside_its_range_leaves_the_rest_to_be_tuned(family, way):
+    def objective(trial):
+        trial.suggest_int("n_leaves", 4, 64)
+        return sum(abs(trial.suggest_float(f"x{i}", -5, 5) - 2) for i in range(3))
+
+    study = fixing({"n_leaves": 0}, way, family, objective, 100)
+    assert late(study, lambda trial: trial.value) < 3  # random search: 8.5
+
+
+def test_a_range_that_depends_on_another_causes_no_repeat(family):
+    def objective(trial):
+        start = trial.suggest_int("start", 0, 14)
+        return abs(start - 13) + abs(trial.suggest_int("stop", start, 14) - 14)
+
+    assert distinct(run(family, objective, 120)) == 120  # all the pairs that there are
+
+
+def test_a_range_that_depends_on_a_category_causes_no_repeat(family):
+    def objective(trial):
+        most = trial.suggest_categorical("most", [12, 2, 25, 1])
+        return abs(trial.suggest_int("count", 1, most) - 2) + most
+
+    assert distinct(run(family, objective, 38)) == 38
+
+
+def test_a_range_that_becomes_one_value_is_a_narrower_range(family):
+    def objective(low, high):
+        def loss(trial):
+            x, y = trial.suggest_float("x", low, high), trial.suggest_float("y", -5, 5)
+            return abs(x - 1) + abs(y - x)
+
+        return loss
+
+    study = run(family, objective(-3, -3), 60, study=run(family, objective(-5, 5), 30))
+    assert late(study, lambda trial: abs(trial.params["y"] + 3)) < 0.7  # random search: 3
+
+
+def test_a_wrapper_that_varies_a_value_loses_no_trials():
+    class Seeds(PartialFixedSampler):
+        def before_trial(self, study, trial):
+            self._fixed_params = {"seed": trial.number}
+
+    def objective(trial):
+        return 0 * trial.suggest_int("seed", 0, 999) + coupled(trial)
+
+    study = optuna.create_study(sampler=Seeds({}, SwarmSampler(seed=0)))
+    study.optimize(objective, n_trials=80)
+    assert study.best_value < 0.5
+
+
+def test_a_wrapper_that_hands_over_from_another_sampler():
+    class Later(optuna.samplers.BaseSampler):
+        samplers = optuna.samplers.RandomSampler(seed=0), SwarmSampler(seed=0)
+
+        def infer_relative_search_space(self, study, trial):
+            return optuna.search_space.intersection_search_space(study.trials)
+
+        def sample_relative(self, study, trial, space):
+            return self.samplers[trial.number % 4 > 0].sample_relative(study, trial, space)
+
+        def sample_independent(self, study, trial, *parameter):
+            return self.samplers[trial.number % 4 > 0].sample_independent(study, trial, *parameter)
+
+    study = optuna.create_study(sampler=Later())
+    study.optimize(integers, n_trials=50)
+    ours = [trial for trial in study.trials if trial.number % 4]
+    assert all(trial.params not in points(study)[: trial.number] for trial in ours)
+    assert study.best_value == 0
+
+
+def wide(trial):
+    gaps = [trial.suggest_float(f"x{i}", -5000, 5000) - 700 * i + 1500 for i in range(6)]
+    return math.hypot(*gaps)
+
+
+def started(method, offset, seed):
+    study = optuna.create_study()
+    study.enqueue_trial({f"x{i}": 700 * i - 1500 + offset for i in range(6)})
+    return run(method, wide, 100, study=study, seed=seed)
+
+
+def test_a_given_start_is_refined_at_its_own_scale():
+    studies = [started({}, 2, seed) for seed in range(3)]
+    assert np.median([study.best_value / study.trials[0].value for study in studies]) < 0.25
+
+
+def test_a_poor_start_costs_little():
+    assert np.median([started({}, 2900, seed).best_value for seed in range(3)]) < 200  # of 7,000
