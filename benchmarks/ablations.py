@@ -4,6 +4,7 @@ ABLATIONS = {  # by the field of `swarm_samplers.guide.Parts`
     "model": ("the model", "tables", 3),
     "close_turns": ("close turns", "bbob-5", 2),
     "wide_turns": ("wide turns", "realistic", 4),
+    "gap_turns": ("gap turns", "fronts", 4),
     "log_scale": ("the log scale", "bbob-5", 2),
     "kernel_fit": ("fitted kernel parameters", "sparse", 4),
     "quadratic": ("the quadratic", "bbob-5", 2),

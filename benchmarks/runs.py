@@ -75,7 +75,7 @@ class Store:
 def regret_curve(job: Job) -> list[float]:
     """The regret after each tenth of the budget. A trial counts once it has been paid for."""
     from . import peers
-    from .tasks import KINDS
+    from .tasks.kinds import KINDS
 
     if job.method in peers.PACKAGE:
         run = peers.run

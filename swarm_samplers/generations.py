@@ -8,7 +8,7 @@ import numpy as np
 
 from .algorithms import particles
 from .algorithms.base import UNKNOWN, Move
-from .plan import Plan
+from .plan import WITHIN_THE_BOX, Plan
 from .problem.outcome import LARGEST_LOSS
 from .problem.space import Space
 
@@ -50,10 +50,10 @@ class GenerationEngine:
         state.progress = self._stage.progress(self.moved)
         state.shared = algorithm.begin(state, rng)
         move = algorithm.move(state, slice(None), rng)
-        if self._boundary == "clip" or (self._boundary == "rebound" and algorithm.moves_bits):
-            particles.clip(move.position, move.velocity)
-        elif self._boundary == "rebound":
+        if self._boundary == "rebound" and algorithm.flies(state):
             particles.rebound(move.position, move.velocity, state.position, rng)
+        elif self._boundary in WITHIN_THE_BOX:
+            particles.clip(move.position, move.velocity)
         if self.moved == self._stage.start:
             afresh, start = (
                 particles.collapsed(state.position, state.best[state.leader]),

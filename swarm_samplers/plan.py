@@ -15,7 +15,7 @@ from .guide import Parts
 MAX_SWARM_SIZE = 10_000
 MAX_SEED = 2**63 - 1
 FIRST_STAGE = 100  # evaluations planned for when there is no budget
-GUIDED_SIZE = 8
+GUIDED_SIZE = 10  # the least by default, from 60 moves on: the model needs a spread of first trials
 SHORT_RUN = 100  # iterations; the papers' constants were chosen for 1,000 or more
 BOUNDARIES = ("rebound", "clip", "skip", "free")
 WITHIN_THE_BOX = BOUNDARIES[:2]

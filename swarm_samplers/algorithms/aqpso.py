@@ -26,7 +26,7 @@ class AQPSO(QPSO):
     acceleration_min: float = 0.5  # mc
     far_threshold: float = 0.3
 
-    short_run = ({"contraction_start": 1.4, "contraction_end": 0.8},)
+    short_run = ({"contraction_start": 1.2, "contraction_end": 0.7},)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -80,6 +80,10 @@ class Algorithm(ABC):
     def move(self, state: State, who: Who, rng: Generator) -> Move:
         """Move the particles `who`."""
 
+    def flies(self, state: State) -> bool:
+        """Whether this generation's moves are flights, which rebound from the walls."""
+        return not self.moves_bits
+
     def candidates(self, state: State, particle: int, count: int, rng: Generator) -> Move:
         """About `count` moves of one particle, for the guide to choose from."""
         return self.move(state, np.full(count, particle), rng)

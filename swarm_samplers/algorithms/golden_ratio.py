@@ -61,7 +61,7 @@ class GoldenRatioPSO(StandardPSO):
 
     smallest_swarm = 2
     evaluations_per_iteration = len(PHASES)
-    short_run = ({"social": 2.0}, {"topology": "global"})
+    short_run = ({"social": 1.8}, {"topology": "global"})
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -76,6 +76,9 @@ class GoldenRatioPSO(StandardPSO):
         links = super().begin(state, rng) if phase == MOVE else state.shared
         return {**links, "phase": phase}
 
+    def flies(self, state: State) -> bool:
+        return state.shared.get("phase", MOVE) == MOVE
+
     def probe(self, origin: np.ndarray, neighbour: np.ndarray) -> np.ndarray:
         return origin + self.fraction * (neighbour - origin)
 
@@ -86,7 +89,8 @@ class GoldenRatioPSO(StandardPSO):
         phase = state.shared.get("phase", MOVE)
         latest, loss, velocity = state.position[who], state.loss[who], state.velocity[who]
         if phase == PROBE:
-            points = state.memory["held"].copy()
+            probed = state.memory["held_loss"] < UNKNOWN  # these have left A, and hold it
+            points = np.where(probed[:, None], state.memory["held"], state.position)
             points[who] = latest
             neighbour = points[nearest_other(points, state.indices(who))]
             return Move(

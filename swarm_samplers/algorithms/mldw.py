@@ -33,6 +33,5 @@ class MLDWCLPSO(CLPSO):
     short_run = (
         {"refresh_gap": 1},
         {"learning_low": 1.0, "learning_high": 1.0},
-        {"velocity_limit": 0.6},
-        {"acceleration": 1.9},
+        {"velocity_limit": 0.5},
     )

@@ -17,6 +17,7 @@ class Evidence(NamedTuple):
     finished: list[Trial]
     pending: list[Trial]
     leader: Trial  # the trial that the candidates were drawn round
+    start: Trial | None  # a point that the user gave at the start
     front: Front  # empty with one objective
     constraints: frozenset[str]
     previous: Record | None  # the newest record, whose kernel parameters carry on

@@ -29,7 +29,6 @@ class Temper(NamedTuple):
 
 
 CAREFUL, BOLD = Temper(1.0, 1.0, (1.8, 0.7)), Temper(4.0, 0.8, (2.0, 1.0))
-BOLD_SHARE, BOLD_DRAWS, BOLD_HOPE = 0.0, 3.0, 1.0
 
 
 def in_loss(
@@ -70,14 +69,10 @@ def in_hypervolume(
     frame = evidence.front.frame(losses_of([t for t in evidence.finished if t.rank.feasible]))
     rays = directions(shape.rays, objectives, rng)
     half = shape.exploration * rng.normal(size=(shape.draws, objectives))
-    hope = 1.0
-    if rng.random() < BOLD_SHARE * (1 - evidence.progress):
-        half *= BOLD_DRAWS
-        hope = BOLD_HOPE
     drawn, expected = [], []
     for index, normal in enumerate(np.concatenate([half, -half]).T):
         warp = targets.Warp(losses[known, index])
-        model = models.fit(f"loss{index}", warp.forward(losses[:, [index]]), hope)
+        model = models.fit(f"loss{index}", warp.forward(losses[:, [index]]))
         mean, deviation = model.predict(np.concatenate([features, pending]))
         drawn.append(warp.backward(mean[:count] + deviation[:count] * normal))
         expected.append(warp.backward(mean[count:]))

@@ -16,7 +16,7 @@ from scipy.linalg import lapack
 
 LOG_LENGTH_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-16.0, 1.0)
 NOISE_SPREAD = 3.0
-STEP = 0.4  # the longest step of a log length scale
+STEP = 0.3  # the longest step of a log length scale
 
 
 class Prior(NamedTuple):

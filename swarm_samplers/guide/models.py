@@ -9,7 +9,7 @@ from .evidence import Evidence
 from .focus import Focus
 from .gp import GaussianProcess, Prior, within_limits
 from .parts import Parts
-from .window import Window
+from .window import SIZE, Window
 
 PENDING = 64  # the newest pending trials that the models keep clear of
 FIRST_STEPS, STEPS = 10, 2  # on the marginal likelihood: for a new model, and then for each use
@@ -22,7 +22,7 @@ class Models:
         self.kernels: dict[str, list[float]] = {}  # of the models fitted, by name, for the record
         axes = len(evidence.space)
         log_lengths = self._last_kernel("loss0", Prior.of(axes, axes).mean)[:-1]
-        self.window = Window(evidence, focus, log_lengths, parts)
+        self.window = Window(evidence, log_lengths, parts)
         self._prior = Prior.of(axes, self.window.dimension, LENGTH_SPREAD, LOG_NOISE)
         pending = evidence.pending[::-1][:PENDING] if parts.pending else []
         self.pending_points = positions_of(pending, axes)
@@ -45,7 +45,10 @@ class Models:
         data = window.features[known], window.owner, targets[known]
         fitted = partial(GaussianProcess, *data, explored=explored, hope=hope)
         kernel = self._last_kernel(name, self._prior.mean)
-        for _ in range(STEPS if previous and name in previous.kernels else FIRST_STEPS):
+        steps = FIRST_STEPS
+        if previous and name in previous.kernels:
+            steps = STEPS if len(targets) < SIZE else 1  # a trial changes a full window little
+        for _ in range(steps):
             model = fitted(kernel)
             if self._parts.kernel_fit:
                 kernel = model.improved_kernel(self._prior).round(2)

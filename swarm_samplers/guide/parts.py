@@ -8,6 +8,7 @@ class Parts:
     model: bool = True  # off: the candidates are taken in a random order
     wide_turns: bool = True
     close_turns: bool = True
+    gap_turns: bool = True
     log_scale: bool = True
     kernel_fit: bool = True
     quadratic: bool = True

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from ..problem.trial import positions_of
 from . import acquisition, gain, quadratic, targets
 from .evidence import Evidence
 from .focus import Focus
@@ -12,8 +13,6 @@ from .models import Models
 from .parts import Parts
 
 QUADRATIC_SHARE = 0.6  # of the swarm's turns
-COOLING = 1.0
-QUADRATIC_ON = ("swarm",)
 EVEN_ODDS = np.log(0.5)
 
 
@@ -41,6 +40,10 @@ def rank(
     """
     if not parts.model:
         rows = rng.permutation(len(candidates))
+        return Ranking(candidates[rows], rows, {})
+    if focus is Focus.GAP:
+        taken = positions_of(evidence.finished + evidence.pending, len(evidence.space))
+        rows = np.argsort(-acquisition.distance_to_nearest(candidates, taken), kind="stable")
         return Ranking(candidates[rows], rows, {})
     try:
         with np.errstate(all="raise", under="ignore", over="ignore"):
@@ -98,18 +101,18 @@ class _Ranker:
         return acquisition.log_probability_of_feasibility(*prediction)
 
     def _log_cost(self, features: np.ndarray) -> np.ndarray | float:
-        """Cost cooling: the gain is divided by the cost, to the power of the share that is left."""
+        """Cost cooling: the gain is divided by a power of the cost that falls from 1 to 0."""
         if (spent := self._evidence.spent) is None:
             return 0.0
         costs = targets.log_costs(self._window.trials)
         if np.isnan(costs).all() or np.nanmin(costs) == np.nanmax(costs):
             return 0.0
         mean, _ = self._models.fit("cost", costs[:, None]).predict(features)
-        return COOLING * (1 - spent) * mean[:, 0]
+        return np.sqrt(1 - spent) * mean[:, 0]
 
     def _quadratic_bottom(self) -> np.ndarray | None:
         evidence, points = self._evidence, self._window.points
-        if not self._parts.quadratic or self._focus.value not in QUADRATIC_ON:
+        if not self._parts.quadratic or self._focus is not Focus.SWARM:
             return None
         if evidence.front.trials or self._constraints.size or self._rng.random() > QUADRATIC_SHARE:
             return None

@@ -7,7 +7,7 @@ import numpy as np
 from ..problem.outcome import LARGEST_LOSS
 from ..problem.trial import Trial
 
-CAP = 4.0  # median gaps, beyond which a loss levels off, so that a cliff does not swamp the model
+CAP = 2.0  # median gaps, beyond which a loss levels off, so that a cliff does not swamp the model
 
 
 def median_gap(losses: np.ndarray) -> float:

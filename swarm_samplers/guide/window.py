@@ -6,11 +6,9 @@ from scipy.spatial.distance import cdist
 from ..problem.trial import positions_of
 from .evidence import Evidence
 from .features import OneHot
-from .focus import Focus
 from .parts import Parts
 
 SIZE = 100  # the trials nearest the leader; this keeps the cost flat
-CLOSE_PER_AXIS, CLOSE_EXTRA = 3, 6  # the trials of a close turn
 TRIALS_PER_WHITENED_AXIS = 10
 
 
@@ -24,23 +22,17 @@ class Window:
         dimension: How many axes a trial uses, on average.
     """
 
-    def __init__(
-        self, evidence: Evidence, focus: Focus, log_lengths: np.ndarray, parts: Parts
-    ) -> None:
+    def __init__(self, evidence: Evidence, log_lengths: np.ndarray, parts: Parts) -> None:
         space, trials = evidence.space, evidence.finished
         self._space, self._conditions = space, evidence.conditions if parts.conditions else None
         self.centre = self._canonical(evidence.leader.position[None])[0][0]
         points, used = self._canonical(positions_of(trials, len(space)))
         self._all_points, self.dimension = points, float(used.sum(axis=1).mean())
         self._forgotten_failures: list[int] = []
-        size = SIZE
-        if focus is Focus.CLOSE:
-            enough = int(CLOSE_PER_AXIS * self.dimension) + CLOSE_EXTRA
-            size = min(size, enough, max(len(trials) // 2, 4))
-        if len(trials) > size:
+        if len(trials) > SIZE:
             apart = space.gaps(points, self.centre)
             order = np.argsort(apart**2 @ np.exp(-2 * log_lengths), kind="stable")
-            far, near = order[size:].tolist(), np.sort(order[:size]).tolist()
+            far, near = order[SIZE:].tolist(), np.sort(order[:SIZE]).tolist()
             self._forgotten_failures = [row for row in far if not trials[row].rank.feasible]
             trials, points = [trials[row] for row in near], points[near]
         self.trials, self.points = trials, points

@@ -54,11 +54,10 @@ def _has_start(data: Any) -> bool:
     value, (low, high) = layer._layered_get_value(), _bounds(layer)
     if low is None or high is None:
         return bool(np.any(value))
-    if layer.uniform_sampling:
-        return False
     centred = np.all(np.abs(value - (low + high) / 2) <= 1e-9 * (high - low))
     narrow = np.any(data.sigma.value < 0.99 * np.min(high - low) / 6)
-    return bool(not centred or narrow or isinstance(data, ng.p.Scalar))
+    told = isinstance(data, ng.p.Scalar) and not layer.uniform_sampling  # set if it has no init
+    return bool(not centred or narrow or told)
 
 
 def _get(leaf: Any) -> np.ndarray:

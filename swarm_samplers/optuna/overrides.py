@@ -46,8 +46,12 @@ def standing(
         and same(value, newest[name].params[name])
     }
     proposals: dict[int, dict[str, float]] = {}
-    for name in sorted(set(unchanged).difference(asked, queued)):
-        if _wrapper_set(name, newest[name], history, proposals):
+    for name in sorted(unchanged):
+        if (
+            name not in asked
+            and name not in queued
+            and _wrapper_set(name, newest[name], history, proposals)
+        ):
             values[name] = newest[name].params[name]
     return values
 

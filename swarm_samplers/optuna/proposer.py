@@ -24,7 +24,6 @@ from . import overrides, ranges, storage
 from . import record as records
 from .distributions import handed_out, holds, numbers_at
 from .reader import Reader
-from .rule import Rule
 
 MOST_REVISIONS = 4  # of one trial; each costs as much as a proposal
 
@@ -46,8 +45,8 @@ class _Proposal:
 
 
 class Proposer:
-    def __init__(self, plan: Plan, reader: Reader, rule: Rule | None) -> None:
-        self.reader, self._history, self._rule = reader, reader.history, rule
+    def __init__(self, plan: Plan, reader: Reader) -> None:
+        self.reader, self._history, self._rule = reader, reader.history, reader.rule
         self._engine = TrialEngine(plan, self._history)
         self._proposals: dict[int, _Proposal] = {}  # of the running trials
         self._warned = False
@@ -80,19 +79,21 @@ class Proposer:
         proposal, rule = self._proposals[trial.number], self._rule
         if rule:
             rule.note(name, distribution)
-        value = self._value(proposal, trial.number, name, distribution)
+        value, expected = self._value(proposal, trial.number, name, distribution)
         refused = rule is not None and not rule.allows({**trial.params, name: value})
-        surprised = self._overridden(proposal, trial) or name in proposal.imposed
-        if (number := proposal.number(name, distribution)) is not None:
-            surprised |= refused or not holds(distribution, number)
-        if surprised and proposal.revisions < MOST_REVISIONS:
+        if len(trial.params) > proposal.checked and self._overridden(proposal, trial):
+            expected = False
+        if refused and name in proposal.numbers:  # an unknown one is only drawn again, below
+            expected = False
+        if not expected and proposal.revisions < MOST_REVISIONS:
             proposal.revisions += 1
             stored = storage.all_trials(study)
             self.reader.read(stored)
             self._decide(study, trial, stored, proposal, name, distribution)
-            value = self._value(proposal, trial.number, name, distribution)
+            value, _ = self._value(proposal, trial.number, name, distribution)
             refused = rule is not None and not rule.allows({**trial.params, name: value})
         proposal.asked.add(name)
+        proposal.checked = len(trial.params) + 1
         if rule and refused:
             rng = np.random.default_rng([self._history.seed, trial.number, 2, len(trial.params)])
             value, found = rule.mended(value, name, distribution, trial.params, rng)
@@ -107,17 +108,18 @@ class Proposer:
 
     def _value(
         self, proposal: _Proposal, trial: int, name: str, distribution: BaseDistribution
-    ) -> Any:
+    ) -> tuple[Any, bool]:
+        """The value, and whether the proposal expected to be asked for it with such a range."""
         if (number := proposal.number(name, distribution)) is None:
             check_dimension(len(proposal.asked) + 1)
             coordinate = unseen_coordinate(self._history.seed, trial, name)
             (number,) = numbers_at(np.array([coordinate]), name, distribution)
-        return handed_out(number, name, distribution)
+        expected = holds(distribution, number) and name not in proposal.imposed
+        return handed_out(number, name, distribution), expected
 
     def _overridden(self, proposal: _Proposal, trial: FrozenTrial) -> bool:
         """Whether, since the last call, the trial got a value that is not the proposed one."""
         fresh = islice(reversed(trial.params), len(trial.params) - proposal.checked)
-        proposal.checked = len(trial.params)
         return any(
             not same(trial.params[name], handed_out(number, name, trial.distributions[name]))
             for name in fresh

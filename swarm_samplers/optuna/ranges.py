@@ -90,7 +90,9 @@ def expected(names: Sequence[str], earlier: Sequence[FrozenTrial], space: Space)
     A range's parent is the parameter along which its bounds vary least. Where that is the trial's
     number, the user has been changing the range, and the newest one holds.
     """
-    trials, origin = earlier[-LOOK_BACK:] if names else [], np.zeros(len(space))
+    if not names:
+        return []
+    trials, origin = earlier[-LOOK_BACK:], np.zeros(len(space))
     values = np.array([space.numbers(trial.params, origin) for trial in trials])
     rules = {}
     for name in names:

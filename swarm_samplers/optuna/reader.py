@@ -18,6 +18,7 @@ from ..problem.trial import Record, Trial
 from . import overrides, storage
 from . import record as records
 from .ranges import Eras
+from .rule import Rule
 
 CostFunc = Callable[[FrozenTrial], float]
 
@@ -29,7 +30,11 @@ def seconds(trial: FrozenTrial) -> float:
 
 class Reader:
     def __init__(
-        self, seed: int | None, directions: Sequence[StudyDirection], cost: CostFunc | None = None
+        self,
+        seed: int | None,
+        directions: Sequence[StudyDirection],
+        cost: CostFunc | None = None,
+        rule: Rule | None = None,
     ) -> None:
         self.history = History([], fresh_seed() if seed is None else seed)
         self.unfinished: dict[int, object] = {}  # what each looked like when it was last read
@@ -37,7 +42,7 @@ class Reader:
         self.dependent: set[str] = set()  # parameters whose range depends on others
         self._adopts_seed, self._seed_from = seed is None, math.inf
         self._signs = [-1 if way == StudyDirection.MAXIMIZE else 1 for way in directions]
-        self._cost_func, self._cursor = cost, 0
+        self.rule, self._cost_func, self._cursor = rule, cost, 0
         self._eras: dict[str, Eras] = {}
         self._axes: dict[str, Axis] = {}
         self._standing: Mapping[str, Any] = {}
@@ -103,9 +108,10 @@ class Reader:
         if record or trial.params or finished:
             outcome = self._outcome(trial) if finished else Outcome()
             given = dict.fromkeys(storage.queued_values(trial), 0.0)
-            self.history.add(
-                Trial(number, dict(trial.params), record, not finished, outcome, given)
-            )
+            seen = Trial(number, dict(trial.params), record, not finished, outcome, given)
+            if self.rule and finished and state != TrialState.FAIL:
+                seen.repeatable = self.rule.allows_stored(trial)
+            self.history.add(seen)
         if record or finished:
             self.undecided.discard(number)
         else:

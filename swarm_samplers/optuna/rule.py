@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 from optuna.distributions import BaseDistribution, CategoricalDistribution
+from optuna.trial import FrozenTrial
 
 from ..problem.history import History
-from ..problem.space import Axis, Space
+from ..problem.space import Axis, Space, index_of
 from ..trials import restrictions
 from .distributions import handed_out, numbers_at
 
@@ -30,6 +31,23 @@ class Rule:
         except KeyError:  # it cannot tell yet, or the branch lacks that parameter
             return True
 
+    def allows_stored(self, trial: FrozenTrial) -> bool:
+        """A trial from before the rule, or from before the space was known, may break it."""
+        params = dict(trial.params)
+        for name, distribution in trial.distributions.items():
+            offered, stored = self._offered.get(name, ()), getattr(distribution, "choices", ())
+            if offered and len(offered) == len(stored):
+                params[name] = offered[int(index_of(stored, params[name]))]
+        return self._allows_as_stored(params)
+
+    def _allows_as_stored(self, params: dict[str, Any]) -> bool:
+        try:
+            return self.allows(params)
+        except (AttributeError, TypeError):
+            # Until the objective offers them, an enum's member may be a string and a tuple a list.
+            # The rule is asked again as each value is handed out.
+            return True
+
     def on_points(self, history: History, settled: Mapping[str, Any]) -> restrictions.Allowed:
         """The rule for the engine, for a trial that has the values `settled` so far."""
         space = history.space
@@ -42,17 +60,12 @@ class Rule:
             axis.name for axis in space.axes if isinstance(axis.low, int) and not axis.choices
         ]
 
+        ask = self._allows_as_stored if as_stored else self.allows
+
         def allows(values: np.ndarray, used: np.ndarray) -> bool:
             params = live.named(values, used)
             params.update({name: round(params[name]) for name in integers if name in params})
-            try:
-                return self.allows({**constant, **params, **settled})
-            except (AttributeError, TypeError):
-                # Until the objective offers them, an enum's member may be a string and a tuple a
-                # list. The rule is asked again as each value is handed out.
-                if as_stored:
-                    return True
-                raise
+            return ask({**constant, **params, **settled})
 
         return allows
 

@@ -149,7 +149,7 @@ class SwarmSampler(BaseSampler):
     def _proposer(self, study: Study) -> Proposer:
         cost = (self._cost_func or seconds) if self._plan.cost_budget else None
         rule = None if self._allowed is None else Rule(self._allowed)
-        return Proposer(self._plan, Reader(self._seed, study.directions, cost), rule)
+        return Proposer(self._plan, Reader(self._seed, study.directions, cost, rule))
 
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None

@@ -104,6 +104,6 @@ class History:
             used=used,
             # A pinned parameter without an axis has a range of one value.
             inside=inside and all(name in space.index for name in unpinned),
-            repeatable=not unpinned,
+            repeatable=trial.repeatable and not unpinned,
             rank=FAILURE if trial.pending else trial.outcome.rank(self.constraints),
         )

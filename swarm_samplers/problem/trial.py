@@ -51,11 +51,12 @@ class Trial:
     outcome: Outcome = field(default_factory=Outcome)
     # The parameters that the user chose, each with the scale to search round it, or 0 if unknown.
     given: Mapping[str, float] = field(default_factory=dict)
+    # False if it could not run now: it is forbidden, or has another value of a fixed parameter.
+    repeatable: bool = True
 
     position: np.ndarray = field(default_factory=lambda: _NOWHERE)  # (axes,), used or not
     used: np.ndarray | None = None  # (axes,): which of them the trial used; None if all
     inside: bool = True  # False if its values are out of the present ranges
-    repeatable: bool = True  # False if it has another value of a parameter that is now fixed
     rank: Rank = FAILURE
 
     @property

@@ -1,12 +1,13 @@
 """The points that a particle may move to: one by its rule, or many for the guide to rank."""
 
 from dataclasses import replace
+from itertools import cycle, islice
 
 import numpy as np
 from numpy.random import Generator
 
 from ..algorithms import particles
-from ..algorithms.base import Move, State, joined
+from ..algorithms.base import WIDTH, Move, State, joined
 from ..guide import Focus
 from ..plan import Plan
 from ..problem.space import Space
@@ -17,7 +18,6 @@ from .turn import Turn
 
 COUNT = 300  # with the guide
 FRESH = 40  # of those, on a wide turn: new starts anywhere in the box
-DITHER = 0
 FROM_LEADER, FROM_OWN_BEST = 0.5, 0.3  # of a category; the rest come from any particle's best
 
 
@@ -28,36 +28,40 @@ def plain(plan: Plan, population: Population, state: State, turn: Turn) -> Move:
 
 def guided(plan: Plan, population: Population, state: State, turn: Turn, focus: Focus) -> Move:
     algorithm, space, rng = turn.stage.algorithm, population.space, turn.rng
-    if focus is Focus.CLOSE:
-        state = _round_the_leader(population, state, turn.particle)
+    if focus is Focus.GAP:
+        return particles.start(algorithm, _across_the_front(population, state, rng), rng)
     fresh = rng.uniform(-1, 1, (FRESH if focus is Focus.WIDE else 0, len(space)))
     move = algorithm.candidates(state, turn.particle, COUNT - len(fresh), rng)
     move = _legal(move, plan, population, state, turn)
-    if DITHER:
-        ordinal = np.setdiff1d(space.stepped, space.categorical)
-        if ordinal.size:
-            shape = len(move.position), len(ordinal)
-            step = (
-                rng.choice([-2, 2], shape)
-                / space.cells[ordinal]
-                * (rng.random(shape) < DITHER / len(space))
-            )
-            move.position[:, ordinal] = (move.position[:, ordinal] + step).clip(-1, 1)
+    if (ordinal := np.setdiff1d(space.stepped, space.categorical)).size:
+        # Moves within a cell would all be one point, so about one integer steps to its neighbour.
+        shape = len(move.position), len(ordinal)
+        steps = rng.choice([-WIDTH, WIDTH], shape) * (rng.random(shape) < 1 / max(len(space), 2))
+        stepped = move.position[:, ordinal] + steps / space.cells[ordinal]
+        move.position[:, ordinal] = stepped.clip(-1, 1)
     return joined([move, particles.start(algorithm, fresh, rng)]) if len(fresh) else move
 
 
-def _round_the_leader(population: Population, state: State, particle: int) -> State:
-    """A swarm at the leader's own scale: the trials nearest to it stand in for the bests.
+def _across_the_front(population: Population, state: State, rng: Generator) -> np.ndarray:
+    """The leader with one float drawn anew, most often one on which the front's trials differ."""
+    space = population.space
+    front = [trial for _, trial in sorted(population.front.trials.items())]
+    weights = (positions_of(front, len(space)).var(axis=0) + 1e-12) * space.continuous
+    points = np.tile(state.best[state.leader], (FRESH, 1))
+    points[:, rng.choice(len(space), p=weights / weights.sum())] = rng.uniform(-1, 1, FRESH)
+    return points
 
-    Departure: the particle sets out from the leader, as if it had come from the nearest trial.
+
+def round_the_leader(state: State, neighbours: list[Trial], particle: int) -> State:
+    """A swarm at the leader's own scale: its `neighbours`, itself first, stand in for the bests.
+
+    Departure: the particle sets out from the leader, as if it had come from the nearest of them.
     """
-    space, trials = population.space, [t for t in population.at_hand() if t.repeatable]
-    leader = state.best[state.leader]
-    points, used = population.conditions.canonical(positions_of(trials, len(space)))
-    apart = space.gaps(points, population.conditions.canonical(leader[None])[0][0])
-    rows = np.resize((apart**2).sum(axis=1).argsort(kind="stable"), len(state.best))
-    best = np.where(used[rows], points[rows], leader)
-    best_loss = np.array([loss_for_rules(trials[row].rank) for row in rows])
+    leader, trials = state.best[state.leader], list(islice(cycle(neighbours), len(state.best)))
+    best = np.array(
+        [t.position if t.used is None else np.where(t.used, t.position, leader) for t in trials]
+    )
+    best_loss = np.array([loss_for_rules(trial.rank) for trial in trials])
     position, velocity = state.position.copy(), state.velocity.copy()
     position[particle], velocity[particle] = best[0], best[0] - best[1 % len(best)]
     return replace(
@@ -74,7 +78,7 @@ def _legal(move: Move, plan: Plan, population: Population, state: State, turn: T
         turn.rng,
     )
     position, velocity = move.position.copy(), move.velocity.copy()  # not the state's own arrays
-    if plan.boundary == "clip" or algorithm.moves_bits:
+    if plan.boundary == "clip" or not algorithm.flies(state):
         particles.clip(position, velocity)
     else:
         particles.rebound(position, velocity, state.position[particle], rng)

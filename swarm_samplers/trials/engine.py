@@ -87,6 +87,9 @@ class TrialEngine:
         else:
             evidence = self._evidence(population, leader, turn)
             focus = guide.focus(evidence, parts)
+            if focus is guide.Focus.CLOSE:
+                evidence = evidence._replace(finished=guide.neighbours(evidence))
+                state = candidates.round_the_leader(state, evidence.finished, turn.particle)
             moves = candidates.guided(plan, population, state, turn, focus)
             points = limits.onto_the_edge(limits.apply(moves.position))
             may_add = plan.algorithm.always_guided
@@ -145,6 +148,7 @@ class TrialEngine:
             finished=population.at_hand(),
             pending=[t for n, t in sorted(population.pending.items()) if n != turn.number],
             leader=leader,
+            start=population.given_start(),
             front=population.front,
             constraints=self._history.constraints,
             previous=population.previous,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 from numpy.random import Generator
@@ -61,9 +62,12 @@ class Tried:
     def untried(self, points: np.ndarray, number: int) -> np.ndarray:
         """Which of the points are new to trial `number`."""
         snapped = self.space.snap(points)
-        cells, used = self._cells(snapped), self._conditions.used(snapped)
+        cells = self._cells(snapped)
         pending = [cell for other, cell in self._pending_cells.items() if other != number]
         new = np.array([cell.tobytes() not in self._finished for cell in cells])
+        if not pending and not self._branches:
+            return new
+        used = self._conditions.used(snapped)
         for cell in pending:
             new &= ((cells != cell) & used).any(axis=1)
         for row in np.flatnonzero(new) if self._branches else ():
@@ -122,9 +126,8 @@ def first_usable(
         if len(batch):
             batch = limits.apply(batch)
             new = tried.untried(batch, number)
-            for row, allowed in zip(np.flatnonzero(new), limits.verdicts(batch[new]), strict=True):
-                if allowed:
-                    return batch[row], 0 if first_row is None else first_row + int(row)
+            for row in compress(new.nonzero()[0].tolist(), limits.verdicts(batch[new])):
+                return batch[row], 0 if first_row is None else first_row + row
             seen.append(batch[~new])
     repeats = np.concatenate([*seen, limits.apply(points[:1])])
     verdicts = zip(repeats, limits.verdicts(repeats), strict=True)

@@ -135,6 +135,7 @@ def test_bad_arguments(arguments, message):
         minimize(**{"fun": bowl, "bounds": BOX, **arguments})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("algorithm", "budget"), [("MLDWCLPSO", 6000), ("GuidedPSO", 900)])
 def test_memory_does_not_grow(algorithm, budget):
     held = []

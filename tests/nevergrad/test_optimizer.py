@@ -14,6 +14,7 @@ from .runs import bowl, box, build, drive
 pytestmark = pytest.mark.filterwarnings("ignore::nevergrad.common.errors.NevergradWarning")
 
 
+@pytest.mark.slow
 def test_nevergrads_own_checks(name):
     np.random.seed(0)
     host_checks.check_optimizer(ng.optimizers.registry[name], budget=300, verify_value=True)
@@ -66,6 +67,7 @@ KINDS = {  # a parametrization, a loss, and the loss to reach
 
 
 # The map from parameters to axes is the same for every algorithm.
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["GuidedPSO", "GreatDelugeMPSO", "AQPSO"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_parameter_kinds(name, kind):
@@ -115,6 +117,7 @@ def test_failures(name):
     assert sum(x[0] < 0 for x in values[-40:]) <= 10 and min(map(bowl, values)) < 1
 
 
+@pytest.mark.slow
 def test_cheap_constraints(name):
     space = box()
     space.register_cheap_constraint(lambda x: x[0] <= -3.5 and x[1] <= 0)
@@ -122,6 +125,7 @@ def test_cheap_constraints(name):
     assert max(x[0] for x in values) <= -3.5 and min(map(bowl, values)) < 5.5**2 + 1.5
 
 
+@pytest.mark.slow
 def test_a_cheap_constraint_that_cannot_be_met_does_not_block():
     space = box()
     space.register_cheap_constraint(lambda x: False)

@@ -3,6 +3,7 @@
 import json
 
 import optuna
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
@@ -67,6 +68,7 @@ def play(space, events, arguments, objectives, restarts):
     return study
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     st.lists(DISTRIBUTIONS, min_size=1, max_size=5),

@@ -9,7 +9,7 @@ from optuna.samplers import PartialFixedSampler
 
 from swarm_samplers.optuna import SwarmSampler
 
-from .studies import distinct, late, points, records, run
+from .studies import distinct, points, records, run
 
 pytestmark = pytest.mark.filterwarnings("ignore:Fixed parameter")
 
@@ -22,6 +22,11 @@ def fixing(fixed, way, method, objective, trials, study=None):
             study.enqueue_trial(fixed)
         study.optimize(objective, n_trials=1)
     return study
+
+
+def quartile(study, measure):
+    """The lower one of the last 40 trials. The default spends many of them exploring."""
+    return np.quantile([measure(trial) for trial in study.trials[-40:]], 0.25)
 
 
 def integers(trial):
@@ -44,7 +49,7 @@ def coupled(trial):
 @pytest.mark.parametrize("way", ["wrapper", "queue"])
 def test_the_free_parameters_are_chosen_knowing_a_newly_fixed_one(family, way):
     study = fixing({"x": -3}, way, family, coupled, 100, run(family, coupled, 40))
-    assert late(study, lambda trial: trial.value - 4) < 2  # random search: 6
+    assert quartile(study, lambda trial: trial.value - 4) < 1.5  # random search: 3.5
 
 
 def test_a_parameter_that_is_no_longer_fixed_is_searched_again(family):
@@ -60,7 +65,7 @@ def test_a_value_fixed_outside_its_range_leaves_the_rest_to_be_tuned(family, way
         return sum(abs(trial.suggest_float(f"x{i}", -5, 5) - 2) for i in range(3))
 
     study = fixing({"n_leaves": 0}, way, family, objective, 100)
-    assert late(study, lambda trial: trial.value) < 3  # random search: 8.5
+    assert quartile(study, lambda trial: trial.value) < 3  # random search: 6.3
 
 
 def test_a_range_that_depends_on_another_causes_no_repeat(family):
@@ -88,7 +93,7 @@ def test_a_range_that_becomes_one_value_is_a_narrower_range(family):
         return loss
 
     study = run(family, objective(-3, -3), 60, study=run(family, objective(-5, 5), 30))
-    assert late(study, lambda trial: abs(trial.params["y"] + 3)) < 0.7  # random search: 3
+    assert quartile(study, lambda trial: abs(trial.params["y"] + 3)) < 0.4  # random search: 1.25
 
 
 def test_a_wrapper_that_varies_a_value_loses_no_trials():

@@ -24,6 +24,7 @@ def test_a_fresh_sampler_for_every_trial_gives_the_same_points(method, budget):
     assert points(study) == points(run(method, eventful, 35, budget=budget))
 
 
+@pytest.mark.slow
 def test_resuming_beyond_the_trials_that_the_guide_keeps_at_hand():
     whole, resumed = run({}, mixed, 530), optuna.create_study()
     resumed.add_trials(whole.trials[:520])

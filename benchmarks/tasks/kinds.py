@@ -1,0 +1,26 @@
+"""Each kind of task is a function of a task's name and a seed."""
+
+from functools import partial
+
+from . import constrained, fronts, functions, live, realistic, tables
+
+KINDS = {
+    "realistic": realistic.plain,
+    "realistic-noisy": realistic.noisy,
+    "median": partial(realistic.pruned, hyperband=False),
+    "hyperband": partial(realistic.pruned, hyperband=True),
+    "timed": realistic.timed,
+    "forbidden": realistic.forbidden,
+    "tables": tables.table,
+    "bbob5": partial(functions.bbob, dimension=5),
+    "bbob10": partial(functions.bbob, dimension=10),
+    "noisy": functions.noisy,
+    "sparse": functions.sparse,
+    "pruned": functions.pruned,
+    "failing": functions.failing,
+    "branching": functions.branching,
+    "live": live.live,
+    "fronts": fronts.front,
+    "two-metric-tables": tables.two_metric_table,
+    "constrained": constrained.constrained,
+}
