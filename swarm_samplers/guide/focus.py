@@ -41,10 +41,8 @@ def focus(evidence: Evidence, parts: Parts) -> Focus:
         return Focus.SWARM  # the best place lies along a constraint, which needs the whole model
     wide = _wide_share(evidence) if parts.wide_turns else 0.0
     close_share = CLOSE_SHARE
-    if start := evidence.start:
-        gaps = (start.position - evidence.leader.position)[evidence.space.numeric]
-        if evidence.space.continuous.any() and np.median(np.abs(gaps)) < NEAR_START:
-            wide, close_share = WIDE_FACTOR_THEN * wide, CLOSE_SHARE_THEN
+    if _refines_the_start(evidence):
+        wide, close_share = WIDE_FACTOR_THEN * wide, CLOSE_SHARE_THEN
     if draw < wide:
         return Focus.WIDE
     close = parts.close_turns and draw - wide < close_share * (1 - wide)
@@ -66,6 +64,16 @@ def neighbours(evidence: Evidence) -> list[Trial]:
     within = np.count_nonzero(apart <= CLOSE_REACH * np.median(apart[best]))
     count = min(within, CLOSE_PER_AXIS * used[0].sum() + CLOSE_EXTRA, len(trials) // 2)
     return [trials[row] for row in apart.argsort(kind="stable")[: max(count, 4)]]
+
+
+def _refines_the_start(evidence: Evidence) -> bool:
+    space, start = evidence.space, evidence.start
+    if start is None:
+        return False
+    floats = np.flatnonzero(space.continuous & (True if start.used is None else start.used))
+    if not floats.size or any(space.names[axis] not in start.given for axis in floats):
+        return False
+    return bool(np.median(np.abs(start.position - evidence.leader.position)[floats]) < NEAR_START)
 
 
 def _wide_share(evidence: Evidence) -> float:

@@ -14,6 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
+from .linalg import product
+
 LOG_LENGTH_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-16.0, 1.0)
 NOISE_SPREAD = 3.0
 STEP = 0.3  # the longest step of a log length scale
@@ -38,7 +40,7 @@ def within_limits(kernel: np.ndarray) -> np.ndarray:
 
 def _distance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Between the rows of both, times the square root of 5, as the kernel wants it."""
-    squares = first @ (-10 * second.T)
+    squares = product(first, -10 * second.T)
     squares += 5 * np.einsum("ij,ij->i", first, first)[:, None]
     squares += 5 * np.einsum("ij,ij->i", second, second)
     return np.sqrt(np.abs(squares, out=squares), out=squares)
@@ -111,9 +113,9 @@ class GaussianProcess:
         """One bounded step up the gradient of the marginal likelihood times the prior."""
         weights, kernel = self._weights / np.sqrt(self._variance), self._kernel
         # The gradient is half the sum of `surprise` times the covariance's derivative (eq. 5.9).
-        surprise = weights @ weights.T - weights.shape[1] * (self._root.T @ self._root)
+        surprise = weights @ weights.T - weights.shape[1] * product(self._root.T, self._root)
         pulls, points = surprise * self._slope, self._points
-        squared_gaps = pulls.sum(axis=1) @ points**2 - (points * (pulls @ points)).sum(axis=0)
+        squared_gaps = pulls.sum(axis=1) @ points**2 - (points * product(pulls, points)).sum(axis=0)
         gradient = np.bincount(self._owner, 5 / 3 * squared_gaps, len(kernel))
         gradient[-1] = self._noise * surprise.trace() / 2
         gradient -= (kernel - prior.mean) / prior.spread**2
@@ -125,11 +127,13 @@ class GaussianProcess:
         """Means and standard deviations, each (m, k), without the noise."""
         points = np.concatenate([features, self._explored]) * self._scale
         cross = _matern(_distance(points, self._points))[0]
-        explained, count = cross @ self._root.T, len(features)
+        explained, count = product(cross, self._root.T), len(features)
         left = 1 - np.einsum("ij,ij->i", explained, explained)  # of the prior variance
         if len(self._explored):
-            shared = _matern(_distance(points, points[count:]))[0] - explained @ explained[count:].T
-            more = shared @ _inverse_cholesky(shared[count:], self._noise + 1e-6).T
+            shared = _matern(_distance(points, points[count:]))[0] - product(
+                explained, explained[count:].T
+            )
+            more = product(shared, _inverse_cholesky(shared[count:], self._noise + 1e-6).T)
             left -= np.einsum("ij,ij->i", more, more)
         deviation = np.sqrt(np.maximum(left[:count], 1e-12)[:, None] * self._variance)
         return self._mean + cross[:count] @ self._weights, deviation

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..problem.space import Space
+from .linalg import product
 
 UNEXPLAINED = 0.02  # the share of the variance that a fit may miss and still be trusted
 REACH = 2.0  # how far a step may go, in radii of the fitted points
@@ -45,7 +46,7 @@ def _step(
     x, y = gaps / unit, losses / losses[-1]
     design = np.hstack([np.ones((count, 1)), x, x[:, first] * x[:, second]])
     terms = design.shape[1]
-    fit = np.linalg.solve(design.T @ design + 1e-11 * np.eye(terms), design.T @ y)
+    fit = np.linalg.solve(product(design.T, design) + 1e-11 * np.eye(terms), design.T @ y)
     if count <= terms or ((design @ fit - y) ** 2).sum() / (count - terms) > UNEXPLAINED * y.var():
         return None
     curvature = np.zeros((dimension, dimension))

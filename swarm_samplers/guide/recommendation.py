@@ -17,7 +17,7 @@ CAUTION = 0.5  # standard deviations added to a fitted loss, which favours trial
 # There is taken to be no noise if the fitted noise is under this share of the losses' spread, or if
 # the nearest pairs of trials differ by under this share of it: then it was roughness.
 LEAST_NOISE, PAIRS, LEAST_DIFFERENCE = 0.01, 9, 0.25
-SPREAD = 1.0
+LENGTH_SPREAD = 0.6  # narrower than the search's: a model that overfits the noise helps nobody
 
 
 def fitted_best(history: History) -> Trial:
@@ -50,5 +50,5 @@ def _features(trials: list[Trial], space: Space) -> tuple[np.ndarray, np.ndarray
     points = np.where(used, space.snap(positions_of(trials, len(space))), 0.0)
     one_hot = OneHot(points, space.categorical)
     features = np.hstack([points[:, space.numeric], one_hot.features_of(points)])
-    prior = Prior.of(len(space), max(used.sum(axis=1).mean(), 1), SPREAD)
+    prior = Prior.of(len(space), max(used.sum(axis=1).mean(), 1), LENGTH_SPREAD)
     return features, np.concatenate([space.numeric, one_hot.owner]), prior
