@@ -61,7 +61,10 @@ class GoldenRatioPSO(StandardPSO):
 
     smallest_swarm = 2
     evaluations_per_iteration = len(PHASES)
-    short_run = ({"social": 1.8}, {"topology": "global"})
+    short_run = (
+        {"inertia": 0.6, "cognitive": 1.5, "social": 1.8},
+        {"topology": "global"},
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

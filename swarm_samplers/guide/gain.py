@@ -42,13 +42,16 @@ def in_loss(
 ) -> np.ndarray:
     """Expected improvement. `losses` is (n, 1)."""
     temper, known = BOLD if focus is Focus.WIDE else CAREFUL, ~np.isnan(losses[:, 0])
+    repeatable = np.array([trial.repeatable for trial in models.window.trials])
+    if (repeatable & known).any():  # what cannot run again must not set the scale
+        losses = np.maximum(losses, losses[repeatable & known].min())
     scaled = targets.on_log_scale(losses, temper.offset) if parts.log_scale else losses
     model = models.fit("loss0", scaled, temper.hope)
     mean, deviation = (
         column[:, 0] for column in model.predict(np.concatenate([features, pending]))
     )
     # The fitted best, unlike the measured one, is not a lucky draw of the noise.
-    counts = np.array([t.rank.feasible and t.repeatable for t in models.window.trials])[known]
+    counts = (repeatable & [trial.rank.feasible for trial in models.window.trials])[known]
     count, fitted = len(features), model.fitted[counts if counts.any() else slice(None)]
     best = mean[count:].min(initial=fitted.min())
     weight = np.interp(evidence.progress, (0, 1), temper.exploration)

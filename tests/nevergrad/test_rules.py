@@ -71,6 +71,7 @@ def test_the_budget_counts_asks(kind):
     assert records[-1].shared["generation"] == 36
 
 
+@pytest.mark.slow
 def test_a_noisy_function_gets_the_fitted_best():
     def gaps(seed):
         space, rng = box(), np.random.default_rng(seed)
@@ -81,5 +82,5 @@ def test_a_noisy_function_gets_the_fitted_best():
             optimizer.tell(told[-1], bowl(told[-1].value) ** 0.7 + 1.5 * rng.normal())
         return bowl(optimizer.recommend().value), bowl(min(told, key=lambda c: c.loss).value)
 
-    fitted, lucky = np.mean([gaps(seed) for seed in range(6)], axis=0)
+    fitted, lucky = np.mean([gaps(seed) for seed in range(16)], axis=0)
     assert fitted < 0.6 * lucky

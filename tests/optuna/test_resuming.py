@@ -31,6 +31,7 @@ def test_resuming_beyond_the_trials_that_the_guide_keeps_at_hand():
     assert points(run({}, mixed, 10, study=resumed)) == points(whole)
 
 
+@pytest.mark.slow
 def test_resuming_in_a_new_process_on_sqlite(tmp_path):
     url = f"sqlite:///{tmp_path}/study.db"
     run({}, eventful, 13, study=optuna.create_study(study_name="s", storage=url))
