@@ -5,7 +5,6 @@ proposal did not expect, the rest of the point is decided again.
 """
 
 import warnings
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -16,10 +15,10 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution
 from optuna.trial import FrozenTrial
 
 from ..plan import Plan
-from ..problem.space import Axis, check_dimension, same, unseen_coordinate
+from ..problem.space import Space, check_dimension, same, unseen_coordinate
 from ..problem.trial import Record
 from ..trials import TrialEngine
-from ..trials.restrictions import Restrictions
+from ..trials.restrictions import Range, Restrictions
 from . import overrides, ranges, storage
 from . import record as records
 from .distributions import handed_out, holds, numbers_at
@@ -140,17 +139,16 @@ class Proposer:
         reader, history = self.reader, self._history
         earlier, queued = _before(stored, trial.number)
         standing = overrides.standing(earlier, queued, history, proposal.asked | {name})
+        if name in proposal.imposed:  # that guess was wrong, so trust only what this trial shows
+            standing = {
+                key: v for key, v in standing.items() if key in queued or key in trial.params
+            }
         reader.settle(standing)
         space = history.space
-        settled = {key: _as_stored(trial, key, space.axes, space.index) for key in trial.params}
+        settled = {key: _as_stored(trial, key, space) for key in trial.params}
         fixed = standing | queued | settled
         fixed.pop(name, None)
-        dependent = [other for other in reader.dependent if other in space.index and other != name]
-        rules = ranges.expected(sorted(dependent), earlier, space)
-        if name in space.index and not isinstance(distribution, CategoricalDistribution):
-            axis, now = space.axes[space.index[name]], ranges.known(name, distribution)
-            if not axis.choices and (axis.low < now.low or now.high < axis.high):
-                rules.insert(0, now)
+        rules = self._ranges(earlier, name, distribution)
         allowed = None
         if self._rule:
             self._rule.note(name, distribution)
@@ -164,12 +162,21 @@ class Proposer:
         self._adopt(proposal, record)
         proposal.checked = len(trial.params)
 
+    def _ranges(self, earlier: list[FrozenTrial], name: str, distribution: Any) -> list[Range]:
+        """The range of `name`, if narrower than its axis, and those expected of the others."""
+        space = self._history.space
+        others = sorted(key for key in self.reader.dependent if key in space.index and key != name)
+        rules = ranges.expected(others, earlier, space)
+        if name in space.index and not isinstance(distribution, CategoricalDistribution):
+            axis = space.axes[space.index[name]]
+            if not axis.choices and (axis.low < distribution.low or distribution.high < axis.high):
+                rules.insert(0, ranges.known(name, distribution))
+        return rules
+
     def _adopt(self, proposal: _Proposal, record: Record) -> None:
         space = self._history.space
-        proposal.numbers, proposal.imposed = (
-            self._history.proposed_numbers(record),
-            set(record.imposed),
-        )
+        proposal.numbers = self._history.proposed_numbers(record)
+        proposal.imposed = set(record.imposed)
         proposal.categories = {space.names[axis] for axis in space.categorical.tolist()}
 
 
@@ -183,14 +190,11 @@ def _before(stored: list[FrozenTrial], number: int) -> tuple[list[FrozenTrial], 
     return stored[max(end - own - ranges.LOOK_BACK, 0) : end - own], queued
 
 
-def _as_stored(trial: FrozenTrial, name: str, axes: Sequence[Axis], index: dict[str, int]) -> Any:
+def _as_stored(trial: FrozenTrial, name: str, space: Space) -> Any:
     """A running trial holds the objective's own objects, and an axis those that were stored."""
-    distribution, choices = (
-        trial.distributions[name],
-        axes[index[name]].choices if name in index else (),
-    )
-    if isinstance(distribution, CategoricalDistribution) and len(choices) == len(
-        distribution.choices
-    ):
-        return choices[int(distribution.to_internal_repr(trial.params[name]))]
-    return trial.params[name]
+    distribution, value = trial.distributions[name], trial.params[name]
+    if name in space.index and isinstance(distribution, CategoricalDistribution):
+        stored = space.axes[space.index[name]].choices
+        if len(stored) == len(distribution.choices):
+            return stored[int(distribution.to_internal_repr(value))]
+    return value

@@ -46,7 +46,7 @@ class Population:
         self.latest: list[Trial | None] = [None] * size  # by particle
         self.bests: list[Trial | None] = [None] * size
         self.leader: Trial | None = None
-        self.worst: Rank | None = None  # of the trials that did not fail
+        self.worst: Rank | None = None  # of the finished trials
         self._newest: Trial | None = None  # of those with a record by this algorithm
         self.pending: dict[int, Trial] = {}
         self.counted = 0  # finished trials that lie within the box
@@ -82,6 +82,7 @@ class Population:
         if not trial.inside or (trial.used is not None and not trial.used.any()):
             return
         self.counted += 1
+        self.worst = max(self.worst or trial.rank, trial.rank)
         if trial.rank.complete or trial.outcome.curve:  # any other may have had more to ask for
             self.conditions.add(trial)
         if trial.number >= self._recent.get(trial.number % RECENT, trial).number:
@@ -109,7 +110,6 @@ class Population:
 
     def _compete(self, trial: Trial) -> None:
         particle, key = self.particle(trial), trial.key
-        self.worst = max(self.worst or trial.rank, trial.rank)
         if key <= (self.bests[particle] or trial).key:
             self.bests[particle], self._best_now[particle] = trial, trial.number
             self._state.best[particle] = trial.position

@@ -20,7 +20,7 @@ def is_due(population: Population, turn: Turn, guided: bool) -> bool:
     if leader is None or not len(space):
         return True
     if guided:
-        if all_alike(population):
+        if _all_alike(population):
             return True
         dear = turn.spent is not None and turn.spent > START_COST and population.counted > 2
         return population.counted + len(population.pending) < turn.stage.size and not dear
@@ -31,7 +31,7 @@ def is_due(population: Population, turn: Turn, guided: bool) -> bool:
     return latest is None and best is None
 
 
-def all_alike(population: Population) -> bool:
+def _all_alike(population: Population) -> bool:
     """Whether every trial has come out the same, so that there is nothing to model yet."""
     return (
         population.leader is not None
@@ -64,7 +64,7 @@ def move(population: Population, turn: Turn) -> Move:
     """Every other start is drawn round the point that the user gave, each at its own scale."""
     space, size = population.space, turn.stage.size
     position, given = latin_hypercube(len(space), turn), population.given_start()
-    if turn.number >= size and population.leader and all_alike(population):
+    if turn.number >= size and _all_alike(population):
         position = _farthest(population, turn)
     start = particles.start(turn.stage.algorithm, position, turn.rng)
     if given is None or turn.number >= size or turn.number % 2 == 0:

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import swarm_samplers
 import swarm_samplers.optuna
-from swarm_samplers import GreatDelugeMPSO, InertiaPSO, Swarm, minimize
+from swarm_samplers import MLDWCLPSO, InertiaPSO, Swarm, minimize
 from swarm_samplers.algorithms import particles
 from swarm_samplers.algorithms.names import resolve
 from swarm_samplers.generations import GenerationEngine
@@ -136,7 +136,6 @@ def test_a_name_gets_constants_that_suit_the_run_and_an_instance_keeps_its_own(v
 
 
 def test_a_constant_that_the_user_passes_is_used_as_given():
-    plan = swarm_samplers.optuna.GreatDelugeMPSOSampler(social=2.8)._plan
-    algorithm = plan.stage(0, 5).algorithm
-    assert (algorithm.cognitive, algorithm.social) == (1.3, 2.8)  # these two belong together
-    assert algorithm != GreatDelugeMPSO() == plan.stage(10**6, 5).algorithm
+    plan = swarm_samplers.optuna.MLDWCLPSOSampler(refresh_gap=5, learning_high=0.3)._plan
+    assert plan.stage(0, 5).algorithm == MLDWCLPSO(learning_high=0.3, velocity_limit=0.5)
+    assert plan.stage(10**6, 5).algorithm == MLDWCLPSO(learning_high=0.3)

@@ -96,6 +96,15 @@ def test_a_range_that_becomes_one_value_is_a_narrower_range(family):
     assert quartile(study, lambda trial: abs(trial.params["y"] + 3)) < 0.5  # random search: 1.25
 
 
+def test_many_values_that_are_no_longer_fixed_are_all_freed_at_once():
+    def objective(trial):
+        return sum(abs(trial.suggest_float(f"x{i}", -5, 5) - 1) for i in range(12))
+
+    fixed = {f"x{i}": -3.0 for i in range(1, 12)}
+    study = run({}, objective, 1, study=fixing(fixed, "wrapper", {}, objective, 4))
+    assert records(study)[-1]["imposed"] == [] and -3 not in points(study)[-1].values()
+
+
 def test_a_wrapper_that_varies_a_value_loses_no_trials():
     class Seeds(PartialFixedSampler):
         def before_trial(self, study, trial):
