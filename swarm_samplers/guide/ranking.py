@@ -74,7 +74,9 @@ class _Ranker:
 
         # Once the best is refined, any gain left near it is tiny, and would lose to any gamble.
         last = works[:count] < works[:count].max() + EVEN_ODDS
-        last |= self._window.near_forgotten_failure(candidates)
+        # A model at the scale of the leader's crowd knows little of failures far from it.
+        wide = self._focus is Focus.WIDE and self._parts.failure_model
+        last |= self._window.near_failure(candidates, anywhere=wide)
         rows = np.lexsort((-scores, last))
         points = candidates[rows]
         if may_add and (bottom := self._quadratic_bottom()) is not None:

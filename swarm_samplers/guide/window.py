@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from ..problem.outcome import Tier
 from ..problem.trial import positions_of
 from .evidence import Evidence
 from .features import OneHot
@@ -27,7 +28,8 @@ class Window:
         self._space, self._conditions = space, evidence.conditions if parts.conditions else None
         self.centre = self._canonical(evidence.leader.position[None])[0][0]
         points, used = self._canonical(positions_of(trials, len(space)))
-        self._all_points, self.dimension = points, float(used.sum(axis=1).mean())
+        self._all, self._all_points = trials, points
+        self.dimension = float(used.sum(axis=1).mean())
         self._forgotten_failures: list[int] = []
         if len(trials) > SIZE:
             apart = space.gaps(points, self.centre)
@@ -65,12 +67,18 @@ class Window:
             self._whitening = floats, matrix / np.sqrt(((numbers @ matrix) ** 2).mean())
             self.features = self._encoded(self.points)
 
-    def near_forgotten_failure(self, points: np.ndarray) -> np.ndarray:
-        """Whether the nearest trial is one outside the window that gave no feasible result."""
-        if not self._forgotten_failures:
+    def near_failure(self, points: np.ndarray, anywhere: bool) -> np.ndarray:
+        """Whether the nearest trial is one outside the window that gave no feasible result.
+
+        With `anywhere`, a failed trial within the window counts too.
+        """
+        rows = self._forgotten_failures
+        if anywhere:
+            rows = rows + [row for row, t in enumerate(self._all) if t.rank.tier == Tier.FAILED]
+        if not rows:
             return np.zeros(len(points), bool)
         nearest = cdist(self._canonical(points)[0], self._all_points, "sqeuclidean").argmin(axis=1)
-        return np.isin(nearest, self._forgotten_failures)
+        return np.isin(nearest, rows)
 
     def features_of(self, points: np.ndarray) -> np.ndarray:
         """(m, axes) to (m, f)"""
