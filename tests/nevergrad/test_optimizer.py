@@ -13,6 +13,8 @@ from .runs import bowl, box, build, drive
 
 pytestmark = pytest.mark.filterwarnings("ignore::nevergrad.common.errors.NevergradWarning")
 
+RANDOM = 25  # the median loss of random points in the bowl
+
 
 @pytest.mark.slow
 def test_nevergrads_own_checks(name):
@@ -25,7 +27,7 @@ def test_nevergrads_own_checks(name):
 def test_configuring_and_registering():
     configured = ConfiguredSwarm(InertiaPSO(topology="ring"), swarm_size=12, guided=True)
     assert configured.set_name("RingSwarm", register=True) is ng.optimizers.registry["RingSwarm"]
-    assert bowl(build("RingSwarm", box(), 60).minimize(bowl).value) < 0.5
+    assert bowl(build("RingSwarm", box(), 60).minimize(bowl).value) < 0.01
     assert repr(ConfiguredSwarm("QPSO")) == "ConfiguredSwarm(algorithm='QPSO')"
     with pytest.raises(ValueError, match="swarm_size"):
         ConfiguredSwarm(swarm_size=0)
@@ -66,6 +68,9 @@ KINDS = {  # a parametrization, a loss, and the loss to reach
 }
 
 
+GRIDS = {"integers", "unbounded integers", "repeated choices", "unordered"}  # no point runs twice
+
+
 # The map from parameters to axes is the same for every algorithm.
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["GuidedPSO", "GreatDelugeMPSO", "AQPSO"])
@@ -74,7 +79,10 @@ def test_parameter_kinds(name, kind):
     parametrization, loss, bar = KINDS[kind]
     optimizer = build(name, parametrization(), 200)
     values = drive(optimizer, loss, 200)
-    assert loss(optimizer.recommend().value) == min(map(loss, values)) < bar
+    losses = list(map(loss, values))
+    assert loss(optimizer.recommend().value) == min(losses) < bar
+    if kind not in GRIDS:  # on one axis chance reaches the bar too, but it does not stay there
+        assert np.quantile(losses[-60:], 0.25) < bar
 
 
 def test_a_grid_is_exhausted_before_any_repeat(name):
@@ -97,12 +105,14 @@ def test_dump_and_load_in_mid_run(name, tmp_path):
 
 
 def test_more_workers_than_particles(name):
-    optimizer, seen = build(name, box(), 240, num_workers=40), set()
+    optimizer, seen, losses = build(name, box(), 240, num_workers=40), set(), []
     for _ in range(6):
         for candidate in [optimizer.ask() for _ in range(40)][::-1]:
             seen.add(candidate.value.tobytes())
-            optimizer.tell(candidate, bowl(candidate.value))
+            losses.append(bowl(candidate.value))
+            optimizer.tell(candidate, losses[-1])
     assert len(seen) == 240 and bowl(optimizer.recommend().value) < 1
+    assert np.median(losses[-80:]) < 0.6 * RANDOM
 
 
 def test_a_suggestion_leads_even_from_far_away(name):
@@ -123,6 +133,7 @@ def test_cheap_constraints(name):
     space.register_cheap_constraint(lambda x: x[0] <= -3.5 and x[1] <= 0)
     values = drive(build(name, space), bowl, 150)
     assert max(x[0] for x in values) <= -3.5 and min(map(bowl, values)) < 5.5**2 + 1.5
+    assert np.median([bowl(x) for x in values[-40:]]) < 36  # random allowed points have 41
 
 
 @pytest.mark.slow
@@ -137,8 +148,9 @@ def test_a_cheap_constraint_that_cannot_be_met_does_not_block():
 )
 def test_constraint_violation(name, violation):
     optimizer = build(name, box())
-    drive(optimizer, bowl, 150, violation)
+    values = drive(optimizer, bowl, 150, violation)
     assert optimizer.recommend().value[0] <= 1 and bowl(optimizer.recommend().value) < 2.5
+    assert np.median([bowl(x) for x in values[-40:]]) < 0.5 * RANDOM
 
 
 def test_the_front_holds_only_feasible_and_finite_candidates(name):
@@ -148,7 +160,8 @@ def test_the_front_holds_only_feasible_and_finite_candidates(name):
     optimizer = build(name, box())
     drive(optimizer, losses, 1, lambda x: [1.0])
     assert optimizer.pareto_front() == []
-    drive(optimizer, losses, 149, lambda x: [x[0] - 3])
+    values = drive(optimizer, losses, 149, lambda x: [x[0] - 3])
+    assert np.median([abs(x[1] + 3) for x in values[-60:]]) < 2  # random search has 3
     front = np.array([candidate.value for candidate in optimizer.pareto_front()])
     assert len(front) > 5 and -4 <= front[:, 0].min() < -1 and 1 < front[:, 0].max() <= 3
     assert np.median(np.abs(front[:, 1] + 3)) < 1

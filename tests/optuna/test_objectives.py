@@ -54,6 +54,7 @@ def test_an_unknown_constraint_is_not_met(name, kind):
 
     study = run({"algorithm": name}, bowl, 80, swarm_size=5, constraints_func=constraints)
     assert late(study, lambda trial: trial.params["x"], 40) < 0.5  # the bowl's bottom is at 2
+    assert late(study, lambda trial: abs(trial.params["y"] + 3), 40) < 2  # random search: 3
     if kind != "short":
         assert study.best_params["x"] < 0
 

@@ -67,18 +67,21 @@ def test_a_constant_loss(method, loss):
 @pytest.mark.parametrize("optimum", [5.0, 4.9])
 def test_an_optimum_at_a_wall(method, optimum):
     study = run(method, lambda trial: abs(trial.suggest_float("x", -5, 5) - optimum), 100)
-    assert study.best_value < 0.03
+    assert study.best_value < 0.03 and late(study, lambda trial: trial.value) < 2  # random: 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [None, 60])
 def test_keeps_improving_past_the_plan(name, budget):
     def objective(trial):
         return sum(abs(trial.suggest_float(f"x{i}", -5, 5) - 1) ** 1.5 for i in range(8))
 
-    values = [
-        trial.value for trial in run({"algorithm": name}, objective, 300, budget=budget).trials
-    ]
-    assert min(values) < 0.7 * min(values[: budget or 100])
+    def left(seed):
+        study = run({"algorithm": name}, objective, 300, budget=budget, seed=seed)
+        return study.best_value / min(trial.value for trial in study.trials[: budget or 100])
+
+    # One run says little: CLPSO, which follows no leader, leaves from 0.3 to 0.9 of its loss.
+    assert np.median([left(seed) for seed in range(5)]) < 0.7
 
 
 def test_one_sampler_serves_two_studies_and_its_copies_run_alike(name):

@@ -67,7 +67,9 @@ def test_branches_and_dependent_ranges_are_optimised_without_warnings(method):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         study = run(method, objective, 150, budget=150)
-    if method["guided"]:  # it solves this early, and then explores
+    # The guide solves this early and then spends its trials elsewhere, so that a share of good
+    # late trials would punish it for not being trapped. Random search ends at about 1.
+    if method["guided"]:
         assert study.best_value < 0.01
     else:  # random search is below 8 in about one trial of 15
         assert np.mean([trial.value < 8 for trial in study.trials[-50:]]) > 0.25
@@ -105,6 +107,7 @@ def test_a_new_parameter_is_searched(method):
 
     study = run(method, wider, 80, budget=140, study=run(method, bowl, 60, budget=140))
     assert abs(study.best_params["z"] - 15) <= 2 and distance(study.best_trial) < 2
+    assert late(study, lambda trial: trial.value) < 5  # random search has about 17
 
 
 def test_a_name_that_changes_its_kind_in_imported_trials(name):
@@ -126,7 +129,8 @@ def test_five_hundred_parameters(algorithm):
         return sum((trial.suggest_float(f"x{i}", -5, 5) - 1) ** 2 for i in range(500))
 
     study = run({"algorithm": algorithm}, objective, 30, swarm_size=6)
-    assert study.best_trial.number >= 6
+    values = [trial.value for trial in study.trials]
+    assert np.median(values[-6:]) < 0.9 * min(values[:6])  # random points differ by about 5%
 
 
 def test_too_many_choices_or_parameters_are_refused():
