@@ -71,7 +71,11 @@ class TrialEngine:
         position, index = first_usable(
             points, options.anchor, self._tried, limits, number, turn.rng
         )
-        return self._record(turn, position, options, options.ranking.rows[index])
+        row = options.ranking.rows[index]
+        if limits.has_rule and (position != limits.apply(points[[index]])).any():
+            # As at a wall: a velocity that was kept would carry the particle at the rule again.
+            options.moves.velocity[row] = 0.0
+        return self._record(turn, position, options, row)
 
     def _start(self, population: Population, turn: Turn) -> _Options:
         moves, previous = starts.move(population, turn), population.previous
