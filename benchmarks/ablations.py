@@ -7,6 +7,7 @@ ABLATIONS = {  # by the field of `swarm_samplers.guide.Parts`
     "gap_turns": ("gap turns", "fronts", 4),
     "log_scale": ("the log scale", "bbob-5", 2),
     "kernel_fit": ("fitted kernel parameters", "sparse", 4),
+    "additive": ("the additive kernel", "realistic", 4),
     "quadratic": ("the quadratic", "bbob-5", 2),
     "whitening": ("whitening", "bbob-5", 2),
     "pending": ("knowing the trials in flight", "realistic-8", 2),

@@ -1,11 +1,15 @@
-"""A small Gaussian process: Matern 5/2, a length scale per axis, noise and a constant mean.
+"""A small Gaussian process: a Matern 5/2 kernel plus an additive one, noise and a constant mean.
+
+The Matern kernel has a length scale per axis. The additive kernel (Duvenaud et al. 2011) is a sum
+of one broad cosine kernel per axis. It carries what a parameter does on its own to places far from
+every trial, where the Matern kernel knows nothing.
 
     n  training points     f  features      d  axes (a category has several features)
     m  points to predict   k  targets, which share the kernel
 
-The kernel parameters are one array of shape (d + 1,): the log of each axis's length scale, and
-last the log of the noise's share of the variance. Each target's mean and variance have a closed
-form (Rasmussen and Williams, chapters 2 and 5).
+The kernel parameters are one array of shape (d + 2,): the log of each axis's length scale, the log
+odds of the additive kernel's share, and the log of the noise's share of the variance. Each target's
+mean and variance have a closed form (Rasmussen and Williams, chapters 2 and 5).
 """
 
 import math
@@ -16,13 +20,17 @@ from scipy.linalg import lapack
 
 from .linalg import product
 
-LOG_LENGTH_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-16.0, 1.0)
-NOISE_SPREAD = 3.0
+LOG_LENGTH_LIMITS, LOG_ODDS_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-8.0, 5.0), (-16.0, 1.0)
+LOG_ODDS, ODDS_SPREAD, NOISE_SPREAD = 1.0, 1.0, 3.0  # of the prior
+FREQUENCY = 0.8  # of the cosine kernels
+SHORTEST = 0.5  # an axis weighs in the additive kernel by 1 / length, as if no shorter than this
 STEP = 0.3  # the longest step of a log length scale
+
+_Inputs = tuple[np.ndarray, np.ndarray]  # scaled features for the Matern kernel, and waves
 
 
 class Prior(NamedTuple):
-    """Independent normal distributions on the kernel parameters, each (d + 1,)."""
+    """Independent normal distributions on the kernel parameters, each (d + 2,)."""
 
     mean: np.ndarray
     spread: np.ndarray
@@ -30,12 +38,13 @@ class Prior(NamedTuple):
     @classmethod
     def of(cls, axes: int, used: float, spread: float = 1.0, log_noise: float = -4.0) -> "Prior":
         """Length scales grow with the root of the axes that a point uses, as distances do."""
-        mean = np.append(np.full(axes, math.log(used) / 2), log_noise)
-        return cls(mean, np.append(np.full(axes, spread), NOISE_SPREAD))
+        mean = np.append(np.full(axes, math.log(used) / 2), [LOG_ODDS, log_noise])
+        return cls(mean, np.append(np.full(axes, spread), [ODDS_SPREAD, NOISE_SPREAD]))
 
 
 def within_limits(kernel: np.ndarray) -> np.ndarray:
-    return np.append(kernel[:-1].clip(*LOG_LENGTH_LIMITS), kernel[-1].clip(*LOG_NOISE_LIMITS))
+    low, high = zip(LOG_ODDS_LIMITS, LOG_NOISE_LIMITS, strict=True)
+    return np.append(kernel[:-2].clip(*LOG_LENGTH_LIMITS), kernel[-2:].clip(low, high))
 
 
 def _distance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -73,10 +82,11 @@ class GaussianProcess:
         features: (n, f).
         owner: (f,), the axis of each feature.
         targets: (n, k).
-        kernel: (d + 1,), the kernel parameters.
+        kernel: (d + 2,), the kernel parameters.
         explored: (any, f), points that are pending or gave no target. Predictions take them to
             have come out as expected (the kriging believer), which lowers the variance there.
         hope: The constant mean is at most this quantile of the targets.
+        additive: If False, the kernel is the Matern one alone.
     """
 
     def __init__(
@@ -87,13 +97,19 @@ class GaussianProcess:
         kernel: np.ndarray,
         explored: np.ndarray,
         hope: float = 1.0,
+        additive: bool = True,
     ) -> None:
         if not len(features):
             raise np.linalg.LinAlgError("there is nothing to learn from")
         self._owner, self._kernel, self._explored = owner, kernel, explored
         self._scale, self._noise = np.exp(-kernel[owner]), math.exp(kernel[-1])
         self._points = features * self._scale
-        covariance, self._slope = _matern(_distance(self._points, self._points))
+        self._share = 1 / (1 + math.exp(-kernel[-2])) if additive else 0.0
+        sizes = np.minimum(self._scale, 1 / SHORTEST)
+        self._amplitudes = sizes * math.sqrt(self._share / (sizes @ sizes))
+        self._waves = self._waves_of(features)
+        self._matern, self._slope = _matern(_distance(self._points, self._points))
+        covariance = (1 - self._share) * self._matern + product(self._waves, self._waves.T)
         self._root = _inverse_cholesky(covariance, self._noise)
         # Most trials crowd round good points, so their plain mean flatters unexplored places. The
         # mean of greatest likelihood counts a crowd once.
@@ -109,6 +125,17 @@ class GaussianProcess:
         self.fitted = targets - self._noise * self._weights  # (n, k): the posterior mean
         self.noise_deviation = np.sqrt(self._noise * self._variance)  # (k,)
 
+    def _waves_of(self, features: np.ndarray) -> np.ndarray:
+        """(m, 2f): the product of two rows is their additive covariance."""
+        angles = FREQUENCY * features
+        return np.hstack([np.sin(angles) * self._amplitudes, np.cos(angles) * self._amplitudes])
+
+    def _covariance(self, first: _Inputs, second: _Inputs) -> np.ndarray:
+        covariance = _matern(_distance(first[0], second[0]))[0]
+        covariance *= 1 - self._share
+        covariance += product(first[1], second[1].T)
+        return covariance
+
     def improved_kernel(self, prior: Prior) -> np.ndarray:
         """One bounded step up the gradient of the marginal likelihood times the prior."""
         weights, kernel = self._weights / np.sqrt(self._variance), self._kernel
@@ -116,7 +143,14 @@ class GaussianProcess:
         surprise = weights @ weights.T - weights.shape[1] * product(self._root.T, self._root)
         pulls, points = surprise * self._slope, self._points
         squared_gaps = pulls.sum(axis=1) @ points**2 - (points * product(pulls, points)).sum(axis=0)
-        gradient = np.bincount(self._owner, 5 / 3 * squared_gaps, len(kernel))
+        share, rest = self._share, 1 - self._share
+        by_wave = (product(surprise, self._waves) * self._waves).sum(axis=0)
+        by_feature, additive = by_wave.reshape(2, -1).sum(axis=0), by_wave.sum()
+        # A longer scale moves some of the additive variance from its axis to the others.
+        moved = self._amplitudes**2 / max(share, 1e-300) * additive - by_feature
+        by_length = 5 / 3 * rest * squared_gaps + moved * (self._scale < 1 / SHORTEST)
+        gradient = np.bincount(self._owner, by_length, len(kernel))
+        gradient[-2] = rest * (additive - share * np.einsum("ij,ij", surprise, self._matern)) / 2
         gradient[-1] = self._noise * surprise.trace() / 2
         gradient -= (kernel - prior.mean) / prior.spread**2
         step = STEP * gradient / (np.abs(gradient) + 2.0)
@@ -125,14 +159,14 @@ class GaussianProcess:
 
     def predict(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Means and standard deviations, each (m, k), without the noise."""
-        points = np.concatenate([features, self._explored]) * self._scale
-        cross = _matern(_distance(points, self._points))[0]
+        everywhere = np.concatenate([features, self._explored])
+        points, waves = everywhere * self._scale, self._waves_of(everywhere)
+        cross = self._covariance((points, waves), (self._points, self._waves))
         explained, count = product(cross, self._root.T), len(features)
         left = 1 - np.einsum("ij,ij->i", explained, explained)  # of the prior variance
         if len(self._explored):
-            shared = _matern(_distance(points, points[count:]))[0] - product(
-                explained, explained[count:].T
-            )
+            shared = self._covariance((points, waves), (points[count:], waves[count:]))
+            shared -= product(explained, explained[count:].T)
             more = product(shared, _inverse_cholesky(shared[count:], self._noise + 1e-6).T)
             left -= np.einsum("ij,ij->i", more, more)
         deviation = np.sqrt(np.maximum(left[:count], 1e-12)[:, None] * self._variance)

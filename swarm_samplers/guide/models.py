@@ -21,7 +21,7 @@ class Models:
         self._evidence, self._parts, self._focus = evidence, parts, focus
         self.kernels: dict[str, list[float]] = {}  # of the models fitted, by name, for the record
         axes = len(evidence.space)
-        log_lengths = self._last_kernel("loss0", Prior.of(axes, axes).mean)[:-1]
+        log_lengths = self._last_kernel("loss0", Prior.of(axes, axes).mean)[:-2]
         self.window = Window(evidence, log_lengths, parts)
         self._prior = Prior.of(axes, self.window.dimension, LENGTH_SPREAD, LOG_NOISE)
         pending = evidence.pending[::-1][:PENDING] if parts.pending else []
@@ -32,8 +32,9 @@ class Models:
         previous, names = self._evidence.previous, self._evidence.space.names
         if previous is None or name not in previous.kernels:
             return default
-        *lengths, noise = previous.kernels[name]
-        return within_limits(np.append(previous.on_axes(lengths, names, default[:-1]), noise))
+        kernel = previous.kernels[name]
+        lengths = previous.on_axes(kernel[:-2], names, default[:-2])
+        return within_limits(np.append(lengths, kernel[-2:]))
 
     def fit(self, name: str, targets: np.ndarray, hope: float = 1.0) -> GaussianProcess:
         """`targets` is (n, k). A row with a NaN teaches nothing, but counts as explored."""
@@ -43,7 +44,9 @@ class Models:
         known = ~np.isnan(targets).any(axis=1)
         explored = np.concatenate([window.features[~known], self.pending_features])
         data = window.features[known], window.owner, targets[known]
-        fitted = partial(GaussianProcess, *data, explored=explored, hope=hope)
+        fitted = partial(
+            GaussianProcess, *data, explored=explored, hope=hope, additive=self._parts.additive
+        )
         kernel = self._last_kernel(name, self._prior.mean)
         steps = FIRST_STEPS
         if previous and name in previous.kernels:

@@ -11,6 +11,7 @@ class Parts:
     gap_turns: bool = True
     log_scale: bool = True
     kernel_fit: bool = True
+    additive: bool = True
     quadratic: bool = True
     whitening: bool = True
     pending: bool = True

@@ -32,7 +32,7 @@ def fitted_best(history: History) -> Trial:
     kernel = prior.mean
     try:
         for _ in range(STEPS):
-            model = GaussianProcess(features, owner, scaled, kernel, explored=features[:0])
+            model = GaussianProcess(features, owner, scaled, kernel, features[:0], additive=False)
             kernel = model.improved_kernel(prior)
     except np.linalg.LinAlgError:  # only as the noise vanishes
         return feasible[0]

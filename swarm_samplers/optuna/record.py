@@ -64,11 +64,14 @@ def load(trial: FrozenTrial) -> Record | None:
 
 
 def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 kept a model's kernel among the particle's numbers, as lengths.* and noise.*."""
+    """Format 1 kept a model's kernel among the particle's numbers, as lengths.* and noise.*.
+
+    It had no additive share, whose log odds start at 0.
+    """
     vectors, scalars, kernels = dict(stored["vectors"].items()), dict(stored["scalars"].items()), {}
     for key in list(scalars):
         if (model := key.removeprefix("noise.")) != key:
-            kernels[model] = [*vectors.pop(f"lengths.{model}"), scalars.pop(key)]
+            kernels[model] = [*vectors.pop(f"lengths.{model}"), 0.0, scalars.pop(key)]
     return {**stored, "vectors": vectors, "scalars": scalars, "kernels": kernels, "imposed": []}
 
 
@@ -89,7 +92,7 @@ def _sound(record: Record) -> bool:
         and isinstance("".join(record.axes + record.imposed), str)
         and all(isinstance(vector, list) and len(vector) == len(record.axes) for vector in vectors)
         and max(map(abs, record.vectors["position"]), default=0) <= 1
-        and all(len(kernel) == len(record.axes) + 1 for kernel in record.kernels.values())
+        and all(len(kernel) == len(record.axes) + 2 for kernel in record.kernels.values())
         and sum(map(abs, chain(*vectors, *record.kernels.values()))) < LARGEST_COORDINATE
         and sum(map(abs, numbers)) < 1000 * UNKNOWN
     )

@@ -23,7 +23,7 @@ class Record(NamedTuple):
     vectors: dict[str, list[float]]  # the particle's position, velocity and memory, by axis
     scalars: dict[str, float]  # the rest of the particle's memory
     shared: dict[str, float]  # the swarm's memory
-    kernels: dict[str, list[float]]  # for each of the guide's models: by axis, then the noise
+    kernels: dict[str, list[float]]  # for each of the guide's models: by axis, then two numbers
     imposed: list[str]  # parameters that were taken to be set by someone else
 
     def on_axes(self, stored: Sequence[float], names: list[str], default: np.ndarray) -> np.ndarray:

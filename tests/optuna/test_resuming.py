@@ -64,7 +64,11 @@ def test_a_sampler_replaced_in_mid_trial_keeps_the_proposal():
 def test_other_settings_carry_on(name, settings):
     study = run({"algorithm": "MLDWCLPSO", "guided": True}, bowl, 50, swarm_size=7)
     run({"algorithm": name}, bowl, 14, study=study, **settings)
-    assert np.median([distance(trial) for trial in study.trials[50:]]) < 6
+    # The particles that a larger swarm adds start at random, and have nothing to carry on.
+    old = [
+        t for t, record in zip(study.trials, records(study), strict=True) if record["particle"] < 7
+    ]
+    assert np.median([distance(trial) for trial in old[50:]]) < 6
 
 
 def test_one_small_write_per_trial(method):

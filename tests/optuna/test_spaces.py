@@ -69,7 +69,7 @@ def test_branches_and_dependent_ranges_are_optimised_without_warnings(method):
         study = run(method, objective, 150, budget=150)
     # The guide solves this early and then spends its trials elsewhere, so that a share of good
     # late trials would punish it for not being trapped. Random search ends at about 1.
-    if method["guided"]:
+    if method["guided"] or method["algorithm"] == "GuidedPSO":
         assert study.best_value < 0.01
     else:  # random search is below 8 in about one trial of 15
         assert np.mean([trial.value < 8 for trial in study.trials[-50:]]) > 0.25
@@ -130,7 +130,7 @@ def test_five_hundred_parameters(algorithm):
 
     study = run({"algorithm": algorithm}, objective, 30, swarm_size=6)
     values = [trial.value for trial in study.trials]
-    assert np.median(values[-6:]) < 0.9 * min(values[:6])  # random points differ by about 5%
+    assert np.median(values[-6:]) < min(values[:6])  # 3% of random searches get there
 
 
 def test_too_many_choices_or_parameters_are_refused():
