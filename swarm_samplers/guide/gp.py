@@ -13,6 +13,7 @@ mean and variance have a closed form (Rasmussen and Williams, chapters 2 and 5).
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ LOG_LENGTH_LIMITS, LOG_ODDS_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-8.0, 5.0),
 LOG_ODDS, ODDS_SPREAD, NOISE_SPREAD = 1.0, 1.0, 3.0  # of the prior
 FREQUENCY = 0.8  # of the cosine kernels
 SHORTEST = 0.5  # an axis weighs in the additive kernel by 1 / length, as if no shorter than this
+BLOCK = 10_000  # covariances worked on at once: larger arrays fall out of the processor's cache
 STEP = 0.3  # the longest step of a log length scale
 
 _Inputs = tuple[np.ndarray, np.ndarray]  # scaled features for the Matern kernel, and waves
@@ -159,15 +161,31 @@ class GaussianProcess:
 
     def predict(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Means and standard deviations, each (m, k), without the noise."""
-        everywhere = np.concatenate([features, self._explored])
-        points, waves = everywhere * self._scale, self._waves_of(everywhere)
-        cross = self._covariance((points, waves), (self._points, self._waves))
-        explained, count = product(cross, self._root.T), len(features)
-        left = 1 - np.einsum("ij,ij->i", explained, explained)  # of the prior variance
+        rows = max(BLOCK // len(self._points), 1)
+        blocks = [self._predict(features[at : at + rows]) for at in range(0, len(features), rows)]
+        mean, left = (np.concatenate(column) for column in zip(*blocks, strict=True))
+        return mean, np.sqrt(np.maximum(left, 1e-12)[:, None] * self._variance)
+
+    def _predict(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The means, (m, k), and the share of the prior variance that is left, (m,)."""
+        inputs, cross, explained = self._against_the_data(features)
+        left = 1 - np.einsum("ij,ij->i", explained, explained)
         if len(self._explored):
-            shared = self._covariance((points, waves), (points[count:], waves[count:]))
-            shared -= product(explained, explained[count:].T)
-            more = product(shared, _inverse_cholesky(shared[count:], self._noise + 1e-6).T)
+            theirs, their_explained, root = self._believed
+            shared = self._covariance(inputs, theirs) - product(explained, their_explained.T)
+            more = product(shared, root.T)
             left -= np.einsum("ij,ij->i", more, more)
-        deviation = np.sqrt(np.maximum(left[:count], 1e-12)[:, None] * self._variance)
-        return self._mean + cross[:count] @ self._weights, deviation
+        return self._mean + cross @ self._weights, left
+
+    def _against_the_data(self, features: np.ndarray) -> tuple[_Inputs, np.ndarray, np.ndarray]:
+        """The kernels' inputs, the covariance with the data, (m, n), and that times L^-T."""
+        inputs = features * self._scale, self._waves_of(features)
+        cross = self._covariance(inputs, (self._points, self._waves))
+        return inputs, cross, product(cross, self._root.T)
+
+    @cached_property
+    def _believed(self) -> tuple[_Inputs, np.ndarray, np.ndarray]:
+        """As above for the explored points, and last L^-1 of their posterior covariance."""
+        inputs, _, explained = self._against_the_data(self._explored)
+        posterior = self._covariance(inputs, inputs) - product(explained, explained.T)
+        return inputs, explained, _inverse_cholesky(posterior, self._noise + 1e-6)
