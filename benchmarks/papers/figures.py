@@ -24,8 +24,9 @@ def draw(
         ax = figure.add_subplot(rows, columns, index + 1)
         for line, (label, curves) in enumerate(lines.items()):
             mean = curves.mean(axis=0) - case.least
-            mean = np.where(mean > 0, mean, FLOOR)
+            mean = np.where(mean > 0, mean, mean[mean > 0].min(initial=FLOOR))
             style = {"color": COLOURS[line % colours], "ls": "-" if line < colours else "--"}
+            style["lw"] = 3 if line == 0 else 1.5  # the baseline shows beneath a line that equals it
             ax.semilogy(np.linspace(0, case.iterations, len(mean)), mean, label=label, **style)
         ax.set(title=case.title, xlabel="Iteration")
         ax.set_ylabel("Mean gap to the optimum" if index % columns == 0 else "")
