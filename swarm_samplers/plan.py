@@ -15,6 +15,7 @@ from .guide import Parts
 MAX_SWARM_SIZE = 10_000
 MAX_SEED = 2**63 - 1
 FIRST_STAGE = 100  # evaluations planned for when there is no budget
+LEAST_SIZE = 5  # by default
 GUIDED_SIZE = 10  # the least by default, from 60 moves on: the model needs a spread of first trials
 SHORT_RUN = 100  # iterations; the papers' constants were chosen for 1,000 or more
 BOUNDARIES = ("rebound", "clip", "skip", "free")
@@ -95,10 +96,12 @@ class Plan:
     def _size(self, moves: float, dimension: int) -> int:
         # The guide wastes fewer moves, so it can afford more particles.
         size = round((0.6 if self.guided else 0.4) * math.sqrt(moves) * dimension**0.25)
-        size = min(
-            max(size, GUIDED_SIZE if self.guided and moves >= 60 else 5),
-            self.algorithm.largest_default_swarm(dimension),
-        )
+        least = LEAST_SIZE
+        if self.guided and moves >= 60:
+            least = GUIDED_SIZE
+        elif not self.guided and self.algorithm.evaluations_per_iteration > 1:
+            least = LEAST_SIZE - 1  # probes leave few iterations, and a particle less gives more
+        size = min(max(size, least), self.algorithm.largest_default_swarm(dimension))
         return max(size, self.algorithm.smallest_swarm)
 
     def arguments(self) -> list[str]:
