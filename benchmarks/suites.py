@@ -37,6 +37,7 @@ _SLOW = {"SMAC3": 2, "GP": 2, IN_NEVERGRAD: 2, WITH_COSTS: 3} | dict.fromkeys(GU
 _ALL = [
     Suite("realistic", "realistic", REAL, 100, 8, USUAL, _SLOW | dict.fromkeys(VARIANTS, 4)),
     Suite("shapes", "realistic", realistic.SHAPES, 100, 24, USUAL),
+    Suite("shapes-8", "realistic", realistic.SHAPES, 100, 10, USUAL[:2], in_flight=8),
     Suite("realistic-noisy", "realistic-noisy", REAL, 100, 6, USUAL),
     Suite("realistic-8", "realistic", REAL, 100, 3, USUAL, in_flight=8),
     Suite("median", "median", WITH_CURVES, realistic.TRAININGS, 10, USUAL),
@@ -56,8 +57,10 @@ _ALL = [
     Suite("noisy", "noisy", functions.VARIED, 100, 10, OPTUNA, {"GP": 3}),
     Suite("sparse", "sparse", functions.VARIED, 100, 10, OPTUNA, {"GP": 2}),
     *(Suite(k, k, functions.VARIED, 100, 10, USUAL) for k in ("pruned", "failing", "branching")),
+    Suite("started", "started", functions.VARIED, 100, 4, USUAL[:2]),
     Suite("live", "live", list(live.MODELS), 100, 8, OPTUNA),
     Suite("fronts", "fronts", fronts.NAMES, 200, 10, SEVERAL),
+    Suite("pieces", "pieces", ["ZDT3"], 200, 24, USUAL[:2]),
     Suite("two-metric-tables", "two-metric-tables", tables.NAMES, 200, 5, SEVERAL),
     Suite("constrained", "constrained", constrained.UNTUNED, 150, 10, SEVERAL),
 ]

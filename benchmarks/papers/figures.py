@@ -7,7 +7,7 @@ from ..pages import saved
 from .lab import Case
 
 COLOURS = ["#0072b2", "#009e73", "#d55e00", "#cc79a7"]
-FLOOR = 1e-16  # a log axis cannot show 0
+FLOOR = 1e-18  # a log axis cannot show 0
 
 
 def draw(
@@ -24,9 +24,11 @@ def draw(
         ax = figure.add_subplot(rows, columns, index + 1)
         for line, (label, curves) in enumerate(lines.items()):
             mean = curves.mean(axis=0) - case.least
-            mean = np.where(mean > 0, mean, mean[mean > 0].min(initial=FLOOR))
+            mean = np.where(mean > 0, mean, FLOOR)
             style = {"color": COLOURS[line % colours], "ls": "-" if line < colours else "--"}
-            style["lw"] = 3 if line == 0 else 1.5  # the baseline shows beneath a line that equals it
+            style["lw"] = (
+                3 if line == 0 else 1.5
+            )  # the baseline shows beneath a line that equals it
             ax.semilogy(np.linspace(0, case.iterations, len(mean)), mean, label=label, **style)
         ax.set(title=case.title, xlabel="Iteration")
         ax.set_ylabel("Mean gap to the optimum" if index % columns == 0 else "")

@@ -41,6 +41,7 @@ class Task:
     pays_by_step: bool = False  # a pruned trial costs only the steps that it ran
     counts_trials: bool = True  # False if the budget is one of epochs or of time
     noisy: bool = False
+    start: Params | None = None  # is enqueued first
     allowed: Callable[[Params], bool] | None = None
 
 

@@ -6,6 +6,7 @@ from .base import Params, Result, Task, floats, missing_volume, vector
 
 NAMES = ["ZDT1", "ZDT2", "ZDT3", "DTLZ2"]
 DIMENSION = 8
+PIECES = [0, 0.13, 0.33, 0.53, 0.73, 1]  # ZDT3's front has one piece between each two of these
 
 
 def _zdt(name: str, first: np.ndarray, distance: np.ndarray) -> np.ndarray:
@@ -40,3 +41,20 @@ def front(name: str, seed: int) -> Task:
 
     regret = missing_volume(best.min(axis=0), reference, best)
     return Task(evaluate, regret, floats([(0, 1)] * DIMENSION), objectives=len(reference))
+
+
+def pieces(name: str, seed: int) -> Task:
+    """ZDT3 in 4-D. The regret is the number of the front's five pieces that a run lacks."""
+    import moocore
+
+    optimum = np.random.default_rng([seed, 3]).uniform(0.15, 0.85, 4)
+
+    def evaluate(params: Params) -> Result:
+        x = vector(params)
+        return Result(_zdt(name, x[0], np.mean(np.abs(x - optimum)[1:])).tolist())
+
+    def regret(results: list[Result]) -> float:
+        found = moocore.filter_dominated(np.array([result.losses for result in results]))
+        return float(np.sum(np.histogram(found[:, 0], PIECES)[0] == 0))
+
+    return Task(evaluate, regret, floats([(0, 1)] * 4), objectives=2)

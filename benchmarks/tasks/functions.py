@@ -1,5 +1,7 @@
 """BBOB, and variations on it that stand for what happens in real tuning."""
 
+from dataclasses import replace
+
 import ioh
 import numpy as np
 
@@ -51,6 +53,13 @@ def sparse(name: str, seed: int) -> Task:
         return Result([loss], truth=log_gap(loss))
 
     return Task(evaluate, truth_of_best, floats([(-5, 5)] * 30))
+
+
+def started(name: str, seed: int) -> Task:
+    """5-D, in a box a hundred times too wide, with a start that is 1 off on every axis."""
+    start = _problem(name, seed, 5).optimum.x + np.random.default_rng([seed, 7]).choice([-1, 1], 5)
+    space = floats([(-300, 700)] * 5)
+    return replace(bbob(name, seed, 5), space=space, start=dict(zip(space, start, strict=True)))
 
 
 def pruned(name: str, seed: int) -> Task:

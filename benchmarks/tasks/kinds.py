@@ -16,11 +16,13 @@ KINDS = {
     "bbob10": partial(functions.bbob, dimension=10),
     "noisy": functions.noisy,
     "sparse": functions.sparse,
+    "started": functions.started,
     "pruned": functions.pruned,
     "failing": functions.failing,
     "branching": functions.branching,
     "live": live.live,
     "fronts": fronts.front,
+    "pieces": fronts.pieces,
     "two-metric-tables": tables.two_metric_table,
     "constrained": constrained.constrained,
 }
