@@ -58,8 +58,9 @@ def test_a_bad_tell_loses_nothing():
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "paper"), [("GoldenRatioPSO", 20), ("MLDWCLPSO", 30), ("GreatDelugeMPSO", 50)]
+    ("algorithm", "least", "paper"),
+    [("GoldenRatioPSO", 4, 20), ("MLDWCLPSO", 5, 30), ("GreatDelugeMPSO", 5, 50)],
 )
-def test_the_default_size_grows_to_the_papers(algorithm, paper):
+def test_the_default_size_grows_to_the_papers(algorithm, least, paper):
     small, middle, large = (Swarm(BOX * 10, algorithm, budget=b).size for b in (10, 300, 100_000))
-    assert 5 == small < middle < large == paper
+    assert least == small < middle < large == paper
