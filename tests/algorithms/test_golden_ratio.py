@@ -37,11 +37,20 @@ def test_probe_geometry_point_by_point():
 def test_moves_on_from_the_best_of_the_three_and_keeps_its_velocity():
     algorithm = GoldenRatioPSO(inertia=1.0, cognitive=0, social=0)
     state = state_of(algorithm, [0, 0.1, 0.4], velocity=[0.01] * 3, shared={"phase": MOVE})
-    for losses in [1, 2, 3], [2, 1, 2], [3, 3, 1]:  # of A, C and C'
+    for losses in [1, 2, 3], [3, 1, 2], [2, 3, 1]:  # of A, C and C'
         state.loss = np.array(losses, float)
         state.shared = algorithm.begin(state, Constant())
         state.position, state.velocity, state.memory = algorithm.move(state, ALL, Constant())
     assert_allclose(state.position[:, 0], np.array([0, 0.1 - 0.0382, 0.4 + 0.1146]) + 0.01)
+
+
+def test_links_are_redrawn_only_before_a_move():
+    algorithm, rng = GoldenRatioPSO(), np.random.default_rng(0)
+    state, links = state_of(algorithm, [0, 0.1, 0.4]), []
+    for _ in range(4):
+        state.shared = algorithm.begin(state, rng)
+        links.append({**state.shared, "phase": None})
+    assert links[0] == links[1] == links[2] != links[3]
 
 
 def test_an_iteration_costs_three_evaluations_a_particle():

@@ -27,3 +27,10 @@ def test_move(algorithm, loss, phi):
 def test_far_and_near_when_the_best_loss_is_zero():
     state = state_of(AQPSO(), [0, 1], best_loss=[0, 1e-9], progress=0.5)
     assert_allclose(np.hstack(AQPSO().coefficients(state, ALL)), [[SINE, LINEAR], [LINEAR, SINE]])
+
+
+def test_phi_is_a_ratio_of_two_draws():
+    rule = QPSO(contraction_start=0)
+    state = state_of(rule, [0, 1])
+    phi = rule.move(state, np.full(4000, 1), np.random.default_rng(0)).position
+    assert np.mean(phi < 0.25) == pytest.approx(1 / 6, abs=0.02)  # P(3 * r1 < r2)

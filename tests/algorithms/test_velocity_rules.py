@@ -91,3 +91,19 @@ def test_binary_bit_follows_the_sigmoid(draw, bit):
     # The bit is 0, p and g are 1, so v = 4 * r: odds of 0.978 and 0.981.
     state = state_of(BinaryPSO(), [-1], best=[1], two_valued=np.array([True]))
     assert BinaryPSO().move(state, ALL, Constant(draw)).position[0, 0] == bit
+
+
+def test_gcpso_radius_stays_within_the_box():
+    state = state_of(GCPSO(), [0, 1], shared={"rho": 1.5, "streak": 20, "last_best": 1.0})
+    assert GCPSO().begin(state, Constant())["rho"] == 2
+
+
+def test_with_no_limit_a_first_velocity_leads_to_a_point_of_the_box():
+    assert_allclose(StandardPSO().start_velocity(np.array([[0.9]]), Constant(0.75)), [[-0.4]])
+
+
+def test_the_two_pulls_have_independent_draws():
+    rule = InertiaPSO(cognitive=1, social=1)  # p and g lie on either side, equally far
+    state = state_of(rule, [0.1, 0], best=[0.1, -0.1])
+    moved = rule.move(state, np.full(4000, 1), np.random.default_rng(0)).position
+    assert moved.std() == pytest.approx(0.1 / np.sqrt(6), rel=0.05)

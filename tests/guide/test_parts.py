@@ -36,7 +36,6 @@ def test_the_quadratic_step_finishes_a_smooth_bowl():
     assert log_loss(bowl, 80) < log_loss(bowl, 80, guided=Parts(quadratic=False)) - 2
 
 
-@pytest.mark.slow
 def test_whitening_follows_a_slanted_valley():
     def ridge(x):
         return np.linalg.norm((x - OPTIMUM) @ TURN * [1, 30, 100, 300])
