@@ -9,6 +9,7 @@ ABLATIONS = {  # by the field of `swarm_samplers.guide.Parts`
     "kernel_fit": ("fitted kernel parameters", "sparse", 4),
     "additive": ("the additive kernel", "realistic", 8),
     "quadratic": ("the quadratic", "bbob-5", 2),
+    "refinement": ("refining under constraints", "constrained", 10),
     "whitening": ("whitening", "bbob-5", 2),
     "pending": ("knowing the trials in flight", "shapes-8", 10),
     "pruned_estimates": ("estimates for pruned trials", "pruned", 4),

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ..problem.conditions import Conditions
 from ..problem.front import Front
+from ..problem.outcome import Tier
 from ..problem.space import Space
 from ..problem.trial import Record, Trial
 
@@ -21,3 +22,6 @@ class Evidence(NamedTuple):
     front: Front  # empty with one objective
     constraints: frozenset[str]
     previous: Record | None  # the newest record, whose kernel parameters carry on
+
+    def constraints_bind(self) -> bool:
+        return bool(self.constraints) and any(t.rank.tier == Tier.INFEASIBLE for t in self.finished)

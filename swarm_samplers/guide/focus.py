@@ -9,7 +9,6 @@ from enum import Enum
 
 import numpy as np
 
-from ..problem.outcome import Tier
 from ..problem.trial import Trial, positions_of
 from .evidence import Evidence
 from .parts import Parts
@@ -37,7 +36,7 @@ def focus(evidence: Evidence, parts: Parts) -> Focus:
     if evidence.front.trials:
         gap = parts.gap_turns and evidence.space.continuous.any() and len(evidence.front.trials) > 4
         return Focus.GAP if gap and draw < GAP_SHARE * _time_left(evidence) else Focus.SWARM
-    if evidence.constraints and any(t.rank.tier == Tier.INFEASIBLE for t in evidence.finished):
+    if evidence.constraints_bind():
         return Focus.SWARM  # the best place lies along a constraint, which needs the whole model
     wide = _wide_share(evidence) if parts.wide_turns else 0.0
     close_share = CLOSE_SHARE

@@ -20,6 +20,7 @@ class Models:
     def __init__(self, evidence: Evidence, focus: Focus, parts: Parts) -> None:
         self._evidence, self._parts, self._focus = evidence, parts, focus
         self.kernels: dict[str, list[float]] = {}  # of the models fitted, by name, for the record
+        self._fitted: dict[str, GaussianProcess] = {}
         axes = len(evidence.space)
         log_lengths = self._last_kernel("loss0", Prior.of(axes, axes).mean)[:-2]
         self.window = Window(evidence, log_lengths, parts)
@@ -37,9 +38,14 @@ class Models:
         return within_limits(np.append(lengths, kernel[-2:]))
 
     def fit(self, name: str, targets: np.ndarray, hope: float = 1.0) -> GaussianProcess:
-        """`targets` is (n, k). A row with a NaN teaches nothing, but counts as explored."""
+        """`targets` is (n, k). A row with a NaN teaches nothing, but counts as explored.
+
+        A name is fitted once, so asking for it again is free.
+        """
         if self._focus is Focus.CLOSE:  # its window has other units, and so other kernels
             name += ".close"
+        if name in self._fitted:
+            return self._fitted[name]
         window, previous = self.window, self._evidence.previous
         known = ~np.isnan(targets).any(axis=1)
         explored = np.concatenate([window.features[~known], self.pending_features])
@@ -55,5 +61,5 @@ class Models:
             model = fitted(kernel)
             if self._parts.kernel_fit:
                 kernel = model.improved_kernel(self._prior).round(2)
-        self.kernels[name] = kernel.tolist()
+        self.kernels[name], self._fitted[name] = kernel.tolist(), model
         return model

@@ -13,6 +13,7 @@ class Parts:
     kernel_fit: bool = True
     additive: bool = True
     quadratic: bool = True
+    refinement: bool = True
     whitening: bool = True
     pending: bool = True
     pruned_estimates: bool = True

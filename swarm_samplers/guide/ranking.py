@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..problem.trial import positions_of
-from . import acquisition, gain, quadratic, targets
+from . import acquisition, gain, quadratic, refinement, targets
 from .evidence import Evidence
 from .focus import Focus
 from .models import Models
@@ -34,7 +34,7 @@ def rank(
     may_add: bool,
     rng: Generator,
 ) -> Ranking:
-    """With `may_add`, the bottom of a well-fitting quadratic may go before the candidates.
+    """With `may_add`, refined candidates or the bottom of a quadratic may join the candidates.
 
     If the model fails, the candidates stay in their order, and the first is a plain move.
     """
@@ -52,6 +52,19 @@ def rank(
         return Ranking.in_order(candidates)
 
 
+class _Merits(NamedTuple):
+    """Each is (m,)."""
+
+    scores: np.ndarray
+    works: np.ndarray  # the log probability that the trial does not fail
+    near_failure: np.ndarray
+
+    def best_first(self) -> np.ndarray:
+        # Once the best is refined, any gain left near it is tiny, and would lose to any gamble.
+        last = self.near_failure | (self.works < self.works.max() + EVEN_ODDS)
+        return np.lexsort((-self.scores, last))
+
+
 class _Ranker:
     def __init__(self, evidence: Evidence, focus: Focus, parts: Parts, rng: Generator) -> None:
         self._evidence, self._focus, self._parts, self._rng = evidence, focus, parts, rng
@@ -62,6 +75,24 @@ class _Ranker:
         self._feasible = np.array([trial.rank.feasible for trial in window.trials])
 
     def ranked(self, candidates: np.ndarray, may_add: bool) -> Ranking:
+        points, rows = candidates, np.arange(len(candidates))
+        merits = self._merits(points)
+        for _ in range(refinement.ROUNDS if may_add and self._refines() else 0):
+            order = merits.best_first()
+            more, bases = refinement.mutants(points[order], self._evidence.space, self._rng)
+            points, rows = np.concatenate([points, more]), np.append(rows, rows[order[bases]])
+            merits = _Merits(*map(np.append, merits, self._merits(more)))
+        order = merits.best_first()
+        points, rows = points[order], rows[order]
+        if may_add and (bottom := self._quadratic_bottom()) is not None:
+            points, rows = np.concatenate([bottom[None], points]), np.append(rows[0], rows)
+        return Ranking(points, rows, self._models.kernels)
+
+    def _refines(self) -> bool:
+        evidence = self._evidence
+        return self._parts.refinement and evidence.constraints_bind() and not evidence.front.trials
+
+    def _merits(self, candidates: np.ndarray) -> _Merits:
         features, count = self._window.features_of(candidates), len(candidates)
         pending = self._models.pending_features
         both = np.concatenate([features, pending])
@@ -72,16 +103,10 @@ class _Ranker:
         if self._feasible.any() or not self._constraints.size:  # or else only feasibility counts
             scores += self._log_gain(features, pending[feasible[count:] > EVEN_ODDS])
 
-        # Once the best is refined, any gain left near it is tiny, and would lose to any gamble.
-        last = works[:count] < works[:count].max() + EVEN_ODDS
         # A model at the scale of the leader's crowd knows little of failures far from it.
         wide = self._focus is Focus.WIDE and self._parts.failure_model
-        last |= self._window.near_failure(candidates, anywhere=wide)
-        rows = np.lexsort((-scores, last))
-        points = candidates[rows]
-        if may_add and (bottom := self._quadratic_bottom()) is not None:
-            points, rows = np.concatenate([bottom[None], points]), np.append(rows[0], rows)
-        return Ranking(points, rows, self._models.kernels)
+        near_failure = self._window.near_failure(candidates, anywhere=wide)
+        return _Merits(scores, works[:count], near_failure)
 
     def _log_gain(self, features: np.ndarray, pending: np.ndarray) -> np.ndarray:
         known = features, pending, self._losses, self._models, self._evidence

@@ -46,7 +46,8 @@ class Window:
         self.owner = np.concatenate([space.numeric, self._one_hot.owner])
         self._whitening: tuple[np.ndarray, np.ndarray] | None = None  # some features, and a matrix
         self.features = self._encoded(points)
-        if parts.whitening and not evidence.front.trials:  # a front has no one valley
+        # A front has no one valley, and the constraints' models do better on the plain axes.
+        if parts.whitening and not (evidence.front.trials or evidence.constraints_bind()):
             self._whiten(np.flatnonzero((space.continuous & used.all(axis=0))[space.numeric]))
 
     def _canonical(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,0 +1,31 @@
+"""The guide where several constraints meet."""
+
+import numpy as np
+
+from swarm_samplers.guide import Parts
+
+from ..optuna.studies import run
+
+CORNER = np.array([1, -2, 3, 0.5])
+WALLS = np.linalg.qr(np.random.default_rng(0).normal(size=(4, 4)))[0]
+
+
+def heights(params):
+    return np.sinh((np.array(list(params.values())) - CORNER) @ WALLS / 5)
+
+
+def objective(trial):
+    """Its least feasible value is 0, where all four walls meet."""
+    return -heights({i: trial.suggest_float(f"x{i}", -5, 5) for i in range(4)}) @ [1, 2, 3, 4]
+
+
+def log_loss(parts):
+    def one(seed):
+        settings = {"budget": 50, "constraints_func": lambda trial: heights(trial.params).tolist()}
+        return run({"guided": parts}, objective, 50, seed=seed, **settings).best_value
+
+    return np.mean(np.log10([one(seed) for seed in range(4)]))
+
+
+def test_refined_candidates_close_in_on_a_corner_of_the_feasible_region():
+    assert log_loss(Parts()) < log_loss(Parts(refinement=False)) - 0.7
