@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..problem.trial import positions_of
-from . import acquisition, gain, quadratic, refinement, targets
+from . import acquisition, cost, gain, quadratic, refinement, targets
 from .evidence import Evidence
 from .focus import Focus
 from .models import Models
@@ -99,7 +99,7 @@ class _Ranker:
         works = self._log_probability_of_result(both)
         feasible = works + self._log_probability("constraints", self._constraints, both)
 
-        scores = feasible[:count] - self._log_cost(features)
+        scores = feasible[:count] - self._log_cost(candidates)
         if self._feasible.any() or not self._constraints.size:  # or else only feasibility counts
             scores += self._log_gain(features, pending[feasible[count:] > EVEN_ODDS])
 
@@ -127,15 +127,12 @@ class _Ranker:
         prediction = self._models.fit(name, columns).predict(features)
         return acquisition.log_probability_of_feasibility(*prediction)
 
-    def _log_cost(self, features: np.ndarray) -> np.ndarray | float:
+    def _log_cost(self, candidates: np.ndarray) -> np.ndarray | float:
         """Cost cooling: the gain is divided by a power of the cost that falls from 1 to 0."""
         if (spent := self._evidence.spent) is None:
             return 0.0
-        costs = targets.log_costs(self._window.trials)
-        if np.isnan(costs).all() or np.nanmin(costs) == np.nanmax(costs):
-            return 0.0
-        mean, _ = self._models.fit("cost", costs[:, None]).predict(features)
-        return np.sqrt(1 - spent) * mean[:, 0]
+        costs = cost.predicted_log(candidates, self._evidence.space, self._models)
+        return np.sqrt(1 - spent) * costs
 
     def _quadratic_bottom(self) -> np.ndarray | None:
         evidence, points = self._evidence, self._window.points

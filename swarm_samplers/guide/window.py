@@ -85,11 +85,19 @@ class Window:
         """(m, axes) to (m, f)"""
         return self._encoded(self._canonical(points)[0])
 
+    def box_features_of(self, points: np.ndarray) -> np.ndarray:
+        """As `features_of`, but with numbers in the box's own units."""
+        points = self._canonical(points)[0]
+        return self._with_categories(points[:, self._space.numeric], points)
+
     def _encoded(self, points: np.ndarray) -> np.ndarray:
         numbers = ((points - self.centre)[:, self._space.numeric] / self._unit).clip(-1e4, 1e4)
         if self._whitening:
             floats, matrix = self._whitening
             numbers[:, floats] = numbers[:, floats] @ matrix
+        return self._with_categories(numbers, points)
+
+    def _with_categories(self, numbers: np.ndarray, points: np.ndarray) -> np.ndarray:
         if not self._one_hot.owner.size:
             return numbers
         return np.concatenate([numbers, self._one_hot.features_of(points)], axis=1)

@@ -15,13 +15,13 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution
 from optuna.trial import FrozenTrial
 
 from ..plan import Plan
-from ..problem.space import Space, check_dimension, same, unseen_coordinate
+from ..problem.space import Space, check_dimension, same
 from ..problem.trial import Record
 from ..trials import TrialEngine
 from ..trials.restrictions import Range, Restrictions
 from . import overrides, ranges, storage
 from . import record as records
-from .distributions import handed_out, holds, numbers_at
+from .distributions import axis_of, handed_out, holds
 from .reader import Reader
 
 MOST_REVISIONS = 4  # of one trial; each costs as much as a proposal
@@ -111,8 +111,7 @@ class Proposer:
         """The value, and whether the proposal expected to be asked for it with such a range."""
         if (number := proposal.number(name, distribution)) is None:
             check_dimension(len(proposal.asked) + 1)
-            coordinate = unseen_coordinate(self._history.seed, trial, name)
-            (number,) = numbers_at(np.array([coordinate]), name, distribution)
+            number = self._engine.unseen(trial, axis_of(name, distribution))
         expected = holds(distribution, number) and name not in proposal.imposed
         return handed_out(number, name, distribution), expected
 

@@ -26,6 +26,7 @@ class History:
         self._unread: dict[int, Trial] = {}
         self._cost = Fraction()  # exact, so that the order of adding does not matter
         self._costs_read = self._costs_known = 0
+        self._cheapest, self._dearest = math.inf, 0.0
 
     def reshape(self, axes: Sequence[Axis], pinned: Mapping[str, Any] | None = None) -> None:
         self.pinned = pinned or {}
@@ -43,6 +44,11 @@ class History:
             self._costs_read += 1
             if not math.isnan(cost):
                 self._cost, self._costs_known = self._cost + Fraction(cost), self._costs_known + 1
+                self._cheapest, self._dearest = min(self._cheapest, cost), max(self._dearest, cost)
+
+    def costs_alike(self) -> bool:
+        """Whether several trials have shown that the settings matter little to the cost."""
+        return self._costs_known >= 3 and self._dearest <= 2 * self._cheapest
 
     def spent(self, budget: float) -> float:
         """The finished trials' share of a cost budget. An unknown cost counts as an average one."""

@@ -19,6 +19,7 @@ from .. import guide
 from ..algorithms.base import Move, Shared, State
 from ..plan import Plan
 from ..problem.history import History
+from ..problem.space import Axis, Space, unseen_coordinate
 from ..problem.trial import DECIMALS, Record, Trial
 from . import candidates, starts
 from .population import Population
@@ -100,6 +101,12 @@ class TrialEngine:
             ranking = guide.rank(points, evidence, focus, parts, may_add, turn.rng)
         return _Options(moves, ranking, state.shared, anchor=state.best[state.leader])
 
+    def unseen(self, number: int, axis: Axis) -> float:
+        """The value, or the index of the choice, of a parameter that is not in the space yet."""
+        space = Space([axis])
+        point = np.array([unseen_coordinate(self._history.seed, number, axis.name)])
+        return float(space.decode(starts.cheap(point, space) if self._thrifty() else point)[0])
+
     def leaders(self) -> list[Trial]:
         """The Pareto front, or else the best trial."""
         if not self._derived_under:
@@ -116,7 +123,14 @@ class TrialEngine:
             # Without a budget of trials, the stages' lengths are no plan of the user's.
             progress, spent = max(progress if plan.budget else 0.0, share), share
         rng = np.random.default_rng([history.seed, number, 0])
-        return Turn(number, asked, asked % stage.size, stage, progress, spent, history.seed, rng)
+        particle, thrifty = asked % stage.size, self._thrifty()
+        return Turn(number, asked, particle, stage, progress, spent, thrifty, history.seed, rng)
+
+    def _thrifty(self) -> bool:
+        plan, history = self._plan, self._history
+        if not plan.guided or not plan.cost_budget:
+            return False
+        return history.spent(plan.cost_budget) < 1 and not history.costs_alike()
 
     def _read(self, size: int) -> Population:
         """Bring the swarm up to date. It is a cache, built again if the space or size changes."""

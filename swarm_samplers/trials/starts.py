@@ -4,7 +4,7 @@ import numpy as np
 
 from ..algorithms import particles
 from ..algorithms.base import Move
-from ..problem.space import reflected
+from ..problem.space import Space, reflected
 from ..problem.trial import positions_of
 from .population import Population
 from .turn import Turn
@@ -48,6 +48,14 @@ def latin_hypercube(dimension: int, turn: Turn) -> np.ndarray:
     return (stratum + turn.rng.random((1, dimension))) / size * 2 - 1
 
 
+def cheap(points: np.ndarray, space: Space) -> np.ndarray:
+    """Stepped numbers moved to the lower half of their range: fewer trees, layers or epochs."""
+    counts = np.intersect1d(space.stepped, space.numeric)
+    points = points.copy()
+    points[..., counts] = (points[..., counts] - 1) / 2
+    return points
+
+
 def _farthest(population: Population, turn: Turn) -> np.ndarray:
     """(1, axes): of some random points, the farthest from the trials (Mitchell's best candidate).
 
@@ -66,6 +74,8 @@ def move(population: Population, turn: Turn) -> Move:
     position, given = latin_hypercube(len(space), turn), population.given_start()
     if turn.number >= size and _all_alike(population):
         position = _farthest(population, turn)
+    elif turn.thrifty:
+        position = cheap(position, space)
     start = particles.start(turn.stage.algorithm, position, turn.rng)
     if given is None or turn.number >= size or turn.number % 2 == 0:
         return start

@@ -38,6 +38,71 @@ def test_cheap_trials_come_first():
     assert trials(cost_budget=4000, cost_func=size) > 1.5 * trials()
 
 
+def forest(trial):
+    """The number of trees sets the cost, and makes no difference to the loss."""
+    trial.suggest_int("trees", 1, 1000)
+    trial.suggest_categorical("kind", "abcdefgh")
+    return bowl(trial) ** 0.7
+
+
+def trees(trial):
+    return trial.params["trees"]
+
+
+def first_trials(method, count, **settings):
+    samplers = (SwarmSampler(method, seed=seed, swarm_size=10, **settings) for seed in range(8))
+    studies = [optuna.create_study(sampler=sampler) for sampler in samplers]
+    for study in studies:
+        study.optimize(forest, n_trials=count)
+    return [trial for study in studies for trial in study.trials]
+
+
+def test_starts_take_the_lower_half_of_counts_alone():
+    trials = first_trials("GuidedPSO", 3, cost_budget=1e6, cost_func=trees)
+    assert 400 < max(map(trees, trials)) <= 500
+    assert max(trial.params["kind"] for trial in trials) == "h"
+
+
+@pytest.mark.parametrize(
+    ("method", "settings"),
+    [
+        ("GuidedPSO", {}),
+        ("GuidedPSO", {"cost_budget": 1e6, "cost_func": lambda trial: 1}),
+        ("AQPSO", {"cost_budget": 1e6, "cost_func": trees}),
+    ],
+    ids=["no cost budget", "equal costs", "no guide"],
+)
+def test_other_starts_take_the_whole_range(method, settings):
+    assert max(map(trees, first_trials(method, 7, **settings))) > 800
+
+
+def trees_after(given, cost):
+    """The mean log10 of the trees in the trial that follows ten given ones."""
+
+    def objective(trial):
+        trial.suggest_int("trees", 1, 10**4, log=True)
+        return bowl(trial) ** 0.7
+
+    def proposed(seed):
+        sampler = SwarmSampler(seed=seed, cost_budget=1e9, cost_func=cost)
+        study = optuna.create_study(sampler=sampler)
+        for count in given:
+            study.enqueue_trial({"trees": int(count)})
+        study.optimize(objective, n_trials=11)
+        return trees(study.trials[-1])
+
+    return np.log10([proposed(seed) for seed in range(12)]).mean()
+
+
+def test_more_of_a_count_is_taken_to_cost_more():
+    assert trees_after([30] * 10, lambda trial: 1) > 3  # the side that is least explored
+    assert trees_after([30] * 10, lambda trial: 1 + trial.number % 2) < 1
+
+
+def test_unless_the_trials_show_otherwise():
+    assert trees_after(np.geomspace(10, 1000, 10), lambda trial: 1 / trees(trial)) > 3
+
+
 def test_equal_costs_run_the_schedules_as_a_budget_does():
     method = {"algorithm": "QPSO", "swarm_size": 5}
     by_cost = run(method, bowl, 40, cost_budget=40, cost_func=lambda trial: 1)
