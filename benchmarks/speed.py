@@ -8,6 +8,7 @@ import tracemalloc
 from functools import partial
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from swarm_samplers import minimize
 from swarm_samplers.algorithms.names import ALGORITHMS
@@ -65,7 +66,8 @@ def report(quick: bool) -> str:
     shapes = [(30, 30, 500), (1000, 100, 30)]
     least = {name: [float("inf")] * len(shapes) for name in runs}
     home = os.getcwd()
-    with tempfile.TemporaryDirectory() as folder:
+    # BLAS threads that one method wakes go on spinning, and would be charged to the next.
+    with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         os.chdir(folder)  # pyswarms writes a log file
         for _ in range(2 if quick else 12):
             for name, run in runs.items():
