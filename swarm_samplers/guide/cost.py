@@ -40,6 +40,6 @@ def predicted_log(candidates: np.ndarray, space: Space, models: Models) -> np.nd
 
 def _expected_slopes(space: Space) -> np.ndarray:
     """By axis. A stepped parameter usually counts something: trees, layers or epochs."""
-    slopes, low, high = np.zeros(len(space)), space.low[space.stepped], space.high[space.stepped]
-    slopes[space.stepped] = COUNT_POWER * np.log1p((high - low) / low.clip(1)) / 2  # from -1 to 1
+    slopes, low, high = np.zeros(len(space)), space.low[space.ordinal], space.high[space.ordinal]
+    slopes[space.ordinal] = COUNT_POWER * np.log1p((high - low) / low.clip(1)) / 2  # from -1 to 1
     return slopes

@@ -70,6 +70,7 @@ class Space:
         self.stepped = np.flatnonzero(self.step)
         self.categorical = np.flatnonzero([len(axis.choices) for axis in axes])
         self.numeric = np.flatnonzero([not axis.choices for axis in axes])
+        self.ordinal = np.flatnonzero([bool(axis.step) and not axis.choices for axis in axes])
         self._log = np.flatnonzero([axis.log for axis in axes])
         self.cells = np.full(len(axes), np.inf)
         self.cells[self.stepped] = 1 + self._steps(self.high)

@@ -33,7 +33,7 @@ def guided(plan: Plan, population: Population, state: State, turn: Turn, focus: 
     fresh = rng.uniform(-1, 1, (FRESH if focus is Focus.WIDE else 0, len(space)))
     move = algorithm.candidates(state, turn.particle, COUNT - len(fresh), rng)
     move = _legal(move, plan, population, state, turn)
-    if (ordinal := np.setdiff1d(space.stepped, space.categorical)).size:
+    if (ordinal := space.ordinal).size:
         # Moves within a cell would all be one point, so about one integer steps to its neighbour.
         shape = len(move.position), len(ordinal)
         steps = rng.choice([-WIDTH, WIDTH], shape) * (rng.random(shape) < 1 / max(len(space), 2))

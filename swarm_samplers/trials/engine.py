@@ -79,7 +79,7 @@ class TrialEngine:
         return self._record(turn, position, options, row)
 
     def _start(self, population: Population, turn: Turn) -> _Options:
-        moves, previous = starts.move(population, turn), population.previous
+        moves, previous = starts.move(population, turn, self._thrifty()), population.previous
         shared = previous.shared if previous else {}
         return _Options(moves, guide.Ranking.in_order(moves.position), shared, anchor=None)
 
@@ -123,10 +123,10 @@ class TrialEngine:
             # Without a budget of trials, the stages' lengths are no plan of the user's.
             progress, spent = max(progress if plan.budget else 0.0, share), share
         rng = np.random.default_rng([history.seed, number, 0])
-        particle, thrifty = asked % stage.size, self._thrifty()
-        return Turn(number, asked, particle, stage, progress, spent, thrifty, history.seed, rng)
+        return Turn(number, asked, asked % stage.size, stage, progress, spent, history.seed, rng)
 
     def _thrifty(self) -> bool:
+        """Whether a start should be a cheap one."""
         plan, history = self._plan, self._history
         if not plan.guided or not plan.cost_budget:
             return False

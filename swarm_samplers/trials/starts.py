@@ -50,9 +50,8 @@ def latin_hypercube(dimension: int, turn: Turn) -> np.ndarray:
 
 def cheap(points: np.ndarray, space: Space) -> np.ndarray:
     """Stepped numbers moved to the lower half of their range: fewer trees, layers or epochs."""
-    counts = np.intersect1d(space.stepped, space.numeric)
     points = points.copy()
-    points[..., counts] = (points[..., counts] - 1) / 2
+    points[..., space.ordinal] = (points[..., space.ordinal] - 1) / 2
     return points
 
 
@@ -68,13 +67,13 @@ def _farthest(population: Population, turn: Turn) -> np.ndarray:
     return points[[(np.minimum(gaps, 2 - gaps) ** 2).sum(axis=2).min(axis=1).argmax()]]
 
 
-def move(population: Population, turn: Turn) -> Move:
+def move(population: Population, turn: Turn, thrifty: bool) -> Move:
     """Every other start is drawn round the point that the user gave, each at its own scale."""
     space, size = population.space, turn.stage.size
     position, given = latin_hypercube(len(space), turn), population.given_start()
     if turn.number >= size and _all_alike(population):
         position = _farthest(population, turn)
-    elif turn.thrifty:
+    elif thrifty:
         position = cheap(position, space)
     start = particles.start(turn.stage.algorithm, position, turn.rng)
     if given is None or turn.number >= size or turn.number % 2 == 0:

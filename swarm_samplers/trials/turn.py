@@ -14,6 +14,5 @@ class Turn(NamedTuple):
     stage: Stage
     progress: float  # t / T
     spent: float | None  # the share of the cost budget, if there is one
-    thrifty: bool  # whether a start should be a cheap one
     seed: int
     rng: Generator  # follows from the seed and the number alone

@@ -50,10 +50,8 @@ def trees(trial):
 
 
 def first_trials(method, count, **settings):
-    samplers = (SwarmSampler(method, seed=seed, swarm_size=10, **settings) for seed in range(8))
-    studies = [optuna.create_study(sampler=sampler) for sampler in samplers]
-    for study in studies:
-        study.optimize(forest, n_trials=count)
+    method = {"algorithm": method, "swarm_size": 10}
+    studies = [run(method, forest, count, seed=seed, **settings) for seed in range(8)]
     return [trial for study in studies for trial in study.trials]
 
 
@@ -84,11 +82,10 @@ def trees_after(given, cost):
         return bowl(trial) ** 0.7
 
     def proposed(seed):
-        sampler = SwarmSampler(seed=seed, cost_budget=1e9, cost_func=cost)
-        study = optuna.create_study(sampler=sampler)
+        study = optuna.create_study()
         for count in given:
             study.enqueue_trial({"trees": int(count)})
-        study.optimize(objective, n_trials=11)
+        run({}, objective, 11, seed=seed, study=study, cost_budget=1e9, cost_func=cost)
         return trees(study.trials[-1])
 
     return np.log10([proposed(seed) for seed in range(12)]).mean()
