@@ -6,7 +6,6 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -111,11 +110,11 @@ def _unpacked(text: str) -> list[float]:
 
 def curves(suite: str, jobs: list[Job], workers: int) -> list[list[float]]:
     """The regret curves of jobs that share one method."""
-    from .peers import PACKAGE
+    from .peers import PACKAGE, version_of
 
     method = jobs[0].method
     if method in PACKAGE:
-        stamp, folder = version(PACKAGE[method]), PEER_RESULTS
+        stamp, folder = version_of(method), PEER_RESULTS
     else:
         stamp, folder = source_version(), OUR_RESULTS
     keyed = [(f"{method}|{stamp}|{job.task}", job.seed, job) for job in jobs]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from .peers import ONE_LEADER
 from .tasks import constrained, fronts, functions, live, realistic, tables
 
 DEFAULT = "GuidedPSO"
@@ -59,6 +60,10 @@ _ALL = [
     *(Suite(k, k, functions.VARIED, 100, 10, USUAL) for k in ("pruned", "failing", "branching")),
     Suite("started", "started", functions.VARIED, 100, 4, USUAL[:2]),
     Suite("live", "live", list(live.MODELS), 100, 8, OPTUNA),
+    Suite("selection", "live", list(live.SELECTIONS), 60, 30, [DEFAULT, "TPE", ONE_LEADER]),
+    Suite("long", "realistic", REAL, 400, 4, USUAL[:2], {"TPE": 2}),
+    Suite("long-200", "realistic", REAL, 200, 4, [DEFAULT]),
+    Suite("basins", "realistic", ["shape/basins"], 200, 40, [DEFAULT, "TPE", ONE_LEADER]),
     Suite("fronts", "fronts", fronts.NAMES, 200, 10, SEVERAL),
     Suite("pieces", "pieces", ["ZDT3"], 200, 24, USUAL[:2]),
     Suite("two-metric-tables", "two-metric-tables", tables.NAMES, 200, 5, SEVERAL),

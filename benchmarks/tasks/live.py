@@ -3,11 +3,14 @@
 import warnings
 
 from sklearn import datasets
+from sklearn.linear_model import Ridge, RidgeClassifier
 from sklearn.model_selection import KFold, cross_val_score
+from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
 from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.svm import SVR
+from sklearn.svm import SVC, SVR
+from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 
 from .base import Params, Result, Task, truth_of_best
 
@@ -52,6 +55,47 @@ def _network(trial):
     return params
 
 
+def _learners(trial):
+    """Over these ranges the kernel machine is mostly useless, and it is the best when tuned."""
+    learner = trial.suggest_categorical("learner", ["ridge", "neighbours", "tree", "kernel"])
+    if learner == "ridge":
+        params = {"alpha": trial.suggest_float("alpha", 1e-4, 1e4, log=True)}
+    elif learner == "neighbours":
+        params = {
+            "n_neighbors": trial.suggest_int("n_neighbors", 1, 100, log=True),
+            "weights": trial.suggest_categorical("weights", ["uniform", "distance"]),
+            "p": trial.suggest_int("p", 1, 2),
+        }
+    elif learner == "tree":
+        params = {
+            "max_depth": trial.suggest_int("max_depth", 1, 30, log=True),
+            "min_samples_leaf": trial.suggest_int("min_samples_leaf", 1, 100, log=True),
+            "max_features": trial.suggest_float("max_features", 0.1, 1),
+            "random_state": 0,
+        }
+    else:
+        params = {
+            "C": trial.suggest_float("C", 1e-4, 1e4, log=True),
+            "gamma": trial.suggest_float("gamma", 1e-7, 1e2, log=True),
+            "max_iter": 20_000,
+        }
+    return {"learner": learner, **params}
+
+
+def _one_of(*kinds):
+    by_name = dict(zip(["ridge", "neighbours", "tree", "kernel"], kinds, strict=True))
+    return lambda learner, **params: by_name[learner](**params)
+
+
+def _digits(return_X_y):
+    features, target = datasets.load_digits(return_X_y=return_X_y)
+    return features[::3], target[::3]
+
+
+def _friedman(return_X_y):
+    return datasets.make_friedman1(300, noise=1.0, random_state=0)
+
+
 def _lightgbm(kind):
     def build(**params):
         import lightgbm
@@ -71,12 +115,24 @@ MODELS = {
         datasets.load_breast_cancer,
     ),
 }
+_CLASSIFIER = _one_of(RidgeClassifier, KNeighborsClassifier, DecisionTreeClassifier, SVC)
+_REGRESSOR = _one_of(Ridge, KNeighborsRegressor, DecisionTreeRegressor, SVR)
+SELECTIONS = {
+    "Four classifiers, digits": (_learners, _CLASSIFIER, _digits),
+    "Four regressors, Friedman": (_learners, _REGRESSOR, _friedman),
+}
+SCORINGS = {
+    "diabetes": "neg_root_mean_squared_error",
+    "Friedman": "neg_root_mean_squared_error",
+    "cancer": "neg_log_loss",
+    "digits": lambda model, features, target: model.score(features, target) - 1,
+}
 
 
 def live(name: str, seed: int) -> Task:
-    suggest, build, load = MODELS[name]
+    suggest, build, load = (MODELS | SELECTIONS)[name]
     features, target = load(return_X_y=True)
-    scoring = "neg_root_mean_squared_error" if "diabetes" in name else "neg_log_loss"
+    scoring = SCORINGS[name.partition(", ")[2]]
     folds = KFold(3, shuffle=True, random_state=seed)
 
     def evaluate(params: Params) -> Result:

@@ -1,0 +1,54 @@
+"""HEBO as a peer on `lcbench`. It needs an old NumPy, so `make bench-hebo` runs it on its own."""
+
+import os
+import sys
+import time
+import warnings
+
+import numpy as np
+from optuna.distributions import IntDistribution
+
+from .runs import CHECKPOINTS, PEER_RESULTS, Store, packed
+from .tasks import realistic
+from .tasks.base import FIRST_REPORTING_SEED
+
+VERSION, TRIALS = "0.3.6", 100
+TASKS = realistic.of("lcbench", among=realistic.UNTUNED)
+SEEDS = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + 2)
+
+
+def _described(name: str, kind) -> dict:
+    names = ("int", "pow_int") if isinstance(kind, IntDistribution) else ("num", "pow")
+    return {"name": name, "type": names[kind.log], "lb": kind.low, "ub": kind.high}
+
+
+def _run(job: tuple[str, int]) -> dict:
+    import torch
+    from hebo.design_space.design_space import DesignSpace
+    from hebo.optimizers.hebo import HEBO
+
+    name, seed = job
+    problem, losses = realistic.problem_of(name, seed), []
+    warnings.simplefilter("ignore")
+    np.random.seed(seed)
+    torch.manual_seed(seed)
+    torch.set_num_threads(1)
+    space = DesignSpace().parse([_described(key, kind) for key, kind in problem.space.items()])
+    optimizer, start = HEBO(space, scramble_seed=seed), time.process_time()
+    for _ in range(TRIALS):
+        point = optimizer.suggest()
+        losses.append(problem.loss(point.iloc[0].to_dict()))
+        optimizer.observe(point, np.array([losses[-1:]]))
+    best = np.minimum.accumulate(losses).reshape(CHECKPOINTS, -1)[:, -1]
+    curve = [float(f"{problem.regret(loss):.5g}") for loss in best]
+    return {"curve": packed(curve), "ms": round((time.process_time() - start) / TRIALS * 1e3)}
+
+
+def results(workers: int = 1) -> list[dict]:
+    """By task and then by seed: the regret's `curve`, and the CPU `ms` of a trial."""
+    jobs = [(f"HEBO|{VERSION}|{task}", seed, (task, seed)) for task in TASKS for seed in SEEDS]
+    return Store(PEER_RESULTS / "hebo.json").results(_run, jobs, "HEBO", workers)
+
+
+if __name__ == "__main__":
+    results(int(sys.argv[1]) if sys.argv[1:] else os.cpu_count())
