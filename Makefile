@@ -2,11 +2,13 @@
 PYTHON ?= python3
 # For bench and papers: ARGS=--quick, or --help for the rest.
 ARGS ?=
+# For test-long: how long each host's generated studies go on.
+MINUTES ?= 60
 # The tests and benchmarks already use every core, so the libraries in them get one thread each.
 PYTEST = OMP_NUM_THREADS=1 $(<D)/bin/python -m pytest -q -n auto --dist worksteal
 
 .PHONY: example test test-slow lint test-postgres test-mariadb test-oldest test-pythons
-.PHONY: test-package bench papers
+.PHONY: test-package test-long bench bench-hebo papers
 
 example: .venv-examples/installed
 	.venv-examples/bin/python examples/compare.py
@@ -16,6 +18,9 @@ test: .venv-dev/installed
 
 test-slow: .venv-dev/installed
 	$(PYTEST) -m slow
+
+test-long: .venv-dev/installed
+	SWARM_SAMPLERS_MINUTES=$(MINUTES) $(PYTEST) tests/generated
 
 lint: .venv-dev/installed
 	.venv-dev/bin/ruff check .
@@ -37,12 +42,21 @@ test-package: .venv-dev/installed
 bench: .venv-bench/installed
 	.venv-bench/bin/python -m benchmarks $(ARGS)
 
+bench-hebo: .venv-hebo/installed
+	OMP_NUM_THREADS=1 .venv-hebo/bin/python -m benchmarks.hebo
+
 papers: .venv-examples/installed
 	.venv-examples/bin/python -m benchmarks.papers $(ARGS)
 
 .venv-oldest/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --editable . "optuna==4.0.0" hypothesis pytest pytest-xdist threadpoolctl
+	touch $@
+
+.venv-hebo/installed: benchmarks/hebo-requirements.txt
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet -r $<
+	$(@D)/bin/python -m pip install --quiet --no-deps "HEBO==0.3.6"
 	touch $@
 
 .venv-%/installed: pyproject.toml

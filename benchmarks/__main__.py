@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from . import cost, picture, quality, speed
-from .bench import Bench
+from . import ablations, cost, picture, quality, searches, sources, speed
+from .bench import Bench, say_missing
 from .pages import options, publish
 from .suites import SUITES
 from .tasks.base import MissingDataError
@@ -17,11 +17,15 @@ PUBLISHED = {
     "timed": quality.timed,
     "recommended": quality.recommended,
     "variants": quality.variants,
-    "ablations": quality.ablations,
+    "long-studies": searches.long_studies,
+    "choosing": searches.choosing,
+    "earlier-studies": sources.report,
+    "ablations": partial(quality.ablations, parts=ablations.PARTS),
+    "candidates": partial(quality.ablations, parts=ablations.SOURCES),
     "cost": lambda bench: cost.report(bench.quick),
     "speed": lambda bench: speed.report(bench.quick),
 }
-BY_TASK = "live", "fronts", "constrained"
+BY_TASK = "live", "selection", "fronts", "constrained"
 DETAILS = {
     name: partial(quality.by_task if name in BY_TASK else quality.overall, suite=suite)
     for name, suite in SUITES.items()
@@ -36,7 +40,7 @@ if __name__ == "__main__":
         try:
             text = sections[name](bench)
         except MissingDataError as error:
-            print(f"Skipped {name}: {error}.")
+            say_missing(str(error))
         else:
             whole = name in PUBLISHED and not asked.quick and not bench.skipped
             publish("docs/benchmarks.md", name, text, write=whole)

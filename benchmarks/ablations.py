@@ -1,18 +1,93 @@
-"""The guide's parts, each with a title, a suite on which it matters, and a number of seeds."""
+"""The guide's parts, and how to run without each.
 
-ABLATIONS = {  # by the field of `swarm_samplers.guide.Parts`
-    "model": ("the model", "tables", 3),
-    "close_turns": ("close turns", "started", 4),
-    "wide_turns": ("wide turns", "realistic", 8),
-    "gap_turns": ("gap turns", "pieces", 24),
-    "log_scale": ("the log scale", "bbob-5", 2),
-    "kernel_fit": ("fitted kernel parameters", "sparse", 4),
-    "additive": ("the additive kernel", "realistic", 8),
-    "quadratic": ("the quadratic", "bbob-5", 2),
-    "refinement": ("refining under constraints", "constrained", 10),
-    "whitening": ("whitening", "bbob-5", 2),
-    "pending": ("knowing the trials in flight", "shapes-8", 10),
-    "pruned_estimates": ("estimates for pruned trials", "pruned", 4),
-    "failure_model": ("the model of failures", "failing", 4),
-    "conditions": ("leaving out unused parameters", "branching", 4),
+This is the private door. The package keeps its parts in lists and small functions, and has no
+switches, so an ablation puts a shorter list or a plainer function in their place for a while.
+"""
+
+from contextlib import AbstractContextManager
+from typing import Any, NamedTuple
+from unittest import mock
+
+import numpy as np
+
+from swarm_samplers.algorithms import guided
+from swarm_samplers.guide import gp, models, ranking, targets, terms, window
+from swarm_samplers.problem.conditions import Conditions
+from swarm_samplers.trials import engine, kinds, scheduler
+
+
+class Ablation(NamedTuple):
+    change: tuple[Any, str, Any]  # an owner, its attribute, and the stand-in
+    suites: dict[str, int]  # on which the part matters, with the number of seeds
+
+
+def _kind(kind: type) -> tuple:
+    return kinds, "KINDS", tuple(other for other in kinds.KINDS if type(other) is not kind)
+
+
+def _term(term: terms.Term) -> tuple:
+    return terms, "TERMS", tuple(other for other in terms.TERMS if other is not term)
+
+
+def _source(name: str) -> tuple:
+    return guided, "SOURCES", {key: draw for key, draw in guided.SOURCES.items() if key != name}
+
+
+def _at_random(candidates, evidence, *_):
+    rows = evidence.rng.permutation(len(candidates))
+    return ranking.Ranking(candidates[rows], rows, {})
+
+
+def _as_the_worst(reached, step, complete):
+    return np.full(len(reached), max(trial.rank.loss for trial in complete))
+
+
+def _all_in_use(conditions, points):
+    return conditions._space.snap(points), np.ones(points.shape, bool)
+
+
+def _matern_alone(*data, **settings):
+    return gp.GaussianProcess(*data, **settings, additive=False)
+
+
+def _unfitted(model, prior):
+    return prior.mean
+
+
+PARTS = {
+    "the model": Ablation((engine, "rank", _at_random), {"tables": 3}),
+    "later searches": Ablation(
+        (scheduler, "whose_turn", lambda study, *_: study.best), {"basins": 40}
+    ),
+    "keeping to a branch": Ablation((scheduler, "MOST_BRANCHES", 0), {"selection-200": 8}),
+    "keeping clear of better searches": Ablation(_term(terms.elsewhere), {"basins": 40}),
+    "wide turns": Ablation(_kind(kinds.Wide), {"realistic": 4}),
+    "close turns": Ablation(_kind(kinds.Close), {"started": 4}),
+    "gap turns": Ablation(_kind(kinds.Gap), {"pieces": 24}),
+    "the quadratic": Ablation(_kind(kinds.Bottom), {"bbob-5": 4}),
+    "refining": Ablation((kinds, "ROUNDS", 0), {"constrained": 10}),
+    "the log scale": Ablation((targets, "on_log_scale", lambda losses: losses), {"bbob-5": 1}),
+    "fitted kernel parameters": Ablation(
+        (gp.GaussianProcess, "improved_kernel", _unfitted), {"sparse": 4}
+    ),
+    "the additive kernel": Ablation((models, "GaussianProcess", _matern_alone), {"shapes": 10}),
+    "whitening": Ablation((window.Window, "whiten", lambda _: None), {"bbob-5": 3}),
+    "knowing the trials in flight": Ablation((models, "PENDING", 0), {"shapes-8": 10}),
+    "estimates for pruned trials": Ablation(
+        (targets, "_final_losses", _as_the_worst), {"pruned": 4}
+    ),
+    "the model of failures": Ablation(_term(terms.success), {"failing": 4}),
+    "keeping clear of failures": Ablation(
+        (terms, "clear_of_failures", lambda _: None), {"failing": 10}
+    ),
+    "leaving out unused parameters": Ablation(
+        (Conditions, "canonical", _all_in_use), {"branching": 8}
+    ),
 }
+SOURCES = {
+    f"{name} moves": Ablation(_source(name), {"shapes": 10, "sparse": 4}) for name in guided.SOURCES
+}
+
+
+def without(part: str) -> AbstractContextManager:
+    return mock.patch.object(*(PARTS | SOURCES)[part].change)

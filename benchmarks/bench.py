@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -12,6 +13,11 @@ from .tasks import realistic
 from .tasks.base import FIRST_REPORTING_SEED, MissingDataError
 
 Row = TypeVar("Row")
+
+
+@cache  # so that each is said once
+def say_missing(how: str) -> None:
+    print(f"Some suites are skipped for lack of data: {how}.")
 
 
 @dataclass
@@ -26,7 +32,7 @@ class Bench:
             try:
                 realistic.check_data(suite_of(row).tasks)
             except MissingDataError as error:
-                print(f"Skipped {suite_of(row).name}: {error}.")
+                say_missing(str(error))
                 self.skipped = True
             else:
                 yield row
@@ -60,6 +66,10 @@ def half_width(values: np.ndarray) -> np.ndarray:
 
 def estimate(values: np.ndarray, digits: int = 2) -> str:
     return f"{values.mean():.{digits}f} ± {half_width(values):.{digits}f}"
+
+
+def signed(change: np.ndarray) -> str:
+    return f"{change.mean():+.2f} ± {half_width(change):.2f}"
 
 
 def paired(first: np.ndarray, second: np.ndarray) -> np.ndarray:

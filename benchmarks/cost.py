@@ -16,7 +16,7 @@ from .suites import VARIANTS
 OURS = [*VARIANTS, "GuidedPSO"]
 
 
-def _free(trial):
+def free(trial):
     return sum((trial.suggest_float(f"x{i}", -5, 5) - 1) ** 2 for i in range(10))
 
 
@@ -26,36 +26,45 @@ def _sampler(name: str, budget: int):
 
 def _started(name: str, trials: int) -> optuna.Study:
     study = optuna.create_study(sampler=_sampler(name, trials))
-    study.optimize(_free, n_trials=trials - trials // 10)
+    study.optimize(free, n_trials=trials - trials // 10)
     return study
 
 
-def _per_trial(studies: dict, trials: int, threads: int | None) -> dict[str, float]:
-    """CPU milliseconds over the last tenth: the least of five parts, the studies taking turns."""
-    least, part = dict.fromkeys(studies, float("inf")), trials // 50
+def per_trial(studies: dict, part: int, threads: int | None) -> dict[str, float]:
+    """CPU milliseconds a trial, over five parts for which the studies take turns.
+
+    It is their mean: a search's starts are cheap, so the least would flatter the guide.
+    """
+    times: dict[str, list[float]] = {name: [] for name in studies}
     with threadpool_limits(threads):
         for _ in range(5):
             for name, study in studies.items():
                 start = time.process_time()
-                study.optimize(_free, n_trials=part)
-                least[name] = min(least[name], (time.process_time() - start) / part * 1e3)
-    return least
+                study.optimize(free, n_trials=part)
+                times[name].append((time.process_time() - start) / part * 1e3)
+    return {name: sum(parts) / len(parts) for name, parts in times.items()}
+
+
+def quick_sqlite(folder: str, study: optuna.Study) -> str:
+    """The URL of a file with a copy of the study, named "cost"."""
+    url = f"sqlite:///{folder}/study.db"
+    storage = optuna.storages.RDBStorage(url, engine_kwargs={"isolation_level": "AUTOCOMMIT"})
+    with storage.engine.connect() as connection:  # only to make the copying quick
+        connection.exec_driver_sql("PRAGMA synchronous=OFF")
+        connection.exec_driver_sql("PRAGMA journal_mode=MEMORY")
+    optuna.create_study(study_name="cost", storage=storage).add_trials(study.trials)
+    return url
 
 
 def _opening(study: optuna.Study) -> float:
     """The time of a new sampler's first trial, over Optuna's time to load the study from SQLite."""
     with tempfile.TemporaryDirectory() as folder:
-        url = f"sqlite:///{folder}/study.db"
-        storage = optuna.storages.RDBStorage(url, engine_kwargs={"isolation_level": "AUTOCOMMIT"})
-        with storage.engine.connect() as connection:  # only to make the copying quick
-            connection.exec_driver_sql("PRAGMA synchronous=OFF")
-            connection.exec_driver_sql("PRAGMA journal_mode=MEMORY")
-        optuna.create_study(study_name="cost", storage=storage).add_trials(study.trials)
+        url = quick_sqlite(folder, study)
         start = time.process_time()
         opened = optuna.load_study(study_name="cost", storage=url, sampler=study.sampler)
         opened.get_trials(deepcopy=False)
         loaded = time.process_time()
-        opened.optimize(_free, n_trials=1)
+        opened.optimize(free, n_trials=1)
         return (time.process_time() - loaded) / (loaded - start)
 
 
@@ -80,7 +89,7 @@ def report(quick: bool) -> str:
     def measure(names, trials, threads):
         with threadpool_limits(1):
             studies = {name: _started(name, trials) for name in names}
-        return _per_trial(studies, trials, threads), studies
+        return per_trial(studies, trials // 50, threads), studies
 
     names = ["Random", "CMA-ES", "TPE", *OURS]
     (single, _), (threaded, _) = measure(names, few, 1), measure(names, few, None)

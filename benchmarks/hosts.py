@@ -34,8 +34,8 @@ def through_optuna(
         pruner=task.pruner,
         directions=["minimize"] * task.objectives,
     )
-    if task.start:
-        study.enqueue_trial(task.start)
+    for params in task.queued:
+        study.enqueue_trial(params)
     results: list[Result] = []
     running: deque = deque()
     while not is_over(results, budget):

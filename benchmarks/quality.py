@@ -1,14 +1,16 @@
 """Tables of search quality."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
 from scipy.stats import rankdata
 
-from .ablations import ABLATIONS
-from .bench import Bench, estimate, half_width, paired, trapped, wins
+from . import hebo
+from .bench import Bench, estimate, paired, signed, trapped, wins
 from .pages import table
-from .runs import CHECKPOINTS
+from .peers import ONE_LEADER
+from .runs import CHECKPOINTS, Job, regret_curve, unpacked
 from .suites import (
     DEFAULT,
     GUIDED,
@@ -34,6 +36,7 @@ FAMILIES = {
 }
 SUMMARY = [  # a title, a suite, our method, and the tenths of its budget
     ("**Realistic tasks, 100 trials**", "realistic", DEFAULT, 10),
+    ("After the first 20 trials", "realistic", DEFAULT, 2),
     ("After the first 30 trials", "realistic", DEFAULT, 3),
     ("Through Nevergrad", "realistic", IN_NEVERGRAD, 10),
     ("Noisy", "realistic-noisy", DEFAULT, 10),
@@ -45,6 +48,7 @@ SUMMARY = [  # a title, a suite, our method, and the tenths of its budget
     ("Shapes", "shapes", DEFAULT, 10),
     ("Tables", "tables", DEFAULT, 10),
     ("Live models", "live", DEFAULT, 10),
+    ("Live model selection, 60 trials", "selection", DEFAULT, 10),
     ("BBOB, 5-D, 200 trials", "bbob-5", DEFAULT, 10),
     ("BBOB, 10-D, 1,000 trials", "bbob-10", DEFAULT, 10),
     ("Fronts, 200 trials", "fronts", DEFAULT, 10),
@@ -62,7 +66,9 @@ def summary(bench: Bench) -> str:
         cells = [estimate(ours, digits), f"{tpe.mean():.{digits}f}"]
         cells.append("" if random is None else f"{random.mean():.{digits}f}")
         # The live models' losses have different units, so only their win rate means anything.
-        rows.append([title, ours.size, *([""] * 3 if name == "live" else cells), wins(ours, tpe)])
+        rows.append(
+            [title, ours.size, *([""] * 3 if suite.kind == "live" else cells), wins(ours, tpe)]
+        )
     return table(["Work", "Runs", "Default", "TPE", "Random", "Wins over TPE"], rows)
 
 
@@ -71,11 +77,12 @@ def families(bench: Bench) -> str:
     for title, tasks in {"All": REAL, **FAMILIES}.items():
         plain, noisy = (replace(SUITES[n], tasks=tasks) for n in ("realistic", "realistic-noisy"))
         ours, tpe, random = (bench.regrets(plain, method) for method in USUAL)
-        rows.append([title, len(ours), estimate(ours), f"{tpe.mean():.2f}", wins(ours, tpe)])
+        means = (f"{other.mean():.2f}" for other in (bench.regrets(plain, ONE_LEADER), tpe))
+        rows.append([title, len(ours), estimate(ours), *means, wins(ours, tpe)])
         rows[-1].append(wins(*(bench.regrets(noisy, method) for method in USUAL[:2])))
         rows[-1] += [trapped(ours, random), trapped(tpe, random)]
-    header = ["Family", "Tasks", "Default", "TPE", "Wins", "Wins, noisy", "Trapped", "TPE trapped"]
-    return table(header, rows)
+    header = ["Family", "Tasks", "Default", ONE_LEADER, "TPE", "Wins", "Wins, noisy"]
+    return table([*header, "Trapped", "TPE trapped"], rows)
 
 
 def specialists(bench: Bench) -> str:
@@ -89,7 +96,22 @@ def specialists(bench: Bench) -> str:
     ]:
         ours, theirs = bench.regrets(suite, DEFAULT), bench.regrets(suite, peer)
         rows.append([title, peer, theirs.shape[1], estimate(theirs), wins(ours, theirs)])
-    return table(["Work", "Peer", "Seeds", "Its regret", "Default's wins"], rows)
+    text = table(["Work", "Peer", "Seeds", "Its regret", "Default's wins"], rows)
+    return text if bench.quick else f"{text}\n\n{_beside_hebo(bench)}"
+
+
+def _beside_hebo(bench: Bench) -> str:
+    runs, suite = hebo.results(), replace(SUITES["realistic"], tasks=hebo.TASKS)
+    theirs = np.reshape([unpacked(run["curve"])[-1] for run in runs], (len(hebo.TASKS), -1))
+    ours, start = bench.regrets(suite, DEFAULT), time.process_time()
+    for name in hebo.TASKS:
+        regret_curve(Job(suite.kind, name, DEFAULT, hebo.TRIALS, hebo.SEEDS[0]))
+    our_ms = (time.process_time() - start) / len(hebo.TASKS) / hebo.TRIALS * 1e3
+    return (
+        f"On `lcbench`, HEBO ends at {estimate(theirs)} over two seeds, and the default at "
+        f"{estimate(ours)}. The default wins {wins(ours, theirs)} of the pairs. A trial takes HEBO "
+        f"{np.mean([run['ms'] for run in runs]):,.0f} ms of CPU time, and the default {our_ms:.1f}."
+    )
 
 
 def shapes(bench: Bench) -> str:
@@ -119,13 +141,13 @@ def timed(bench: Bench) -> str:
     return (
         table(["Method", "Halfway", "Wins over TPE", "At the end", "Wins over TPE"], rows)
         + "\n\nWhen all trials cost the same, `cost_budget` in place of `budget` changes the regret"
-        + f" on the realistic tasks by {_signed(equal)}."
+        + f" on the realistic tasks by {signed(equal)}."
     )
 
 
 def recommended(bench: Bench) -> str:
     curves = bench.curves(SUITES["realistic-noisy"], DEFAULT)
-    change = _signed(curves[..., CHECKPOINTS] - curves[..., CHECKPOINTS - 1])
+    change = signed(curves[..., CHECKPOINTS] - curves[..., CHECKPOINTS - 1])
     return (
         "On the noisy tasks, `recommend(study)` in place of the best-looking trial changes the "
         f"regret by {change}."
@@ -166,16 +188,11 @@ def by_task(bench: Bench, suite: Suite) -> str:
     return table(["Method", *bench.tasks(suite), "Mean rank", "Default's wins"], rows)
 
 
-def ablations(bench: Bench) -> str:
+def ablations(bench: Bench, parts: dict) -> str:
     rows = []
-    for part, (title, name, seeds) in bench.each(ABLATIONS.items(), lambda row: SUITES[row[1][1]]):
+    cases = [(part, *case) for part, (_, cases) in parts.items() for case in cases.items()]
+    for part, name, seeds in bench.each(cases, lambda row: SUITES[row[1]]):
         suite = replace(SUITES[name], seeds=seeds)
         whole, ablated = (bench.regrets(suite, m) for m in (DEFAULT, f"{DEFAULT}, without {part}"))
-        rows.append(
-            [title, name, whole.size, _signed(paired(whole, ablated)), wins(whole, ablated)]
-        )
+        rows.append([part, name, whole.size, signed(paired(whole, ablated)), wins(whole, ablated)])
     return table(["Without", "Suite", "Runs", "Change in regret", "Default's wins"], rows)
-
-
-def _signed(change: np.ndarray) -> str:
-    return f"{change.mean():+.2f} ± {half_width(change):.2f}"

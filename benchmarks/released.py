@@ -23,7 +23,8 @@ def _module():
         command = ["git", "archive", f"--prefix={NAME}/", f"{COMMIT}:swarm_samplers"]
         archive = subprocess.run(command, cwd=CACHE.parents[1], capture_output=True, check=True)
         with tempfile.TemporaryDirectory(dir=CACHE) as scratch:
-            tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(Path(scratch, COMMIT))
+            with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+                files.extractall(Path(scratch, COMMIT))
             try:
                 Path(scratch, COMMIT).rename(home)
             except OSError:  # another worker was first

@@ -101,7 +101,7 @@ def packed(curve: Sequence[float]) -> str:
     return ",".join("" if a == b else f"{b:g}" for a, b in zip([None, *curve], curve, strict=False))
 
 
-def _unpacked(text: str) -> list[float]:
+def unpacked(text: str) -> list[float]:
     curve: list[float] = []
     for value in text.split(","):
         curve.append(float(value) if value else curve[-1])
@@ -119,4 +119,4 @@ def curves(suite: str, jobs: list[Job], workers: int) -> list[list[float]]:
         stamp, folder = source_version(), OUR_RESULTS
     keyed = [(f"{method}|{stamp}|{job.task}", job.seed, job) for job in jobs]
     store = Store(folder / f"{suite}.json")
-    return list(map(_unpacked, store.results(_packed_curve, keyed, f"{suite}: {method}", workers)))
+    return list(map(unpacked, store.results(_packed_curve, keyed, f"{suite}: {method}", workers)))

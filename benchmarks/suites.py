@@ -3,12 +3,14 @@
 from dataclasses import dataclass, field
 
 from .peers import ONE_LEADER
-from .tasks import constrained, fronts, functions, live, realistic, tables
+from .tasks import constrained, earlier, fronts, functions, live, realistic, tables
 
 DEFAULT = "GuidedPSO"
 VARIANTS = ["GoldenRatioPSO", "MLDWCLPSO", "GreatDelugeMPSO", "AQPSO"]
 GUIDED = [f"{variant}, guided" for variant in VARIANTS]
 WITH_COSTS, IN_NEVERGRAD = f"{DEFAULT}, cost_budget", f"{DEFAULT}, Nevergrad"
+NO_BUDGET = f"{DEFAULT}, no budget"
+WARM = [f"{DEFAULT}, sources", f"{DEFAULT}, bests queued"]
 USUAL = [DEFAULT, "TPE", "Random"]
 OPTUNA = [*USUAL, "CMA-ES", "GP"]
 NEVERGRAD = ["Nevergrad PSO", "NGOpt"]
@@ -20,6 +22,8 @@ WITH_TIMES = realistic.of("lcbench", "rbv2_xgboost", "rbv2_super", "iaml_super",
 WITH_FLOATS = realistic.of("lcbench", "rbv2_xgboost", among=REAL)
 MODEL_SELECTION = realistic.of("rbv2_super", "iaml_super", among=REAL)
 REAL_RUNS = realistic.of("hpob", among=REAL)
+SURROGATES = [name for name in REAL if name not in REAL_RUNS]
+WITH_OTHERS = [name for name in REAL if earlier.others(name)]
 
 
 @dataclass
@@ -34,7 +38,9 @@ class Suite:
     in_flight: int = 1
 
 
-_SLOW = {"SMAC3": 2, "GP": 2, IN_NEVERGRAD: 2, WITH_COSTS: 3} | dict.fromkeys(GUIDED, 2)
+_SLOW = {"SMAC3": 2, "GP": 2, IN_NEVERGRAD: 2, WITH_COSTS: 3, ONE_LEADER: 16} | dict.fromkeys(
+    GUIDED, 2
+)
 _ALL = [
     Suite("realistic", "realistic", REAL, 100, 8, USUAL, _SLOW | dict.fromkeys(VARIANTS, 4)),
     Suite("shapes", "realistic", realistic.SHAPES, 100, 24, USUAL),
@@ -61,8 +67,14 @@ _ALL = [
     Suite("started", "started", functions.VARIED, 100, 4, USUAL[:2]),
     Suite("live", "live", list(live.MODELS), 100, 8, OPTUNA),
     Suite("selection", "live", list(live.SELECTIONS), 60, 30, [DEFAULT, "TPE", ONE_LEADER]),
-    Suite("long", "realistic", REAL, 400, 4, USUAL[:2], {"TPE": 2}),
-    Suite("long-200", "realistic", REAL, 200, 4, [DEFAULT]),
+    Suite("long", "realistic", REAL, 400, 3, [*USUAL[:2], NO_BUDGET], {"TPE": 2}),
+    Suite("long-200", "realistic", REAL, 200, 3, [DEFAULT]),
+    Suite("selection-200", "realistic", [*MODEL_SELECTION, "shape/models"], 200, 8, [DEFAULT]),
+    Suite("sources-five", "sources-five", WITH_OTHERS, 50, 4, WARM),
+    Suite("sources-pilot", "sources-pilot", SURROGATES, 20, 6, WARM),
+    Suite("sources-narrower", "sources-narrower", REAL, 20, 6, WARM),
+    Suite("sources-misleading", "sources-misleading", REAL, 100, 4, WARM[:1]),
+    Suite("sources-noisy", "sources-noisy", WITH_OTHERS, 100, 3, WARM[:1]),
     Suite("basins", "realistic", ["shape/basins"], 200, 40, [DEFAULT, "TPE", ONE_LEADER]),
     Suite("fronts", "fronts", fronts.NAMES, 200, 10, SEVERAL),
     Suite("pieces", "pieces", ["ZDT3"], 200, 24, USUAL[:2]),

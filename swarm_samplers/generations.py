@@ -89,13 +89,13 @@ class GenerationEngine:
             state.loss[self._asked] = losses
         self._asked = None
         state.improved = state.loss < state.best_loss
-        if not np.count_nonzero(state.improved):
+        if not (rows := state.improved.nonzero()[0]).size:
             return None
         contender = int(state.loss.argmin())
         leads = state.loss.item(contender) < state.best_loss.item(state.leader)
-        np.copyto(state.best, state.position, where=state.improved[:, None])
+        state.best[rows] = state.position.take(rows, axis=0)
         np.minimum(state.best_loss, state.loss, out=state.best_loss)
         if not leads:
             return None
         state.leader = contender
-        return int(losses.argmin())
+        return contender if losses is state.loss else int(losses.argmin())

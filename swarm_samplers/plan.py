@@ -5,18 +5,17 @@ import secrets
 from collections import ChainMap
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from . import _checks
 from .algorithms.base import Algorithm
 from .algorithms.names import resolve
-from .guide import Parts
 
 MAX_SWARM_SIZE = 10_000
 MAX_SEED = 2**63 - 1
 FIRST_STAGE = 100  # evaluations planned for when there is no budget
 LEAST_SIZE = 5  # by default
-GUIDED_SIZE = 10  # the least by default, from 60 moves on: the model needs a spread of first trials
+GUIDED_SIZE = 10  # the least by default, from 60 moves on: the bests give the moves their variety
 SHORT_RUN = 100  # iterations; the papers' constants were chosen for 1,000 or more
 BOUNDARIES = ("rebound", "clip", "skip", "free")
 WITHIN_THE_BOX = BOUNDARIES[:2]
@@ -42,13 +41,14 @@ class Plan:
     for_short_runs: Algorithm
     budget: int | None
     swarm_size: int | None
-    guide: Parts | None  # None without the guide
+    guided: bool
     cost_budget: float | None
     boundary: str
 
-    @property
-    def guided(self) -> bool:
-        return self.guide is not None
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "guide" in state:  # as an earlier release pickled it, perhaps along with a study
+            state["guided"] = state.pop("guide") is not None
+        vars(self).update(state)
 
     @classmethod
     def checked(
@@ -56,12 +56,11 @@ class Plan:
         algorithm: str | Algorithm,
         budget: int | None,
         swarm_size: int | None,
-        guided: bool | Parts,
+        guided: bool,
         *,
         cost_budget: float | None = None,
         boundary: str = "rebound",
     ) -> "Plan":
-        """A benchmark switches parts of the guide off by passing `Parts` as `guided`."""
         by_name, algorithm = isinstance(algorithm, str), resolve(algorithm)
         if budget is not None:
             budget = _checks.integer("budget", budget, 1)
@@ -70,11 +69,9 @@ class Plan:
             swarm_size = _checks.integer(name, swarm_size, algorithm.smallest_swarm, MAX_SWARM_SIZE)
         if cost_budget is not None:
             cost_budget = _checks.positive("cost_budget", cost_budget)
-        guide = guided if isinstance(guided, Parts) else None
-        if not guide and (_checks.flag("guided", guided) or algorithm.always_guided):
-            guide = Parts()
-        _checks.one_of("boundary", boundary, WITHIN_THE_BOX if guide else BOUNDARIES)
-        plan = cls(algorithm, algorithm, budget, swarm_size, guide, cost_budget, boundary)
+        guided = _checks.flag("guided", guided) or algorithm.always_guided
+        _checks.one_of("boundary", boundary, WITHIN_THE_BOX if guided else BOUNDARIES)
+        plan = cls(algorithm, algorithm, budget, swarm_size, guided, cost_budget, boundary)
         return plan.tuned(but=()) if by_name else plan
 
     def tuned(self, but: Collection[str]) -> "Plan":
@@ -104,6 +101,11 @@ class Plan:
         size = min(max(size, least), self.algorithm.largest_default_swarm(dimension))
         return max(size, self.algorithm.smallest_swarm)
 
+    def settings(self, number: int, dimension: int) -> dict[str, Any]:
+        """What evaluation `number` really runs with."""
+        stage = self.stage(number, dimension)
+        return {"algorithm": stage.algorithm, "swarm_size": stage.size, "boundary": self.boundary}
+
     def arguments(self) -> list[str]:
         """The settings other than the algorithm that are not at their default, for a `repr`."""
         settings = {
@@ -111,6 +113,7 @@ class Plan:
             "swarm_size": self.swarm_size,
             "guided": self.guided and not self.algorithm.always_guided,
             "cost_budget": self.cost_budget,
+            "boundary": self.boundary != "rebound" and repr(self.boundary),
         }
         return [f"{name}={value}" for name, value in settings.items() if value]
 

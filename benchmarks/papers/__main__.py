@@ -6,9 +6,11 @@ from .lab import Lab
 
 SECTIONS = {
     "golden-ratio": golden_ratio.report,
+    "unit-box": golden_ratio.on_the_unit_box,
     "schedules": schedules.report,
     "inertia": inertia.report,
     "levels": levels.report,
+    "levels-at-length": levels.at_length,
     "deluge": deluge.report,
     "quantum": quantum.report,
     "quantum-curves": quantum.curves,

@@ -1,5 +1,7 @@
 """Sun, van Wyk and Wang, table II."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from swarm_samplers import GoldenRatioPSO, StandardPSO
@@ -8,6 +10,7 @@ from ..pages import table
 from .lab import Case, Lab, checklist, compared, summary, tally
 
 FUNCTIONS = ["sphere", "rastrigin", "rosenbrock", "griewank", "ackley"]
+OURS = ["SPSO", "GR", "SPSO, 3,000 iterations"]
 PAPER = {  # the means of SPSO and of the golden ratio
     10: [(0.59, 0.014), (40.5, 29.5), (56.4, 9.0), (0.068, 0.0041), (2.32, 0.34)],
     30: [(6.95, 2.74), (234, 186), (378, 218), (0.307, 0.126), (3.51, 2.84)],
@@ -15,30 +18,53 @@ PAPER = {  # the means of SPSO and of the golden ratio
 }
 
 
-def report(lab: Lab) -> str:
-    rows, by_iterations, by_evaluations, checks = [], [], [], {}
+def _results(lab: Lab, case: Case, runs: int) -> tuple[np.ndarray, ...]:
+    """Of SPSO, of the golden ratio, and of SPSO with as many evaluations as that."""
+    longer = case._replace(iterations=3000)
+    rules = (case, StandardPSO()), (case, GoldenRatioPSO()), (longer, StandardPSO())
+    return tuple(lab.results(*rule, runs) for rule in rules)
+
+
+def _cases(lab: Lab) -> Iterator[tuple[Case, tuple[float, float]]]:
     for dimension, published in PAPER.items():
-        if lab.quick and dimension > 10:
-            continue
-        size, runs = StandardPSO().largest_default_swarm(dimension), 50 if dimension < 100 else 10
+        size = StandardPSO().largest_default_swarm(dimension)
         for name, paper in zip(FUNCTIONS, published, strict=True):
-            case = Case(name, dimension, 500, size, 1000)
-            golden, base = (
-                lab.results(case, kind(), runs) for kind in (GoldenRatioPSO, StandardPSO)
-            )
-            longer = lab.results(case._replace(iterations=3000), StandardPSO(), runs)
-            cube = np.random.default_rng(0).random((500 * size, dimension))
-            unsearched = case.losses(cube).reshape(500, size).min(axis=1).mean()
-            by_iterations.append(compared(golden, base))
-            by_evaluations.append(compared(golden, longer))
-            ours = map(summary, (base, golden, longer))
-            rows.append([case.title, *paper, f"{unsearched:.3g}", *ours])
-            if case.title == "Sphere 10":
-                text = "The golden ratio's median on Sphere 10 is below 1e-50 and below SPSO's"
-                checks[text] = np.median(golden) < min(1e-50, np.median(base))
-    header = ["Case", "Paper SPSO", "Paper GR", "No search", "SPSO", "GR", "SPSO, 3,000 iterations"]
-    verdict = (
-        f"At equal iterations the golden ratio is {tally(by_iterations)}. At equal evaluations it "
-        f"is {tally(by_evaluations)}.\n\n{checklist(checks)}"
+            if dimension == 10 or not lab.quick:
+                yield Case(name, dimension, 500, size, 1000), paper
+
+
+def _verdict(results: list[tuple[np.ndarray, ...]]) -> str:
+    by_iterations = tally([compared(golden, base) for base, golden, _ in results])
+    by_evaluations = tally([compared(golden, longer) for _, golden, longer in results])
+    return (
+        f"At equal iterations the golden ratio is {by_iterations}. At equal evaluations it is "
+        f"{by_evaluations}."
     )
+
+
+def report(lab: Lab) -> str:
+    rows, results = [], []
+    for case, paper in _cases(lab):
+        results.append(_results(lab, case, 50 if case.dimension < 100 else 10))
+        cube = np.random.default_rng(0).random((500 * case.size, case.dimension))
+        unsearched = case.losses(cube).reshape(500, case.size).min(axis=1).mean()
+        rows.append([case.title, *paper, f"{unsearched:.3g}", *map(summary, results[-1])])
+    base, golden, _ = map(np.median, results[0])
+    text = "The golden ratio's median on Sphere 10 is below 1e-50 and below SPSO's"
+    verdict = f"{_verdict(results)}\n\n{checklist({text: golden < min(1e-50, base)})}"
+    header = ["Case", "Paper SPSO", "Paper GR", "No search", *OURS]
     return f"{table(header, rows)}\n\n{lab.verdict(verdict)}"
+
+
+def on_the_unit_box(lab: Lab) -> str:
+    """On [0, 1], where an unsearched swarm matches the paper's figures, and on [-1, 1]."""
+    parts = []
+    for title, radius, shift in ("[0, 1]", 0.5, -0.5), ("[-1, 1]", 1.0, 0.0):
+        rows, results = [], []
+        for case, paper in _cases(lab):
+            boxed = case._replace(radius=radius, shift=shift)
+            results.append(_results(lab, boxed, 12 if case.dimension < 100 else 5))
+            rows.append([case.title, *paper, *map(summary, results[-1])])
+        parts += [table([f"On {title}", "Paper SPSO", "Paper GR", *OURS], rows)]
+        parts += [lab.verdict(_verdict(results))]
+    return "\n\n".join(parts)

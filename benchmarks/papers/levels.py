@@ -9,13 +9,19 @@ from swarm_samplers.algorithms.great_deluge import READINGS
 
 from ..pages import table
 from . import deluge, figures
-from .lab import CURVE_POINTS, Case, Job, Lab, compared, curve, minimized
+from .lab import CURVE_POINTS, Case, Job, Lab, compared, curve, minimized, summary, tally
 
 RUNS, ITERATIONS = 8, 1000
 CASES = [case._replace(iterations=ITERATIONS) for case in deluge.PAPER if case.dimension == 30]
 STARTS = [1.0, 0.1, 0.001]  # of the gap from a typical best first loss down to the optimum
 # Where the level would be at the end, in shares of its own height above the optimum.
 FALLS = {"0.0002": None, "to the optimum": 1.0, "4 times as fast": 4.0}
+BINDING = [
+    ("dueck", 0.1, "to the optimum"),
+    ("dueck", 0.001, "to the optimum"),
+    ("text", 1.0, "4 times as fast"),
+]
+AT_LENGTH, FULL_RUNS = ("Rosenbrock 20", "Step 30", "Ackley 20"), 30
 
 
 def with_share(job: Job) -> list[float]:
@@ -58,3 +64,24 @@ def report(lab: Lab) -> str:
             rows[-1].append(f"{'' if lab.quick else score}{np.mean(shares):.0%} below")
     text = table(["Start", "Step", *(f"`{reading}`" for reading in READINGS)], rows)
     return f"{text}\n\n{figures.draw('deluge', panels, lab.quick)}"
+
+
+def at_length(lab: Lab) -> str:
+    """Settings in which the level binds for a part of the run, at the paper's length.
+
+    The cases are three on which the paper claims a gain.
+    """
+    cases = [case for case in deluge.PAPER if case.title in AT_LENGTH][: 1 if lab.quick else None]
+    rows, verdicts = [], []
+    for case in cases:
+        plain = lab.results(case, deluge.RULES[0], FULL_RUNS)
+        rows.append([case.title, "PSO", "", summary(plain), ""])
+        for reading, start, step in BINDING:
+            rule = _rule(case, reading, start, FALLS[step])
+            results = lab.results(case, rule, FULL_RUNS, measure=with_share)
+            verdicts.append(compared(results[:, -2], plain))
+            setting, below = f"`{reading}`, {start:g}, {step}", f"{results[:, -1].mean():.0%}"
+            verdict = "" if lab.quick else verdicts[-1]
+            rows.append([case.title, setting, below, summary(results[:, -2]), verdict])
+    header = ["Case", "Reading, start, step", "Points below the level", "Result", "Against PSO"]
+    return f"{table(header, rows)}\n\n{lab.verdict(f'The level is {tally(verdicts)}.')}"

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from optuna import Study
 from optuna.distributions import BaseDistribution, FloatDistribution
 from optuna.pruners import BasePruner
 
@@ -41,8 +42,9 @@ class Task:
     pays_by_step: bool = False  # a pruned trial costs only the steps that it ran
     counts_trials: bool = True  # False if the budget is one of epochs or of time
     noisy: bool = False
-    start: Params | None = None  # is enqueued first
+    queued: Sequence[Params] = ()  # before the first trial
     allowed: Callable[[Params], bool] | None = None
+    sources: Callable[[], list[Study]] = list  # earlier studies
 
 
 def data(variable: str, name: str, how: str) -> Path:

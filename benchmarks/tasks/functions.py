@@ -59,7 +59,7 @@ def started(name: str, seed: int) -> Task:
     """5-D, in a box a hundred times too wide, with a start that is 1 off on every axis."""
     start = _problem(name, seed, 5).optimum.x + np.random.default_rng([seed, 7]).choice([-1, 1], 5)
     space = floats([(-300, 700)] * 5)
-    return replace(bbob(name, seed, 5), space=space, start=dict(zip(space, start, strict=True)))
+    return replace(bbob(name, seed, 5), space=space, queued=[dict(zip(space, start, strict=True))])
 
 
 def pruned(name: str, seed: int) -> Task:

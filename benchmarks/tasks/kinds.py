@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from . import constrained, fronts, functions, live, realistic, tables
+from . import constrained, earlier, fronts, functions, live, realistic, tables
 
 KINDS = {
     "realistic": realistic.plain,
@@ -25,4 +25,8 @@ KINDS = {
     "pieces": fronts.pieces,
     "two-metric-tables": tables.two_metric_table,
     "constrained": constrained.constrained,
+    **{
+        f"sources-{form}": partial(earlier.with_sources, form=form)
+        for form in ("five", "pilot", "narrower", "misleading", "noisy")
+    },
 }

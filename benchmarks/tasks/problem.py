@@ -37,14 +37,14 @@ class Problem:
 
     def random_points(self, count: int) -> list[Params]:
         rng = np.random.default_rng(0)
-        return [self.active(lambda _, kind: _draw(kind, rng.random())) for _ in range(count)]
+        return [self.active(lambda _, kind: value_at(kind, rng.random())) for _ in range(count)]
 
     def regret(self, loss: float) -> float:
         share = (loss - self.best) / (self.median - self.best)
         return math.log10(max(share, 10**LOWEST_REGRET))
 
 
-def _draw(distribution, share: float):
+def value_at(distribution, share: float):
     if isinstance(distribution, CategoricalDistribution):
         return distribution.choices[int(share * len(distribution.choices))]
     whole = isinstance(distribution, IntDistribution)

@@ -8,7 +8,7 @@ import optuna
 from optuna.distributions import FloatDistribution
 
 from . import real_runs, shapes, surrogates
-from .base import Params, Result, Task, truth_of_best
+from .base import MissingDataError, Params, Result, Task, truth_of_best
 from .problem import Problem
 
 NAMES = [*surrogates.NAMES, *real_runs.NAMES]
@@ -26,9 +26,15 @@ UNTUNED = [name for name in NAMES if name not in TUNED]
 
 
 def check_data(names: list[str]) -> None:
+    """The error names all that is missing, so that it is the same for every suite."""
+    missing = {}
     for family in surrogates, real_runs:
-        if not set(names).isdisjoint(family.NAMES):
+        try:
             family.location()
+        except MissingDataError as error:
+            missing[family] = str(error)
+    if any(not set(names).isdisjoint(family.NAMES) for family in missing):
+        raise MissingDataError(", and ".join(missing.values()))
 
 
 def problem_of(name: str, seed: int) -> Problem:

@@ -51,10 +51,15 @@ def _parents(condition: dict) -> dict[str, list]:
 
 
 @cache
-def surrogate(name: str) -> Problem:
+def surrogate(name: str, fidelity: float = 1.0) -> Problem:
+    """`fidelity` is the share of the epochs or of the rows."""
     family, instance = name.split("/")
     facts, (network, description, codes) = FAMILIES[family], _files(family)
     fixed = {facts["instance"]: instance, **facts["fixed"]}
+    if "epoch" in fixed:
+        fixed["epoch"] = round(fidelity * fixed["epoch"])
+    else:
+        fixed["trainsize"] *= fidelity
 
     def predict(params: Params) -> np.ndarray:
         given = fixed | params

@@ -34,11 +34,11 @@ class AQPSO(QPSO):
         _checks.number("acceleration_max", self.acceleration_max, self.acceleration_min)
         _checks.number("far_threshold", self.far_threshold, 0, 1e6)
 
-    def coefficients(self, state: State, who: Who) -> tuple[np.ndarray, np.ndarray]:
+    def pull_ratio(self, state: State, who: Who) -> np.ndarray:
         left, span = 1 - state.progress, self.acceleration_max - self.acceleration_min
         linear = self.acceleration_min + span * left  # L
         sine = self.acceleration_min + span * math.sin(left)  # S
-        loss, best = state.loss[who, None], state.best_loss[state.leader]
+        loss, best = state.loss[who, None], state.best_loss.item(state.leader)
         # Departure: the paper's ratio delta-F, multiplied out, since its denominator can be 0.
         far = np.abs(loss - best) > self.far_threshold * np.minimum(np.abs(loss), abs(best))
-        return np.where(far, linear, sine), np.where(far, sine, linear)
+        return np.where(far, linear / sine, sine / linear)

@@ -6,6 +6,7 @@ circulated code and not their paper. That reading reproduces the multi-stage ine
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.random import Generator
@@ -14,6 +15,19 @@ from .. import _checks
 from . import schedule
 from .base import Memory, Move, State, Who
 from .velocity import VelocityRule, pull
+
+
+@lru_cache(maxsize=4)
+def _probabilities(low: float, high: float, steepness: float, size: int) -> np.ndarray:
+    rise = np.expm1(steepness * np.arange(size) / (size - 1)) / np.expm1(steepness)
+    return low + (high - low) * rise
+
+
+@lru_cache(maxsize=4)
+def _successors(size: int) -> tuple[np.ndarray, np.ndarray]:
+    """(i + 1) modulo size - 1, and modulo size. A look-up is several times as quick."""
+    following = np.arange(1, 2 * size + 1)
+    return following % (size - 1), following % size
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,35 +65,37 @@ class CLPSO(VelocityRule):
         return {"exemplar": np.zeros_like(position), "stalled": due}
 
     def learning_probability(self, indices: np.ndarray, size: int) -> np.ndarray:
-        steepness = self.learning_steepness
-        share = np.expm1(steepness * indices / (size - 1)) / np.expm1(steepness)
-        return self.learning_low + (self.learning_high - self.learning_low) * share
+        shape = self.learning_low, self.learning_high, self.learning_steepness
+        return _probabilities(*shape, size).take(indices)
 
     def exemplars(self, state: State, indices: np.ndarray, rng: Generator) -> np.ndarray:
         size, dimension = state.best.shape
         own, draws = indices[:, None], rng.random((3, len(indices), dimension))
-        # Two different particles, neither of them the learner.
-        first = (draws[0] * (size - 1)).astype(int)
-        second = (first + 1 + (draws[1] * (size - 2)).astype(int)) % (size - 1)
-        first, second = (own + 1 + first) % size, (own + 1 + second) % size
-        winner = np.where(state.best_loss[first] < state.best_loss[second], first, second)
-        learns = draws[2] < self.learning_probability(own, size)
+        # Two different particles, neither of them the learner, by how far past it they come.
+        draws[0] *= size - 1
+        draws[1] *= size - 2
+        pair, (among_others, among_all) = draws[:2].astype(np.intp), _successors(size)
+        pair[1] = among_others.take(pair[0] + pair[1])
+        pair = among_all.take(pair + own)
+        losses, draw = state.best_loss.take(pair), draws[2]
         # The lowest draw is on a random axis, and that axis already learns if any does.
-        learns[np.arange(len(indices)), draws[2].argmin(axis=1)] = True
-        return np.where(learns, winner, own)
+        draw[np.arange(len(indices)), draw.argmin(axis=1)] = -1.0
+        winner = np.where(losses[0] < losses[1], pair[0], pair[1])
+        return np.where(draw < self.learning_probability(own, size), winner, own)
 
     def move(self, state: State, who: Who, rng: Generator) -> Move:
-        size, dimension = state.best.shape
-        exemplar = state.memory["exemplar"][who].astype(int)
+        dimension = state.best.shape[1]
+        exemplar = state.memory["exemplar"][who].astype(np.intp)
         stalled = state.memory["stalled"][who] + ~state.improved[who]
-        due = stalled >= self.refresh_gap
+        due = (stalled >= self.refresh_gap).nonzero()[0]
         if not self.cumulative_count:
             stalled[state.improved[who]] = 0
-        if due.any():
+        if due.size:
             exemplar[due] = self.exemplars(state, state.indices(who)[due], rng)
             stalled[due] = 0
-        position = state.position[who]
-        target = state.best.take(exemplar % size * dimension + np.arange(dimension))
+        position, flat = state.position[who], exemplar * dimension
+        flat += np.arange(dimension)
+        target = state.best.take(flat, mode="clip")  # a damaged record may name any particle
         velocity = pull(self.acceleration, target, position, rng.random(position.shape))
         velocity += schedule.weight_at(self.inertia, state.progress) * state.velocity[who]
         move = self.step(position, velocity, state.progress)

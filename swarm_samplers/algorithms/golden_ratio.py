@@ -12,6 +12,7 @@ from numpy.random import Generator
 from scipy.spatial.distance import cdist
 
 from .. import _checks
+from .._linalg import product
 from .base import UNKNOWN, Memory, Move, Shared, State, Who, joined
 from .standard import StandardPSO
 
@@ -25,7 +26,8 @@ def nearest_other(points: np.ndarray, indices: np.ndarray) -> np.ndarray:
     nearest, doubtful = np.empty_like(indices), np.arange(len(indices))
     if len(indices) * points.size > LARGE:
         nearest, doubtful = _nearest_by_products(points, indices)
-    for rows in np.split(doubtful, range(BLOCK, len(doubtful), BLOCK)):
+    for first in range(0, len(doubtful), BLOCK):
+        rows = doubtful[first : first + BLOCK]
         distance = cdist(points[indices[rows]], points, "sqeuclidean")
         distance[np.arange(len(rows)), indices[rows]] = np.inf
         nearest[rows] = distance.argmin(axis=1)
@@ -40,7 +42,7 @@ def _nearest_by_products(points: np.ndarray, indices: np.ndarray) -> tuple[np.nd
     rounding = 4 * np.finfo(np.float32).eps * (points.shape[1] + 2) * half_squares.max()
     nearest, margins = [], []
     for block in np.split(indices, range(BLOCK, len(indices), BLOCK)):
-        closeness, rows = centred[block] @ centred.T, np.arange(len(block))
+        closeness, rows = product(centred[block], centred.T), np.arange(len(block))
         closeness -= half_squares
         closeness[rows, block] = -np.inf
         nearest.append(closeness.argmax(axis=1))

@@ -72,10 +72,12 @@ class GreatDelugeMPSO(ConstrictionPSO):
         if self.up is None:
             # Departure: the level is a rank among f(p), so the loss's unit does not matter.
             held_loss = self._accept(state, slice(None), previous)[1]
-            losses = np.sort(np.where(held_loss < UNKNOWN, held_loss, state.best_loss))
+            losses = np.where(held_loss < UNKNOWN, held_loss, state.best_loss)
+            losses.sort()
             ranked = losses[int(self.quantile * (1 - state.progress) * (len(losses) - 1))]
             level = min(float(ranked), state.shared.get("level", UNKNOWN))
         elif abs(previous) < UNKNOWN:
+            # Departure: once an iteration. The pseudo-code steps it after each particle.
             level = previous - self.up
         elif self.start_level is not None:
             level = float(self.start_level)
@@ -86,8 +88,12 @@ class GreatDelugeMPSO(ConstrictionPSO):
     def _accept(self, state: State, who: Who, level: float) -> tuple[np.ndarray, np.ndarray]:
         """Which particles accept their latest point, and the loss that each then holds."""
         loss, held_loss = state.loss[who], state.memory["held_loss"][who]
-        accepts = loss < np.where(held_loss < UNKNOWN, np.maximum(held_loss, level), level)
-        return accepts, np.where(state.improved[who], UNKNOWN, np.where(accepts, loss, held_loss))
+        accepts = loss < held_loss
+        accepts &= held_loss < UNKNOWN
+        accepts |= loss < level
+        held_loss = np.where(accepts, loss, held_loss)
+        held_loss[state.improved[who]] = UNKNOWN
+        return accepts, held_loss
 
     def move(self, state: State, who: Who, rng: Generator) -> Move:
         level = state.shared.get("previous_level", -UNKNOWN)
@@ -95,8 +101,10 @@ class GreatDelugeMPSO(ConstrictionPSO):
             return self._move_with_lagging_g(state, who, level, rng)
         accepts, held_loss = self._accept(state, who, level)
         position = state.position[who]
-        held = np.where(accepts[:, None], position, state.memory["held"][who])
-        own = np.where((held_loss < UNKNOWN)[:, None], held, state.best[who])
+        own = state.best[who].copy()
+        if (holding := (held_loss < UNKNOWN).nonzero()[0]).size:  # as a rule only a few are
+            held = state.memory["held"][who].take(holding, axis=0)
+            own[holding] = np.where(accepts[holding, None], position.take(holding, axis=0), held)
         move = self.fly(state, who, position, own, rng)
         return Move(move.position, move.velocity, {"held": own, "held_loss": held_loss})
 

@@ -35,15 +35,19 @@ def rebound(position: np.ndarray, velocity: np.ndarray, before: np.ndarray, rng:
     Departure: under clipping, once the bests share a wall nothing ever pulls a particle off it. So
     a stray velocity turns back, and a coordinate that would stay on its wall at times steps off.
     """
-    on_wall = np.abs(position) >= 1.0
-    if not np.count_nonzero(on_wall):
+    # Few coordinates are on a wall, so all the work is on a list of their flat indices.
+    stray = (np.abs(position) >= 1.0).ravel().nonzero()[0]
+    if not stray.size:
         return
-    position.clip(-1.0, 1.0, out=position)
-    stuck = (position == before)[on_wall]
-    damping, leaves, distance = rng.random((3, len(stuck)))
-    velocity[on_wall] *= -damping
-    walls = on_wall.sum(axis=1)[np.nonzero(on_wall)[0]]
-    position[on_wall] *= 1 - (stuck & (leaves * walls < LEAVING)) * 10 ** (-0.3 - 2 * distance)
+    walls, draws = np.sign(position.take(stray)), rng.random(stray.size)
+    velocity.put(stray, velocity.take(stray) * (draws - 1.0))
+    stuck = (walls == before.take(stray, mode="wrap")).nonzero()[0]  # `before` may be one row
+    if stuck.size:
+        rows = stray // position.shape[1]
+        crowd = np.bincount(rows).take(rows.take(stuck))  # how many walls its particle is on
+        leaving = stuck[rng.random(stuck.size) * crowd < LEAVING]
+        walls[leaving] *= 1 - 10 ** rng.uniform(-2.3, -0.3, leaving.size)
+    position.put(stray, walls)
 
 
 def collapsed(position: np.ndarray, leader: np.ndarray) -> np.ndarray:

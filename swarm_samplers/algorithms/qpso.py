@@ -25,21 +25,26 @@ class QPSO(Algorithm):
         _checks.number("contraction_start", self.contraction_start)
         _checks.number("contraction_end", self.contraction_end)
 
-    def coefficients(self, state: State, who: Who) -> tuple[np.ndarray, np.ndarray]:
-        """c1 and c2, as columns."""
-        return np.ones((1, 1)), np.ones((1, 1))
+    def pull_ratio(self, state: State, who: Who) -> np.ndarray | float:
+        """c1 / c2, as a column. Only their ratio acts on a move."""
+        return 1.0
 
     def move(self, state: State, who: Who, rng: Generator) -> Move:
         position, leader = state.position[who], state.best[state.leader]
-        cognitive, social = self.coefficients(state, who)
-        first, second = 1 - rng.random((2, *position.shape))
-        first *= cognitive
-        share = first / (first + social * second)  # phi
-        attractor = leader + share * (state.best[who] - leader)
+        draws = rng.random((3, *position.shape))
+        first, second, side = draws[0], draws[1], draws[2]
+        second += 1e-300  # so that r1 and r2 are never both 0
+        # One draw gives the fair sign and u: its side of the middle, and how far from it it is.
+        side -= 0.5 - 2.0**-54  # which lies between two draws, so that u is never 0
+        first *= self.pull_ratio(state, who)
+        second += first
+        first /= second  # phi
+        moved = state.best[who] - leader
+        moved *= first
+        moved += leader
         start, end = self.contraction_start, self.contraction_end
-        reach = (start + (end - start) * state.progress) * np.abs(
-            state.best.mean(axis=0) - position
-        )
-        # A fair sign times ln(1/u) is a Laplace draw.
-        moved = attractor + reach * rng.laplace(size=position.shape)
-        return Move(moved, np.zeros_like(moved), {})
+        reach = np.add.reduce(state.best) / len(state.best) - position
+        reach *= start + (end - start) * state.progress
+        reach *= np.log(np.abs(side + side, out=second), out=second)
+        moved += np.copysign(reach, side, out=reach)
+        return Move(moved, np.zeros(moved.shape), {})

@@ -1,12 +1,11 @@
 """Acquisition functions. Each scores m candidates, (m,), most as logarithms so that they add.
 
-They take predictions and know nothing of the model. `gain.py` and `ranking.py` use them.
+They take predictions and know nothing of the model. `terms.py` uses them.
 """
 
 import math
 
 import numpy as np
-from scipy.spatial.distance import cdist
 from scipy.special import erfcx, log_ndtr
 
 from ..problem.front import Frame
@@ -20,11 +19,6 @@ def log_expected_improvement(mean: np.ndarray, deviation: np.ndarray, best: floa
     log_tail = np.log(np.maximum(tail, 1e-300)) - z**2 / 2
     log_body = np.log(z, out=np.full(len(z), -np.inf), where=z > 0)
     return np.log(deviation) + np.logaddexp(log_body, log_tail)
-
-
-def distance_to_nearest(points: np.ndarray, taken: np.ndarray) -> np.ndarray:
-    """The maximin criterion, which fills space and needs no model. Both are (any, axes)."""
-    return cdist(points, taken).min(axis=1)
 
 
 def log_probability_of_feasibility(mean: np.ndarray, deviation: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Predict what a trial costs: a linear trend in the log cost, and a model of what is left.
+"""A linear trend in the log of a trial's cost.
 
 A Gaussian process alone returns to the mean far from the trials, so it takes a model with ten times
 the trees for one of middling cost. The trend carries on.
@@ -6,40 +6,43 @@ the trees for one of middling cost. The trend carries on.
 
 import numpy as np
 
+from .._linalg import product
+from ..problem.conditions import Conditions
 from ..problem.space import Space
+from ..problem.trial import Trial, positions_of
 from . import targets
-from .linalg import product
-from .models import Models
+from .features import Features
 
-RIDGE = 0.5
-COUNT_POWER = 0.7  # until trials show otherwise, cost grows as this power of a stepped parameter
-
-
-def predicted_log(candidates: np.ndarray, space: Space, models: Models) -> np.ndarray:
-    """(m,), up to a constant. All 0 while the known costs are the same."""
-    window = models.window
-    costs = targets.log_costs(window.trials)
-    known = ~np.isnan(costs)
-    if not known.any() or np.ptp(costs[known]) == 0:
-        return np.zeros(len(candidates))
-    features = window.box_features_of(window.points)
-    centre = features[known].mean(axis=0)
-    features -= centre
-    slopes = np.zeros(len(centre))
-    slopes[: len(space.numeric)] = _expected_slopes(space)[space.numeric]
-
-    rows = features[known]
-    surprise = costs[known] - costs[known].mean() - rows @ slopes
-    gram = product(rows, rows.T) + RIDGE * np.eye(len(rows))
-    slopes += np.linalg.solve(gram, surprise) @ rows
-
-    left = models.fit("cost", (costs - features @ slopes)[:, None])
-    trend = (window.box_features_of(candidates) - centre) @ slopes
-    return np.asarray(trend + left.predict(window.features_of(candidates))[0][:, 0])
+# Before any trial, cost grows as this power of a stepped number, give or take 1: most count trees,
+# layers or epochs. A batch size does the opposite, and two or three trials show it.
+COUNT_POWER = 0.7
+NOISE = 0.25  # the variance of the log cost about the trend
 
 
-def _expected_slopes(space: Space) -> np.ndarray:
-    """By axis. A stepped parameter usually counts something: trees, layers or epochs."""
-    slopes, low, high = np.zeros(len(space)), space.low[space.ordinal], space.high[space.ordinal]
-    slopes[space.ordinal] = COUNT_POWER * np.log1p((high - low) / low.clip(1)) / 2  # from -1 to 1
-    return slopes
+class Trend:
+    """Bayesian linear regression. `slopes` has those of the numeric axes first."""
+
+    def __init__(self, trials: list[Trial], space: Space, conditions: Conditions) -> None:
+        self._canonical = conditions.canonical
+        self.points = positions_of(trials, len(space))
+        self.log_costs = targets.log_costs(trials)
+        self._encoding = Features(self._canonical(self.points)[0], space)
+
+        half_ranges = np.zeros(len(space))  # in the logarithm
+        low, high = space.low[space.ordinal], space.high[space.ordinal]
+        half_ranges[space.ordinal] = np.log1p((high - low) / low.clip(1)) / 2
+        half_ranges = half_ranges[self._encoding.owner]
+        self.slopes, variances = COUNT_POWER * half_ranges, np.maximum(half_ranges, 0.7) ** 2
+        if (known := ~np.isnan(self.log_costs)).any():
+            rows, costs = self._features(self.points[known]), self.log_costs[known]
+            rows -= rows.mean(axis=0)
+            gram = product(rows * variances, rows.T) + NOISE * np.eye(len(rows))
+            surprise = costs - costs.mean() - rows @ self.slopes
+            self.slopes += variances * (np.linalg.solve(gram, surprise) @ rows)
+
+    def _features(self, points: np.ndarray) -> np.ndarray:
+        return self._encoding.of(self._canonical(points)[0])
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        """(m,), up to a constant."""
+        return self._features(points) @ self.slopes

@@ -1,27 +1,29 @@
-"""What the guide is told of the study."""
+"""What the guide is told of the study, and of the search whose turn it is."""
 
 from typing import NamedTuple
 
+from numpy.random import Generator
+
 from ..problem.conditions import Conditions
 from ..problem.front import Front
-from ..problem.outcome import Tier
 from ..problem.space import Space
 from ..problem.trial import Record, Trial
 
 
 class Evidence(NamedTuple):
-    number: int  # of the trial being decided
-    progress: float  # the share of the budget spent
-    spent: float | None  # the share of the cost budget, if there is one
     space: Space
     conditions: Conditions
-    finished: list[Trial]
+    constraints: frozenset[str]
+    own: list[Trial]  # the search's finished trials. Losses are learnt from these alone.
+    known: list[Trial]  # and other searches' too, which teach failures, constraints and costs
     pending: list[Trial]
     leader: Trial  # the trial that the candidates were drawn round
-    start: Trial | None  # a point that the user gave at the start
-    front: Front  # empty with one objective
-    constraints: frozenset[str]
-    previous: Record | None  # the newest record, whose kernel parameters carry on
-
-    def constraints_bind(self) -> bool:
-        return bool(self.constraints) and any(t.rank.tier == Tier.INFEASIBLE for t in self.finished)
+    rivals: list[Trial]  # the leaders of the searches that are ahead of this one
+    front: Front  # the search's own; empty with one objective
+    previous: Record | None  # the search's newest record, whose kernel parameters carry on
+    progress: float  # of the search, from 0 to 1
+    spent: float | None  # the share of the cost budget, if there is one
+    rng: Generator
+    boldness: float = 1.6  # a weight on the predicted deviation of the loss
+    prior_mean_quantile: float = 1.0  # a place far from all trials is no worse than this of them
+    kernel_suffix: str = ""  # a turn that sees the trials at another scale keeps other kernels

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from .linalg import product
+from .._linalg import product
 
 LOG_LENGTH_LIMITS, LOG_ODDS_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-8.0, 5.0), (-16.0, 1.0)
 LOG_ODDS, ODDS_SPREAD, NOISE_SPREAD = 1.0, 1.0, 3.0  # of the prior
@@ -87,7 +87,7 @@ class GaussianProcess:
         kernel: (d + 2,), the kernel parameters.
         explored: (any, f), points that are pending or gave no target. Predictions take them to
             have come out as expected (the kriging believer), which lowers the variance there.
-        hope: The constant mean is at most this quantile of the targets.
+        prior_mean_quantile: The constant mean is at most this quantile of the targets.
         additive: If False, the kernel is the Matern one alone.
     """
 
@@ -98,7 +98,7 @@ class GaussianProcess:
         targets: np.ndarray,
         kernel: np.ndarray,
         explored: np.ndarray,
-        hope: float = 1.0,
+        prior_mean_quantile: float = 1.0,
         additive: bool = True,
     ) -> None:
         if not len(features):
@@ -117,10 +117,9 @@ class GaussianProcess:
         # mean of greatest likelihood counts a crowd once.
         plain, ones = targets.mean(axis=0), self._root.sum(axis=1)
         self._mean = plain + ones @ (self._root @ (targets - plain)) / (ones @ ones)
-        if hope < 1:
-            self._mean = np.minimum(
-                self._mean, np.sort(targets, axis=0)[int(hope * (len(ones) - 1))]
-            )
+        if prior_mean_quantile < 1:
+            row = int(prior_mean_quantile * (len(targets) - 1))
+            self._mean = np.minimum(self._mean, np.sort(targets, axis=0)[row])
         white = self._root @ (targets - self._mean)
         self._variance = np.maximum((white**2).mean(axis=0), 1e-300)
         self._weights = self._root.T @ white  # (n, k): K^-1 (y - mean)

@@ -2,45 +2,45 @@
 
 import numpy as np
 
-from ..problem.space import Space
-from .linalg import product
+from .._linalg import product
+from ..problem.trial import positions_of
+from .evidence import Evidence
 
 UNEXPLAINED = 0.02  # the share of the variance that a fit may miss and still be trusted
 REACH = 2.0  # how far a step may go, in radii of the fitted points
-SHIFTS = np.append(1e-12, np.logspace(-5, 2, 30))  # of the curvature, to shorten a step
 
 
-def bottom(
-    space: Space, leader: np.ndarray, points: np.ndarray, losses: np.ndarray, taken: np.ndarray
-) -> np.ndarray | None:
-    """The minimum of a quadratic through the best points that share the leader's categories.
+def bottom(evidence: Evidence) -> np.ndarray | None:
+    """The minimum of a quadratic through the best trials that share the leader's categories.
 
-    None if no quadratic fits, or if a point of `taken` (failed, or in flight) is already there.
+    None if no quadratic fits, or if a trial that is in flight or gave no result is already there.
     """
-    alike = np.flatnonzero((points == leader)[:, space.categorical].all(axis=1))
-    order = alike[np.argsort(losses[alike], kind="stable")]
-    gaps, losses = points[order] - leader, losses[order]
-    axes = np.flatnonzero(gaps.any(axis=0))
-    count = len(axes)
+    space, own = evidence.space, evidence.own
+    good = sorted((t for t in own if t.rank.feasible and t.repeatable), key=lambda t: t.key)[:100]
+    taken = [trial for trial in own if not trial.rank.feasible] + evidence.pending
+    points = evidence.conditions.canonical(positions_of(good + taken, len(space)))[0]
+    gaps = points - points[:1]
+    alike = np.flatnonzero(~gaps[: len(good), space.categorical].any(axis=1))
+    losses = np.array([good[row].rank.loss - good[0].rank.loss for row in alike.tolist()])
+    count = len(axes := np.flatnonzero(gaps[alike].any(axis=0)))
     for products in count * (count + 1) // 2, count:  # all of them, then only the squares
         terms = 1 + count + products
-        if not count or len(gaps) < terms + 4:
+        if not count or len(alike) < terms + 4:
             continue
         pairs = np.triu_indices(count) if products > count else np.diag_indices(count)
         used = int(1.5 * terms) + 2
-        step = _step(gaps[:used, axes], losses[:used] - losses[0], *pairs)
-        if step is not None:
-            point = leader.copy()
+        if (step := _step(gaps[np.ix_(alike[:used], axes)], losses[:used], *pairs)) is not None:
+            point = points[0].copy()
             point[axes] = (point[axes] + step).clip(-1, 1)
-            apart = np.linalg.norm(taken - point, axis=1).min(initial=np.inf)
-            return point if apart > np.linalg.norm(point - leader) / 2 else None
+            apart = np.linalg.norm(points[len(good) :] - point, axis=1).min(initial=np.inf)
+            return point if apart > np.linalg.norm(point - points[0]) / 2 else None
     return None
 
 
 def _step(
     gaps: np.ndarray, losses: np.ndarray, first: np.ndarray, second: np.ndarray
 ) -> np.ndarray | None:
-    if not losses[-1] > 0:
+    if not 0 < losses[-1] < np.inf:
         return None
     (count, dimension), unit = gaps.shape, np.sqrt((gaps**2).mean(axis=0)) + 1e-100
     x, y = gaps / unit, losses / losses[-1]
@@ -55,6 +55,7 @@ def _step(
     shape = np.linalg.cholesky(x.T @ x / count + 1e-12 * np.eye(dimension))
     values, vectors = np.linalg.eigh(shape.T @ (curvature + curvature.T) @ shape)
     slope = vectors.T @ shape.T @ fit[1 : 1 + dimension]
-    steps = -slope / (values + 1.01 * max(-values[0], 0) + SHIFTS[:, None])
+    shifts = np.append(1e-12, np.logspace(-5, 2, 30))  # of the curvature, to shorten the step
+    steps = -slope / (values + 1.01 * max(-values[0], 0) + shifts[:, None])
     within = np.linalg.norm(steps, axis=1) <= REACH * dimension**0.5
     return unit * (shape @ vectors @ steps[within.argmax() if within.any() else -1])

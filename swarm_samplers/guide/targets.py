@@ -23,10 +23,10 @@ def capped(losses: np.ndarray, unit: float) -> np.ndarray:
     return np.where(gaps > 1, 2 - 1 / np.maximum(gaps, 1), gaps)
 
 
-def on_log_scale(losses: np.ndarray, offset: float) -> np.ndarray:
-    """Capped, and on a log scale that starts `offset` median gaps below the lowest loss."""
+def on_log_scale(losses: np.ndarray) -> np.ndarray:
+    """Capped, and on a log scale that starts a median gap below the lowest loss."""
     unit = median_gap(losses[~np.isnan(losses)])
-    return np.log1p(CAP * capped(losses, CAP * unit) / offset)
+    return np.log1p(CAP * capped(losses, CAP * unit))
 
 
 class Warp:
@@ -42,11 +42,8 @@ class Warp:
         return self._low + self._unit * np.expm1(np.minimum(targets, 30))
 
 
-def losses(trials: list[Trial], estimates: bool = True) -> np.ndarray:
-    """(n, objectives): measured, estimated if pruned, or NaN if there is no telling.
-
-    Without `estimates`, a pruned trial is as bad as the worst complete one.
-    """
+def losses(trials: list[Trial]) -> np.ndarray:
+    """(n, objectives): measured, estimated if pruned, or NaN if there is no telling."""
     complete = [trial for trial in trials if trial.rank.complete]
     if not complete:  # the order of the pruned and failed trials is all there is
         order = sorted(range(len(trials)), key=lambda index: trials[index].key)
@@ -60,10 +57,7 @@ def losses(trials: list[Trial], estimates: bool = True) -> np.ndarray:
             stopped.setdefault(max(trial.outcome.curve), []).append(index)
     for step, indices in stopped.items():
         reached = np.array([trials[index].outcome.curve[step] for index in indices])
-        if estimates:
-            rows[indices, 0] = _final_losses(reached, step, complete)
-        else:
-            rows[indices, 0] = max(trial.rank.loss for trial in complete)
+        rows[indices, 0] = _final_losses(reached, step, complete)
     return rows
 
 
@@ -85,7 +79,7 @@ def constraints(trials: list[Trial], names: frozenset[str]) -> np.ndarray:
     """A column per constraint that some trial breaks, met at or below 0. NaN where unknown."""
     columns = []
     for name in sorted(names):
-        column = np.array([trial.outcome.constraints.get(name, math.nan) for trial in trials])
+        column = np.array([trial.outcome.constraint(name) for trial in trials])
         column[~(np.abs(column) < LARGEST_LOSS)] = math.nan
         if (column > 0).any():
             if not (column < 0).any():  # a violation that rests at 0 hides which side is safe

@@ -11,15 +11,16 @@ import numpy as np
 from nevergrad.optimization import base
 from nevergrad.optimization.multiobjective.hypervolume import HypervolumeIndicator
 
-from .. import guide
+from .. import _checks
 from ..algorithms.base import Algorithm
-from ..plan import Plan
+from ..guide.recommendation import fitted_best
+from ..plan import WITHIN_THE_BOX, Plan
 from ..problem.history import History
 from ..problem.outcome import Outcome, Rank
 from ..problem.trial import Record, Trial
 from ..trials import TrialEngine
-from ..trials.restrictions import Allowed, Restrictions
-from .parameters import Parameters
+from ..trials.restrictions import Allowed
+from .parameters import Parameters, check_size
 
 CLIPPED_LOSS = 5e20  # Nevergrad turns NaN, infinity and anything higher into this
 NEAR_WALL = 0.8  # of the way from the centre
@@ -34,15 +35,18 @@ class SwarmOptimizer(base.Optimizer):
         algorithm: str | Algorithm = "GuidedPSO",
         swarm_size: int | None = None,
         guided: bool = False,
+        boundary: str = "rebound",
     ) -> None:
-        plan = Plan.checked(algorithm, budget, swarm_size, guided)
+        _checks.one_of("boundary", boundary, WITHIN_THE_BOX)
+        self._plan = Plan.checked(algorithm, budget, swarm_size, guided, boundary=boundary)
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
+        check_size(self.parametrization)
         self._history = History([], seed=0)
-        self._engine = TrialEngine(plan, self._history)
+        self._engine = TrialEngine(self._plan, self._history)
         self._parameters: Parameters | None = None
         self._count = 0  # of trials, asked or not
         self._proposal: Record | None = None  # of the ask under way
-        self._start_due = True  # the initial values, where the user chose them, are tried first
+        self._proposed_any = False
         self._sigmas: Mapping[str, float] = {}  # of the ask under way, if it is that start
         self._open: dict[str, Trial] = {}
         self._best = Outcome()
@@ -57,13 +61,20 @@ class SwarmOptimizer(base.Optimizer):
         """Users seed the parametrization after construction, so nothing is drawn before its use."""
         if self._parameters is None:
             self._history.seed = int(self._rng.randint(2**31 - 1))
-            self._parameters = Parameters(self.parametrization)
-            self._history.reshape(self._parameters.axes)
+            parameters = Parameters(self.parametrization)
+            self._history.reshape(parameters.axes)
+            self._parameters = parameters
         return self._parameters
 
-    def _candidate(self, point: np.ndarray) -> ng.p.Parameter:
+    def settings(self) -> dict[str, Any]:
+        """The next ask's `algorithm`, with its constants, `swarm_size` and `boundary`."""
+        self._started()
+        return self._plan.settings(self.num_ask, len(self._history.space))
+
+    def _candidate(self, point: np.ndarray, fixed: Mapping[str, float]) -> ng.p.Parameter:
+        """`fixed` values are written as they are: rounding could make a start illegal."""
         candidate, space = self.parametrization.spawn_child(), self._history.space
-        self._started().write(candidate, space.named(space.decode(point)))
+        self._started().write(candidate, {**space.named(space.decode(point)), **fixed})
         return candidate
 
     @property
@@ -75,21 +86,29 @@ class SwarmOptimizer(base.Optimizer):
         return bool(candidate.satisfies_constraints(self.parametrization, no_tabu=True))
 
     def _internal_ask_candidate(self) -> ng.p.Parameter:
-        self._started()
+        parameters = self._started()
         if self._proposal is not None:  # Nevergrad turned the proposal down, and asks again
-            return self._candidate(self._rng.uniform(-1, 1, len(self._history.space)))
+            return self._candidate(self._rng.uniform(-1, 1, len(self._history.space)), {})
 
-        restrictions = Restrictions(allowed=self._cheap_rule() if self._constrained else None)
-        if self._start_due and (start := self._started().start):
-            self._start_due = False
-            if self._meets_cheap_constraints(self.parametrization):
-                restrictions, self._sigmas = (
-                    restrictions._replace(fixed=start),
-                    self._started().sigmas,
-                )
-        # Points that were only told are trials, but Nevergrad's budget counts asks.
-        self._proposal = self._engine.propose(self._count, restrictions, asked=self.num_ask)
-        return self._candidate(np.array(self._proposal.vectors["position"]))
+        fixed: Mapping[str, float] = {}
+        if self._start_is_due():
+            fixed, self._sigmas = parameters.initial, parameters.sigmas
+        self._proposal = self._engine.propose(
+            self._count,
+            fixed=fixed,
+            allowed=self._cheap_rule() if self._constrained else None,
+            legal=[parameters.initial],
+            asked=self.num_ask,  # points that were only told are trials, but the budget counts asks
+        )
+        return self._candidate(np.array(self._proposal.vectors["position"]), fixed)
+
+    def _start_is_due(self) -> bool:
+        """The initial value comes first if the user chose any of it, and it is legal and new."""
+        if self._proposed_any or not self._started().has_start:
+            return False
+        start = self._started().read(self.parametrization)
+        tried = any(trial.values == start for trial in self._history.trials.values())
+        return not tried and self._meets_cheap_constraints(self.parametrization)
 
     def _cheap_rule(self) -> Allowed:
         scratch = self.parametrization.spawn_child()
@@ -107,8 +126,9 @@ class SwarmOptimizer(base.Optimizer):
         candidate = super().ask()
         trial = self._new_trial(candidate, self._proposal)
         trial.given = self._sigmas if self._proposal else dict.fromkeys(trial.values, 0.0)
-        self._open[candidate.uid] = trial
         self._history.add(trial)
+        self._open[candidate.uid] = trial
+        self._proposed_any |= self._proposal is not None
         return candidate
 
     def _new_trial(self, candidate: ng.p.Parameter, record: Record | None) -> Trial:
@@ -146,7 +166,7 @@ class SwarmOptimizer(base.Optimizer):
         constraints = dict(self._violations)
         if self._constrained:
             constraints["cheap"] = float(not self._meets_cheap_constraints(candidate))
-        return Outcome(losses, constraints)
+        return Outcome(losses, constraints, unset_are_met=True)
 
     def _rank(self, outcome: Outcome) -> Rank:
         return outcome.rank(self._history.constraints)
@@ -188,7 +208,8 @@ class SwarmOptimizer(base.Optimizer):
         if self.num_objectives > 1:
             return super().recommend()
         if self._told and self._rank(self._best).feasible:
-            return self._told.get(guide.fitted_best(self._history).number, self._best_candidate)
+            best = fitted_best(self._history.finished(), self._history.space)
+            return self._told.get(best.number, self._best_candidate)
         return self._best_candidate
 
 
@@ -202,6 +223,7 @@ class ConfiguredSwarm(base.ConfiguredOptimizer):
         algorithm: A name or an instance.
         swarm_size: By default it grows with the budget and the dimension, up to the paper's.
         guided: Let the surrogate model pick among the algorithm's moves.
+        boundary: "rebound" lets a particle come off a wall again, and "clip" stops it there.
     """
 
     def __init__(
@@ -210,6 +232,8 @@ class ConfiguredSwarm(base.ConfiguredOptimizer):
         *,
         swarm_size: int | None = None,
         guided: bool = False,
+        boundary: str = "rebound",
     ) -> None:
         config = {"algorithm": algorithm, "swarm_size": swarm_size, "guided": guided}
+        config["boundary"] = boundary
         super().__init__(SwarmOptimizer, config)

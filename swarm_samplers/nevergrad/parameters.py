@@ -10,7 +10,7 @@ from nevergrad.parametrization._datalayers import BoundLayer, Exponent, Forwarda
 from nevergrad.parametrization.choice import BaseChoice
 from nevergrad.parametrization.container import Container
 
-from ..problem.space import Axis
+from ..problem.space import Axis, check_dimension
 
 REACH = 3.0  # an axis without a bound starts this many sigmas to that side of the initial value
 LARGEST = 1e100
@@ -36,27 +36,41 @@ def _bounded_layer(data: Any) -> Any:
 
 
 def _bounds(layer: Any) -> tuple[Any, Any]:
-    return layer.bounds if isinstance(layer, BoundLayer) else (None, None)
+    return _as_numbers(layer.bounds if isinstance(layer, BoundLayer) else (None, None))
+
+
+def _as_numbers(bounds: tuple[Any, Any]) -> tuple[Any, Any]:
+    """No bound is an infinite one."""
+    return -math.inf if bounds[0] is None else bounds[0], math.inf if bounds[1] is None else bounds[
+        1
+    ]
 
 
 def _on_integers(data: Any) -> bool:
     """Whether the axis can be the integers themselves. If not, Nevergrad rounds a float for us."""
-    bounded = all(bound is not None for bound in data.bounds)
+    bounded = all(np.isfinite(bound).all() for bound in _as_numbers(data.bounds))
     return bool(data.integer) and (bounded or not ForwardableOperation.filter_from(data))
 
 
-def _has_start(data: Any) -> bool:
+def _has_start(leaf: Any) -> bool:
     """Whether the user chose the initial value or its scale. Nevergrad keeps no note of that.
 
-    Left alone, the value is 0 or the middle of the bounds, and sigma a sixth of their range.
+    Left alone, the value is 0 and sigma 1, or they are the middle and a sixth of the bounds' range.
     """
-    layer = _bounded_layer(data)
-    value, (low, high) = layer._layered_get_value(), _bounds(layer)
-    if low is None or high is None:
+    if isinstance(leaf, BaseChoice):
+        has_a_middle = isinstance(leaf, ng.p.TransitionChoice)
+        return has_a_middle and bool(np.any(np.abs(_get(leaf) - (len(leaf) - 1) / 2) > 0.5))
+    layer = _bounded_layer(leaf)
+    value, (low, high), sigma = layer._layered_get_value(), _bounds(layer), leaf.sigma.value
+    if not np.isfinite(high - low).all():
         return bool(np.any(value))
+    scalar = isinstance(leaf, ng.p.Scalar)
+    sigma_is_a_sixth = scalar and np.all(high - low == 6)
+    if not (np.any(value) or np.any(sigma != 1) or sigma_is_a_sixth or isinstance(leaf, ng.p.Log)):
+        return False  # as `set_bounds` leaves it
     centred = np.all(np.abs(value - (low + high) / 2) <= 1e-9 * (high - low))
-    narrow = np.any(data.sigma.value < 0.99 * np.min(high - low) / 6)
-    told = isinstance(data, ng.p.Scalar) and not layer.uniform_sampling  # set if it has no init
+    narrow = np.any(sigma < 0.99 * np.min(high - low) / 6)
+    told = scalar and not layer.uniform_sampling  # set if it has no init
     return bool(not centred or narrow or told)
 
 
@@ -79,13 +93,23 @@ def _set(leaf: Any, values: np.ndarray) -> None:
             if operation._layer_index > layer._layer_index:
                 values = operation.backward(values)
     low, high = _bounds(layer)
-    if low is not None and high is not None:
-        # The smooth bounding methods reach a bound only at infinity.
-        smooth = getattr(layer, "_method", "") in ("arctan", "tanh", "gaussian")
-        margin = 1e-9 * (high - low) * smooth
-        values = values.clip(low + margin, high - margin)
+    # The smooth bounding methods reach a bound only at infinity.
+    smooth = getattr(layer, "_method", "") in ("arctan", "tanh", "gaussian")
+    margin = 1e-9 * (high - low) if smooth else 0.0
+    values = values.clip(low + margin, high - margin)
     del leaf.value
     layer._layered_set_value(values)
+
+
+def check_size(parametrization: ng.p.Parameter) -> None:
+    """It reads no choice's value, since that would draw from the random state."""
+    leaves = [leaf for _, leaf in _leaves(parametrization)]
+    choices = [
+        leaf._repetitions or 1 for leaf in leaves if isinstance(leaf, BaseChoice) and len(leaf) > 1
+    ]
+    check_dimension(
+        sum(choices) + sum(leaf.dimension for leaf in leaves if isinstance(leaf, ng.p.Data))
+    )
 
 
 class Parameters:
@@ -95,14 +119,17 @@ class Parameters:
         self._axes: dict[str, Axis] = {}
         self._open: dict[str, tuple[bool, bool]] = {}
         self._shapes: dict[str, tuple[int, ...]] = {}
-        self.start: dict[str, float] = {}  # the initial values that the user chose
-        self.sigmas: dict[str, float] = {}  # and the scale of each
+        self.sigmas: dict[str, float] = {}  # the scale to search round each initial value
         for path, leaf in _leaves(parametrization.copy()):
             self._shapes[path] = _get(leaf).shape
             if isinstance(leaf, BaseChoice):
                 self._add_choice(path, leaf)
             else:
                 self._add_numbers(path, leaf)
+        self.initial: dict[str, float] = {}  # on every axis, used or not
+        for path, leaf in _leaves(parametrization):
+            self.initial.update(self._spread(path, _get(leaf)))
+        self.has_start = any(_has_start(leaf) for _, leaf in _leaves(parametrization))
 
     def _names(self, path: str) -> list[str]:
         return [f"{path}[{index}]" for index in range(math.prod(self._shapes[path]))]
@@ -116,16 +143,15 @@ class Parameters:
         for name in self._names(path):
             axis = Axis.categorical(name, range(len(choice)))
             self._axes[name] = axis._replace(choices=()) if ordered else axis
+            if isinstance(choice, ng.p.TransitionChoice):  # a `Choice` begins at a random option
+                self.sigmas[name] = 0.0
 
     def _add_numbers(self, path: str, data: Any) -> None:
         integers = _on_integers(data)
-        low, high = data.bounds if integers else _bounds(_bounded_layer(data))
-        bounds = -math.inf if low is None else low, math.inf if high is None else high
+        low, high = _as_numbers(data.bounds) if integers else _bounds(_bounded_layer(data))
         sigma = data.sigma.value if data._value.shape == self._shapes[path] else 1.0
-        if _has_start(data):
-            for name, start, scale in self._spread(path, _get(data), sigma):
-                self.start[name], self.sigmas[name] = start, scale
-        for name, start, reach, *ends in self._spread(path, _get(data), REACH * sigma, *bounds):
+        self.sigmas.update(self._spread(path, sigma))
+        for name, start, reach, *ends in self._spread(path, _get(data), REACH * sigma, low, high):
             (low, high), reach = sorted(ends), max(reach, 1e-9 * abs(start), REACH * integers)
             below, above = low == -math.inf, high == math.inf
             if below or above:

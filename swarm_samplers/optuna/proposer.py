@@ -4,7 +4,6 @@ A trial's whole point is decided at its first suggestion. If the objective then 
 proposal did not expect, the rest of the point is decided again.
 """
 
-import warnings
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -15,12 +14,14 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution
 from optuna.trial import FrozenTrial
 
 from ..plan import Plan
+from ..problem.earlier import Earlier
 from ..problem.space import Space, check_dimension, same
 from ..problem.trial import Record
 from ..trials import TrialEngine
-from ..trials.restrictions import Range, Restrictions
+from ..trials.restrictions import Range
 from . import overrides, ranges, storage
 from . import record as records
+from .allowed import Allowed
 from .distributions import axis_of, handed_out, holds
 from .reader import Reader
 
@@ -36,6 +37,9 @@ class _Proposal:
     asked: set[str] = field(default_factory=set)  # names that we were asked for
     checked: int = 0  # how many of the trial's parameters have been compared with the proposal
     revisions: int = 0
+    start: int = -1  # from an earlier study
+    expected: dict[str, Any] = field(default_factory=dict)  # the whole point, for `allowed`
+    refused: bool = False  # whether no allowed point was found
 
     def number(self, name: str, distribution: BaseDistribution) -> float | None:
         """None if the name is new, or was of another kind in imported trials."""
@@ -44,11 +48,10 @@ class _Proposal:
 
 
 class Proposer:
-    def __init__(self, plan: Plan, reader: Reader) -> None:
-        self.reader, self._history, self._rule = reader, reader.history, reader.rule
-        self._engine = TrialEngine(plan, self._history)
+    def __init__(self, plan: Plan, reader: Reader, earlier: Earlier) -> None:
+        self.reader, self._history, self._allowed = reader, reader.history, reader.allowed
+        self._engine = TrialEngine(plan, self._history, earlier)
         self._proposals: dict[int, _Proposal] = {}  # of the running trials
-        self._warned = False
 
     def has(self, trial: FrozenTrial) -> bool:
         proposal = self._proposals.get(trial.number)
@@ -68,6 +71,7 @@ class Proposer:
         proposal, known = _Proposal(trial.datetime_start), self._history.trials.get(trial.number)
         if known and known.record:
             self._adopt(proposal, known.record)
+            proposal.expected = dict(_before(stored, trial.number)[1])
         else:
             self._decide(study, trial, stored, proposal, name, distribution)
         self._proposals[trial.number] = proposal
@@ -75,14 +79,18 @@ class Proposer:
     def value(
         self, study: Study, trial: FrozenTrial, name: str, distribution: BaseDistribution
     ) -> Any:
-        proposal, rule = self._proposals[trial.number], self._rule
-        if rule:
-            rule.note(name, distribution)
+        proposal, allowed = self._proposals[trial.number], self._allowed
+        if allowed:
+            allowed.note(name, distribution)
+
+        def refused(value: Any) -> bool:
+            point = {**proposal.expected, **trial.params, name: value}
+            return allowed is not None and not allowed.accepts_guess(point)
+
         value, expected = self._value(proposal, trial.number, name, distribution)
-        refused = rule is not None and not rule.allows({**trial.params, name: value})
         if len(trial.params) > proposal.checked and self._overridden(proposal, trial):
             expected = False
-        if refused and name in proposal.numbers:  # an unknown one is only drawn again, below
+        if name in proposal.numbers and not proposal.refused and refused(value):
             expected = False
         if not expected and proposal.revisions < MOST_REVISIONS:
             proposal.revisions += 1
@@ -90,20 +98,27 @@ class Proposer:
             self.reader.read(stored)
             self._decide(study, trial, stored, proposal, name, distribution)
             value, _ = self._value(proposal, trial.number, name, distribution)
-            refused = rule is not None and not rule.allows({**trial.params, name: value})
         proposal.asked.add(name)
         proposal.checked = len(trial.params) + 1
-        if rule and refused:
-            rng = np.random.default_rng([self._history.seed, trial.number, 2, len(trial.params)])
-            value, found = rule.mended(value, name, distribution, trial.params, rng)
-            if not found and not self._warned:
-                self._warned = True
-                warnings.warn(
-                    f"No value of {name!r} that `allowed` accepts was found in trial "
-                    f"{trial.number}. Such a trial runs with a point that the rule refuses.",
-                    stacklevel=2,
-                )
+        if allowed and not (proposal.refused and name in proposal.numbers) and refused(value):
+            value = self._mended(allowed, trial, name, distribution, value)
+        if allowed and proposal.expected.keys() <= {name, *trial.params}:
+            allowed.accepts(
+                {**trial.params, name: value}
+            )  # nothing is guessed, so an error is real
         return value
+
+    def _mended(
+        self, allowed: Allowed, trial: FrozenTrial, name: str, distribution: Any, value: Any
+    ) -> Any:
+        """A value that suits the rest of the proposal, or else one that suits what is settled."""
+        rng = np.random.default_rng([self._history.seed, trial.number, 2, len(trial.params)])
+        others = {**self._proposals[trial.number].expected, **trial.params}
+        others.pop(name, None)
+        found = allowed.value_beside(name, distribution, others, rng)
+        if not found and len(others) > len(trial.params):
+            found = allowed.value_beside(name, distribution, trial.params, rng)
+        return found[0] if found else value
 
     def _value(
         self, proposal: _Proposal, trial: int, name: str, distribution: BaseDistribution
@@ -111,7 +126,7 @@ class Proposer:
         """The value, and whether the proposal expected to be asked for it with such a range."""
         if (number := proposal.number(name, distribution)) is None:
             check_dimension(len(proposal.asked) + 1)
-            number = self._engine.unseen(trial, axis_of(name, distribution))
+            number = self._engine.unseen(trial, axis_of(name, distribution), proposal.start)
         expected = holds(distribution, number) and name not in proposal.imposed
         return handed_out(number, name, distribution), expected
 
@@ -147,13 +162,20 @@ class Proposer:
         settled = {key: _as_stored(trial, key, space) for key in trial.params}
         fixed = standing | queued | settled
         fixed.pop(name, None)
-        rules = self._ranges(earlier, name, distribution)
-        allowed = None
-        if self._rule:
-            self._rule.note(name, distribution)
-            allowed = self._rule.on_points(history, trial.params)
-        overlapped = bool(reader.undecided - {trial.number})
-        record = self._engine.propose(trial.number, Restrictions(fixed, rules, allowed), overlapped)
+        allowed = self._allowed
+        if allowed:
+            allowed.note(name, distribution)
+            params_at = allowed.params_at(history, fixed, trial.params)
+        record = self._engine.propose(
+            trial.number,
+            fixed=fixed,
+            ranges=self._ranges(earlier, name, distribution),
+            allowed=(lambda *point: allowed.accepts_guess(params_at(*point))) if allowed else None,
+            undecided=reader.undecided,
+        )
+        if allowed:
+            proposal.expected = params_at(*self._engine.would_run(record))
+            proposal.refused = not allowed.accepts_guess(dict(proposal.expected))
         not_ours = [key for key in trial.params if key not in proposal.asked]
         wrapped = {key for key in not_ours if not trial.distributions[key].single()}
         record = record._replace(imposed=sorted((wrapped | standing.keys()) - queued.keys()))
@@ -165,17 +187,17 @@ class Proposer:
         """The range of `name`, if narrower than its axis, and those expected of the others."""
         space = self._history.space
         others = sorted(key for key in self.reader.dependent if key in space.index and key != name)
-        rules = ranges.expected(others, earlier, space)
+        found = ranges.expected(others, earlier, space)
         if name in space.index and not isinstance(distribution, CategoricalDistribution):
             axis = space.axes[space.index[name]]
             if not axis.choices and (axis.low < distribution.low or distribution.high < axis.high):
-                rules.insert(0, ranges.known(name, distribution))
-        return rules
+                found.insert(0, ranges.known(name, distribution))
+        return found
 
     def _adopt(self, proposal: _Proposal, record: Record) -> None:
         space = self._history.space
         proposal.numbers = self._history.proposed_numbers(record)
-        proposal.imposed = set(record.imposed)
+        proposal.imposed, proposal.start = set(record.imposed), record.start
         proposal.categories = {space.names[axis] for axis in space.categorical.tolist()}
 
 

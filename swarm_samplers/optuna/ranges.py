@@ -1,19 +1,25 @@
 """Parameters whose range differs from trial to trial: the user changed it, or it is dependent."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from optuna.distributions import BaseDistribution, CategoricalDistribution
 from optuna.trial import FrozenTrial
 
-from ..problem.space import Axis, Space
+from ..problem.earlier import plain
+from ..problem.space import Axis, Space, index_of
 from ..trials.restrictions import Range
 from .distributions import axis_of
 
 MAX_ERAS = 8  # a parameter with more ranges than this has one that depends on other parameters
 LOOK_BACK = 200  # trials from which a dependent range is learnt
+SUSPECTS = (
+    24  # parameters that are examined as its parent, which keeps the cost linear in their number
+)
 
 
 @dataclass
@@ -62,9 +68,9 @@ class Eras:
     def _replacement(self) -> _Era | None:
         if len(self._eras) > MAX_ERAS or sum(era.first == era.last for era in self._eras) > 1:
             return None
-        latest = max(self._eras, key=lambda era: era.last)
-        alone = all(era.last < latest.first for era in self._eras if era is not latest)
-        return latest if alone else None
+        eras = sorted(self._eras, key=lambda era: era.first)
+        in_turn = all(before.last < after.first for before, after in pairwise(eras))
+        return eras[-1] if in_turn else None
 
     @property
     def dependent(self) -> bool:
@@ -75,6 +81,35 @@ class Eras:
         if era := self._replacement():
             return newest._replace(since=era.first)
         return (newest if newest.choices else self._hull or newest)._replace(since=self._first)
+
+
+def spanning(trials: Sequence[FrozenTrial]) -> list[Axis]:
+    """Axes that hold every range and every value of the trials, which may be of several studies."""
+    axes: dict[str, Axis] = {}
+    last: dict[str, Any] = {}
+    for trial in trials:
+        for name, kind in trial.distributions.items():
+            value = trial.params[name]
+            if kind != last.get(name):
+                last[name] = kind
+                axes[name] = _joined(axes.get(name), name, kind)
+            axis = axes[name]
+            numeric = not axis.choices and hasattr(kind, "low") and math.isfinite(value)
+            if numeric and not axis.low <= value <= axis.high:  # it was queued or fixed there
+                axes[name] = _hull(axis, Axis(name, value, value, log=value > 0))
+    return [axis for _, axis in sorted(axes.items()) if axis.low < axis.high]
+
+
+def _joined(axis: Axis | None, name: str, distribution: Any) -> Axis:
+    """A name that has been both a number and a category stays what it was first."""
+    new = axis_of(name, distribution)
+    if axis is None or bool(axis.choices) != bool(new.choices):
+        return axis or new
+    if not axis.choices:
+        return _hull(axis, new)
+    had = plain(axis.choices)
+    more = [choice for choice in new.choices if index_of(had, plain(choice)) == math.inf]
+    return Axis.categorical(name, [*axis.choices, *more])
 
 
 def known(name: str, distribution: Any) -> Range:
@@ -94,30 +129,47 @@ def expected(names: Sequence[str], earlier: Sequence[FrozenTrial], space: Space)
         return []
     trials, origin = earlier[-LOOK_BACK:], np.zeros(len(space))
     values = np.array([space.numbers(trial.params, origin) for trial in trials])
-    rules = {}
+    ranges, standard = {}, _standardised(values)
+    is_category = np.isin(np.arange(len(space)), space.categorical)
     for name in names:
         rows = [row for row, t in enumerate(trials) if hasattr(t.distributions.get(name), "low")]
         if not rows:
             continue
         asked: list[Any] = [trials[row].distributions[name] for row in rows]
         bounds = np.array([(distribution.low, distribution.high) for distribution in asked], float)
-        variation = _variation(bounds, values[rows], space.categorical)
+        # The likeliest parents are categories, and the numbers that the bounds go with most.
+        together = np.zeros((2, len(trials)))
+        together[:, rows] = _standardised(bounds).T
+        suspicion = np.where(is_category, 0.9, np.abs(together @ standard).max(axis=0))
+        suspects = np.argsort(-suspicion, kind="stable")[:SUSPECTS]
+        variation = np.full(len(space), np.inf)
+        variation[suspects] = _variation(
+            bounds, values[np.ix_(np.array(rows), suspects)], is_category[suspects]
+        )
         variation[space.index[name]] = np.inf
         parent = int(variation.argmin())
         in_time = np.abs(np.diff(bounds, axis=0)).sum()
         if in_time < variation[parent] and asked[-3:] == asked[-1:] * 3:
-            rules[name] = known(name, asked[-1])
+            ranges[name] = known(name, asked[-1])
         elif variation[parent] < np.inf:
             at, first = np.unique(values[rows, parent], return_index=True)
-            rules[name] = Range(name, space.names[parent], at, *bounds[first].T)
+            ranges[name] = Range(name, space.names[parent], at, *bounds[first].T)
 
-    def depth(rule: Range) -> int:
-        chain = {rule.name}
-        while rule.parent in rules and rule.parent not in chain:
-            chain.add((rule := rules[rule.parent]).name)
+    def depth(child: Range) -> int:
+        chain = {child.name}
+        while child.parent in ranges and child.parent not in chain:
+            chain.add((child := ranges[child.parent]).name)
         return len(chain)
 
-    return sorted(rules.values(), key=depth)
+    return sorted(ranges.values(), key=depth)
+
+
+def _standardised(values: np.ndarray) -> np.ndarray:
+    """Columns of mean 0 and length 1, whose products are correlations. A missing value is 0."""
+    known = np.isfinite(values)
+    values = np.arcsinh(np.where(known, values, 0.0))  # so that no square overflows
+    values = known * (values - values.sum(axis=0) / np.maximum(known.sum(axis=0), 1))
+    return values / (np.linalg.norm(values, axis=0) + 1e-300)
 
 
 def _variation(bounds: np.ndarray, values: np.ndarray, categorical: np.ndarray) -> np.ndarray:

@@ -1,7 +1,6 @@
 """Reads a study's stored trials into a `History`, each finished one only once."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -17,15 +16,28 @@ from ..problem.space import Axis
 from ..problem.trial import Record, Trial
 from . import overrides, storage
 from . import record as records
+from .allowed import Allowed
 from .ranges import Eras
-from .rule import Rule
+from .warn import Once
 
 CostFunc = Callable[[FrozenTrial], float]
 
 
 def seconds(trial: FrozenTrial) -> float:
-    # The clocks of two machines, or one that was set back, can make a duration negative.
-    return max(trial.duration.total_seconds(), 0.0) if trial.duration else 0.0
+    """NaN if unknown: an added trial takes no time, and a clock that was set back even less."""
+    duration = trial.duration.total_seconds() if trial.duration else 0.0
+    return duration if duration > 0 else math.nan
+
+
+def _outcome(trial: FrozenTrial, directions: Sequence[StudyDirection]) -> Outcome:
+    if trial.state == TrialState.FAIL:
+        return Outcome()
+    signs = [-1 if way == StudyDirection.MAXIMIZE else 1 for way in directions]
+    curve = {step: signs[0] * value for step, value in trial.intermediate_values.items()}
+    if trial.state == TrialState.PRUNED:
+        return Outcome((), storage.constraints(trial), curve, pruned=True)
+    losses = tuple(sign * value for sign, value in zip(signs, trial.values, strict=True))
+    return Outcome(losses, storage.constraints(trial), curve)
 
 
 class Reader:
@@ -34,20 +46,20 @@ class Reader:
         seed: int | None,
         directions: Sequence[StudyDirection],
         cost: CostFunc | None = None,
-        rule: Rule | None = None,
+        allowed: Allowed | None = None,
+        warn: Once | None = None,
     ) -> None:
         self.history = History([], fresh_seed() if seed is None else seed)
         self.unfinished: dict[int, object] = {}  # what each looked like when it was last read
         self.undecided: set[int] = set()  # running, and with no record yet
         self.dependent: set[str] = set()  # parameters whose range depends on others
         self._adopts_seed, self._seed_from = seed is None, math.inf
-        self._signs = [-1 if way == StudyDirection.MAXIMIZE else 1 for way in directions]
-        self.rule, self._cost_func, self._cursor = rule, cost, 0
+        self._directions, self._warn_once = directions, warn or Once()
+        self.allowed, self._cost_func, self._cursor = allowed, cost, 0
         self._eras: dict[str, Eras] = {}
         self._axes: dict[str, Axis] = {}
         self._standing: Mapping[str, Any] = {}
         self._landmark: FrozenTrial | None = None  # a finished trial, by which we know the study
-        self._warned: set[str] = set()
 
     def outdated(self, trials: list[FrozenTrial]) -> bool:
         """Whether the study was deleted, and another now has its id."""
@@ -109,8 +121,8 @@ class Reader:
             outcome = self._outcome(trial) if finished else Outcome()
             given = dict.fromkeys(storage.queued_values(trial), 0.0)
             seen = Trial(number, dict(trial.params), record, not finished, outcome, given)
-            if self.rule and finished and state != TrialState.FAIL:
-                seen.repeatable = self.rule.allows_stored(trial)
+            if self.allowed and finished and state != TrialState.FAIL:
+                seen.repeatable = self.allowed.accepts_guess(self.allowed.params_of(trial))
             self.history.add(seen)
         if record or finished:
             self.undecided.discard(number)
@@ -120,11 +132,6 @@ class Reader:
         if finished:
             del self.unfinished[number]
             self._landmark = trial
-
-    def _warn_once(self, topic: str, message: str) -> None:
-        if topic not in self._warned:
-            self._warned.add(topic)
-            warnings.warn(message, stacklevel=2)
 
     def _record(self, trial: FrozenTrial) -> Record | None:
         try:
@@ -139,20 +146,18 @@ class Reader:
             return None
 
     def _outcome(self, trial: FrozenTrial) -> Outcome:
-        cost = self._cost(trial)
-        if trial.state == TrialState.FAIL:
-            return Outcome(cost=cost)
-        curve = {step: self._signs[0] * value for step, value in trial.intermediate_values.items()}
-        if trial.state == TrialState.PRUNED:
-            return Outcome((), storage.constraints(trial), curve, pruned=True, cost=cost)
-        losses = tuple(sign * value for sign, value in zip(self._signs, trial.values, strict=True))
-        return Outcome(losses, storage.constraints(trial), curve, cost=cost)
-
-    def _cost(self, trial: FrozenTrial) -> float | None:
+        outcome = _outcome(trial, self._directions)
         if self._cost_func is None:
-            return None
+            return outcome
+        # A dead worker's trial may be marked as failed days later.
+        doubtful = self._cost_func is seconds and trial.state == TrialState.FAIL
+        return outcome._replace(cost=self._cost(trial, self._cost_func), doubtful_cost=doubtful)
+
+    def _cost(self, trial: FrozenTrial, cost_func: CostFunc) -> float:
+        if cost_func is seconds:
+            return seconds(trial)
         try:
-            return _checks.number("a cost", self._cost_func(trial))
+            return _checks.number("a cost", cost_func(trial))
         except Exception as error:
             self._warn_once(
                 "cost",
@@ -162,11 +167,29 @@ class Reader:
             return math.nan
 
 
-def history_of(study: Study) -> History:
-    """The trials of a study from any sampler."""
+def _trials_of(study: Study) -> list[FrozenTrial]:
     if not isinstance(study, Study):
         raise TypeError(_checks.refusal("study", "an Optuna study", study))
-    reader, trials = Reader(0, study.directions), storage.all_trials(study)
+    return storage.all_trials(study)
+
+
+def feasible_trials(study: Study) -> list[tuple[FrozenTrial, Trial]]:
+    """The complete, feasible trials of a study from any sampler, as stored and in our terms."""
+    complete = [trial for trial in _trials_of(study) if trial.state == TrialState.COMPLETE]
+    directions = study.directions
+    outcomes = [_outcome(trial, directions) for trial in complete]
+    names = {name for outcome in outcomes for name in outcome.constraints}
+    return [
+        (stored, Trial(stored.number, stored.params, None, False, outcome, rank=rank))
+        for stored, outcome in zip(complete, outcomes, strict=True)
+        if (rank := outcome.rank(names)).feasible
+    ]
+
+
+def history_of(study: Study) -> History:
+    """The trials of a study from any sampler, with their durations as costs."""
+    trials = _trials_of(study)
+    reader = Reader(0, study.directions, seconds)
     reader.read(trials)
     reader.settle(overrides.out_of_range(trials))
     return reader.history

@@ -5,9 +5,10 @@ import copy
 from optuna import Study
 from optuna.trial import FrozenTrial
 
-from .. import guide
-from . import storage
-from .reader import history_of
+from ..guide.recommendation import fitted_best
+from ..problem.history import History
+from .ranges import spanning
+from .reader import feasible_trials
 
 
 def recommend(study: Study) -> FrozenTrial:
@@ -22,10 +23,12 @@ def recommend(study: Study) -> FrozenTrial:
     >>> recommend(study) == study.best_trial
     True
     """
-    history = history_of(study)
+    pairs = feasible_trials(study)
     if (objectives := len(study.directions)) > 1:
         raise ValueError(f"study must have one objective, got {objectives}: see study.best_trials")
-    if not any(trial.rank.feasible for trial in history.finished()):
+    if not pairs:
         raise ValueError(f"study {study.study_name!r} must have a complete, feasible trial")
-    number = guide.fitted_best(history).number
-    return copy.deepcopy(next(t for t in storage.all_trials(study) if t.number == number))
+    stored = {trial.number: trial for trial, _ in pairs}
+    history = History(spanning(list(stored.values())), seed=0)  # whatever the ranges are now
+    best = fitted_best([history.place(trial) for _, trial in pairs], history.space)
+    return copy.deepcopy(stored[best.number])

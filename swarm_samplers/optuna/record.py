@@ -14,7 +14,7 @@ from ..problem.trial import Record
 from . import storage
 
 KEY = "swarm_samplers"
-FORMAT = 2
+FORMAT = 3
 # MySQL's attributes hold 65,535 bytes. A longer record is stored as pieces of its JSON text, and
 # escaping can double the length of a piece.
 LONGEST, PIECE = 65_000, 32_000
@@ -27,10 +27,13 @@ class DamagedRecordError(Exception):
 
 def write(study: Study, trial: FrozenTrial, record: Record) -> None:
     head: dict[str, Any] = {"format": FORMAT, "trial": trial.number}
-    body = record._asdict()
+    body, defaults = record._asdict(), Record._field_defaults
+    body = {key: value for key, value in body.items() if defaults.get(key, ...) != value}
     # A number takes under 30 bytes and a name's character 12, so most records need no measuring.
     numbers = len(record.axes) * (len(record.vectors) + len(record.kernels) + 1)
-    bound = 2000 + 30 * numbers + 12 * sum(map(len, chain(record.axes, record.imposed)))
+    bound = (
+        2000 + 30 * numbers + 12 * sum(map(len, chain(record.axes, record.imposed, record.branch)))
+    )
     if bound > LONGEST and len(text := json.dumps(body)) > LONGEST:
         starts = range(0, len(text), PIECE)
         for index, start in enumerate(starts):
@@ -55,8 +58,9 @@ def load(trial: FrozenTrial) -> Record | None:
         if "pieces" in stored:
             text = "".join(trial.system_attrs[f"{KEY}:{i}"] for i in range(stored["pieces"]))
             fields = json.loads(text) if zlib.crc32(text.encode()) == stored["checksum"] else {}
+        fields = {**Record._field_defaults, **fields}  # which formats 1 and 2 always have
         record = Record(*[fields[field] for field in Record._fields])
-        if version in (1, FORMAT) and _sound(record):
+        if version in (1, 2, FORMAT) and _sound(record):
             return record if stored["trial"] == trial.number else None
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         pass
@@ -78,16 +82,13 @@ def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
 def _sound(record: Record) -> bool:
     """Sums test many numbers at once: anything else raises, and NaN fails every comparison."""
     vectors, numbers = record.vectors.values(), (*record.scalars.values(), *record.shared.values())
+    counts = record.seed, record.size, record.particle, record.search, *record.branch.values()
     return (
         isinstance(record.algorithm, str)
-        and type(record.seed)
-        is type(record.size)
-        is type(record.particle)
-        is type(record.best)
-        is int
-        and 0 <= record.seed <= MAX_SEED
-        and 0 <= record.particle < record.size
-        and -1 <= record.best <= MAX_SEED
+        and all(type(count) is int and 0 <= count <= MAX_SEED for count in counts)
+        and all(type(index) is int and index >= -1 for index in (record.best, record.start))
+        and record.best <= MAX_SEED
+        and record.particle < record.size
         and isinstance(record.axes, list)
         and isinstance("".join(record.axes + record.imposed), str)
         and all(isinstance(vector, list) and len(vector) == len(record.axes) for vector in vectors)

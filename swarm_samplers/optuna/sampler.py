@@ -4,8 +4,8 @@ import math
 import os
 import threading
 import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import fields
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 from weakref import WeakKeyDictionary
 
@@ -18,19 +18,29 @@ from optuna.trial import FrozenTrial, TrialState
 from .. import _checks
 from ..algorithms import AQPSO, MLDWCLPSO, GoldenRatioPSO, GreatDelugeMPSO
 from ..algorithms.base import Algorithm
-from ..plan import Plan, checked_seed
-from . import storage
+from ..plan import WITHIN_THE_BOX, Plan, checked_seed
+from . import sources, storage
+from .allowed import Allowed, AllowedFunc
 from .proposer import Proposer
-from .reader import CostFunc, Reader, seconds
-from .rule import Allowed, Rule
+from .reader import CostFunc, Reader, history_of, seconds
+from .warn import Once
 
 ConstraintsFunc = Callable[[FrozenTrial], Sequence[float]]
+
+
+@dataclass
+class _Known:
+    """What the sampler keeps for one study."""
+
+    proposer: Proposer | None = None
+    warn: Once = field(default_factory=Once)
+    lock: threading.Lock = field(default_factory=threading.Lock)
 
 
 class _Cache:
     def __init__(self) -> None:
         self.lock = threading.Lock()
-        self.proposers: WeakKeyDictionary[BaseStorage, dict[int, Proposer]] = WeakKeyDictionary()
+        self.studies: WeakKeyDictionary[BaseStorage, dict[int, _Known]] = WeakKeyDictionary()
 
 
 class SwarmSampler(BaseSampler):
@@ -56,6 +66,9 @@ class SwarmSampler(BaseSampler):
         cost_budget: The cost that you plan for the whole study, over all workers. Like `budget` it
             sets the schedules and does not stop the study. The guide prefers cheap trials early.
         cost_func: A finished trial's cost. The default is its duration in seconds.
+        source_studies: Earlier studies, whose best trials become starts. They are read once, here.
+        boundary: For a particle that leaves its range: "rebound" puts it on the wall and lets it
+            come off again, and "clip" stops it there.
     """
 
     def __init__(
@@ -67,11 +80,16 @@ class SwarmSampler(BaseSampler):
         swarm_size: int | None = None,
         guided: bool = False,
         constraints_func: ConstraintsFunc | None = None,
-        allowed: Allowed | None = None,
+        allowed: AllowedFunc | None = None,
         cost_budget: float | None = None,
         cost_func: CostFunc | None = None,
+        source_studies: Iterable[Study] | None = None,
+        boundary: str = "rebound",
     ) -> None:
-        self._plan = Plan.checked(algorithm, budget, swarm_size, guided, cost_budget=cost_budget)
+        _checks.one_of("boundary", boundary, WITHIN_THE_BOX)
+        self._plan = Plan.checked(
+            algorithm, budget, swarm_size, guided, cost_budget=cost_budget, boundary=boundary
+        )
         self._seed = checked_seed(seed)
         self._constraints_func, self._allowed = constraints_func, allowed
         self._cost_func = cost_func
@@ -79,6 +97,11 @@ class SwarmSampler(BaseSampler):
             _checks.function(name, function)
         if cost_func is not None and cost_budget is None:
             raise ValueError(_checks.refusal("cost_budget", "given along with cost_func", None))
+        self._sources, self._earlier = sources.read(source_studies)
+        for source in self._sources:
+            if not source.parameters:
+                message = f"source study {source.name!r} has no complete, feasible trial"
+                warnings.warn(f"The {message}, and is ignored.", stacklevel=2)
         self._forget_studies()
 
     def _functions(self) -> dict[str, object]:
@@ -98,6 +121,7 @@ class SwarmSampler(BaseSampler):
         return {key: value for key, value in vars(self).items() if key != "_caches"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        self._sources, self._earlier = sources.read(None)  # an earlier release's pickle has none
         vars(self).update(state)
         self._forget_studies()
 
@@ -107,7 +131,19 @@ class SwarmSampler(BaseSampler):
             arguments.append(f"seed={self._seed}")
         arguments += self._plan.arguments()
         arguments += [f"{name}={function!r}" for name, function in self._functions().items()]
+        if self._sources:
+            arguments.append(f"source_studies=<{len(self._sources)} studies>")
         return f"{type(self).__name__}({', '.join(arguments)})"
+
+    def settings(self, study: Study) -> dict[str, Any]:
+        """The next trial's `algorithm`, with its constants, `swarm_size` and `boundary`.
+
+        >>> import optuna
+        >>> SwarmSampler("AQPSO").settings(optuna.create_study())["algorithm"].contraction_start
+        1.2
+        """
+        history = history_of(study)
+        return self._plan.settings(len(history.trials), len(history.space))
 
     def _algorithm_arguments(self) -> list[str]:
         return [repr(self._plan.algorithm)]
@@ -134,26 +170,64 @@ class SwarmSampler(BaseSampler):
         param_name: str,
         param_distribution: BaseDistribution,
     ) -> Any:
-        home, study_id = storage.identity(study)
-        cache = self._caches.get(os.getpid()) or self._caches.setdefault(os.getpid(), _Cache())
-        with cache.lock:
-            proposers = cache.proposers.setdefault(home, {})
-            proposer = proposers.get(study_id)
+        with (known := self._known(study)).lock:
+            # It is put back only if all goes well, so an interrupt never leaves half a cache.
+            proposer, known.proposer = known.proposer, None
             if proposer is None or not proposer.has(trial):
                 trials = storage.all_trials(study)
                 if proposer is None or proposer.reader.outdated(trials):
-                    proposer = proposers[study_id] = self._proposer(study)
+                    proposer = self._proposer(study, known.warn)
                 proposer.begin(study, trial, trials, param_name, param_distribution)
-            return proposer.value(study, trial, param_name, param_distribution)
+            value = proposer.value(study, trial, param_name, param_distribution)
+            known.proposer = proposer
+        return value
 
-    def _proposer(self, study: Study) -> Proposer:
+    def _known(self, study: Study) -> _Known:
+        home, study_id = storage.identity(study)
+        cache = self._caches.get(os.getpid()) or self._caches.setdefault(os.getpid(), _Cache())
+        with cache.lock:
+            studies = cache.studies.setdefault(home, {})
+            return studies.get(study_id) or studies.setdefault(study_id, _Known())
+
+    def _proposer(self, study: Study, warn: Once) -> Proposer:
         cost = (self._cost_func or seconds) if self._plan.cost_budget else None
-        rule = None if self._allowed is None else Rule(self._allowed)
-        return Proposer(self._plan, Reader(self._seed, study.directions, cost, rule))
+        allowed = None if self._allowed is None else Allowed(self._allowed)
+        reader = Reader(self._seed, study.directions, cost, allowed, warn)
+        return Proposer(self._plan, reader, self._earlier)
 
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
     ) -> None:
+        self._store_constraints(study, trial, state)
+        if self._allowed is not None and trial.params:
+            self._check_what_ran(study, trial, state, Allowed(self._allowed))
+        if self._sources and state == TrialState.COMPLETE:
+            self._check_sources(study, trial)
+
+    def _check_what_ran(
+        self, study: Study, trial: FrozenTrial, state: TrialState, allowed: Allowed
+    ) -> None:
+        with (known := self._known(study)).lock:
+            if known.proposer:  # which has seen the objects that the objective offers
+                allowed = known.proposer.reader.allowed or allowed
+            if complaint := allowed.complaint(trial, state, lambda: storage.all_trials(study)):
+                known.warn(*complaint)
+
+    def _check_sources(self, study: Study, trial: FrozenTrial) -> None:
+        with (known := self._known(study)).lock:
+            names = {
+                *trial.params,
+                *(known.proposer.reader.history.space.names if known.proposer else ()),
+            }
+            for index, (name, parameters) in enumerate(self._sources):
+                if parameters and parameters.isdisjoint(names):
+                    known.warn(
+                        f"source {index}",
+                        f"The source study {name!r} has no parameter in common with this study so "
+                        "far, and is ignored unless one appears.",
+                    )
+
+    def _store_constraints(self, study: Study, trial: FrozenTrial, state: TrialState) -> None:
         if self._constraints_func is None or state == TrialState.FAIL:
             return
         try:
@@ -183,16 +257,19 @@ class _NamedSampler(SwarmSampler):
         swarm_size: int | None = None,
         guided: bool = False,
         constraints_func: ConstraintsFunc | None = None,
-        allowed: Allowed | None = None,
+        allowed: AllowedFunc | None = None,
         cost_budget: float | None = None,
         cost_func: CostFunc | None = None,
+        source_studies: Iterable[Study] | None = None,
+        boundary: str = "rebound",
         **constants: Any,
     ) -> None:
-        known = [field.name for field in fields(self._kind)]
+        known = [constant.name for constant in fields(self._kind)]
         if unknown := constants.keys() - known:
             raise TypeError(
                 f"{type(self).__name__} has no argument {min(unknown)!r}. It takes seed, budget, "
                 f"swarm_size, guided, constraints_func, allowed, cost_budget, cost_func, "
+                "source_studies, boundary, "
                 f"{', '.join(known)}"
             )
         super().__init__(
@@ -205,6 +282,8 @@ class _NamedSampler(SwarmSampler):
             allowed=allowed,
             cost_budget=cost_budget,
             cost_func=cost_func,
+            source_studies=source_studies,
+            boundary=boundary,
         )
         self._plan, self._constants = (
             self._plan.tuned(but=constants),

@@ -62,6 +62,14 @@ class Conditions:
                 return used
             used[rows, children[rules]] = False
 
+    def top_parent(self) -> int | None:
+        """Of the parents that every trial uses, the one that decides the most axes."""
+        if not self._any_unused:
+            return None
+        parents, _, children = self._learnt()
+        tops = sorted(set(parents.tolist()) - set(children.tolist()))
+        return max(tops, key=lambda top: len(set(children[parents == top].tolist())), default=None)
+
     def _learnt(self) -> _Rules:
         if self._waiting or self._rules is None:
             for trial in self._waiting:

@@ -52,7 +52,10 @@ class Frame(NamedTuple):
 
 
 class Front:
-    """The feasible trials that no other dominates. Of equal ones the earliest stays."""
+    """The feasible trials that no other dominates. Of equal ones the earliest stays.
+
+    With one objective it is empty.
+    """
 
     def __init__(self) -> None:
         self.trials: dict[int, Trial] = {}
@@ -60,6 +63,8 @@ class Front:
         self.losses = np.empty((0, 0))
 
     def add(self, trial: Trial) -> None:
+        if len(trial.outcome.losses) < 2 or not (trial.rank.feasible and trial.repeatable):
+            return
         new = losses_of([trial])
         old = self.losses.reshape(-1, new.shape[1])
         covers, covered = (old <= new).all(axis=1), (old >= new).all(axis=1)

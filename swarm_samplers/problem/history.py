@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .outcome import FAILURE
+from .outcome import FAILURE, Outcome
 from .space import Axis, Space, same, unseen_coordinate
 from .trial import Record, Trial
+
+CREDIBLE = 10  # times the dearest trial: a failed one that lasted longer was not running all along
 
 
 class History:
@@ -26,7 +28,8 @@ class History:
         self._unread: dict[int, Trial] = {}
         self._cost = Fraction()  # exact, so that the order of adding does not matter
         self._costs_read = self._costs_known = 0
-        self._cheapest, self._dearest = math.inf, 0.0
+        self._dearest = 0.0
+        self._doubtful: list[Outcome] = []
 
     def reshape(self, axes: Sequence[Axis], pinned: Mapping[str, Any] | None = None) -> None:
         self.pinned = pinned or {}
@@ -40,19 +43,24 @@ class History:
             self.trials[trial.number] = trial
         if trial.outcome.losses and trial.outcome.constraints:
             self.constraints = self.constraints.union(trial.outcome.constraints)
-        if (cost := trial.outcome.cost) is not None:
+        if trial.outcome.doubtful_cost:
+            self._doubtful.append(trial.outcome)
+        elif (cost := trial.outcome.cost) is not None:
             self._costs_read += 1
             if not math.isnan(cost):
                 self._cost, self._costs_known = self._cost + Fraction(cost), self._costs_known + 1
-                self._cheapest, self._dearest = min(self._cheapest, cost), max(self._dearest, cost)
+                self._dearest = max(self._dearest, cost)
 
-    def costs_alike(self) -> bool:
-        """Whether several trials have shown that the settings matter little to the cost."""
-        return self._costs_known >= 3 and self._dearest <= 2 * self._cheapest
+    def cost_of(self, outcome: Outcome) -> float:
+        """An unknown cost counts as an average one, and so does a doubtful one far above all."""
+        cost = math.nan if outcome.cost is None else outcome.cost
+        credible = cost <= CREDIBLE * self._dearest
+        return cost if credible else float(self._cost / max(self._costs_known, 1))
 
     def spent(self, budget: float) -> float:
-        """The finished trials' share of a cost budget. An unknown cost counts as an average one."""
+        """The finished trials' share of a cost budget."""
         total = self._cost * self._costs_read / max(self._costs_known, 1)
+        total += Fraction(math.fsum(map(self.cost_of, self._doubtful)))
         return float(min(total / Fraction(budget), Fraction(2)))
 
     @property

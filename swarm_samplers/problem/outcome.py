@@ -54,6 +54,11 @@ class Outcome(NamedTuple):
     curve: Mapping[int, float] = {}  # losses reported on the way, by step
     pruned: bool = False
     cost: float | None = None  # None if costs are not read, and NaN if this one is unknown
+    doubtful_cost: bool = False  # it may include a time in which nothing ran
+    unset_are_met: bool = False  # Nevergrad's callers may tell only the constraints that are broken
+
+    def constraint(self, name: str) -> float:
+        return self.constraints.get(name, 0.0 if self.unset_are_met else math.nan)
 
     def rank(self, required: Set[str]) -> Rank:
         """`required` names the study's constraints. One that is missing or NaN is not met."""
@@ -67,7 +72,7 @@ class Outcome(NamedTuple):
         if not self.losses or not all(loss < math.inf for loss in self.losses):
             return FAILURE
         loss = bounded(self.losses[0])
-        if not required <= self.constraints.keys():
+        if not (self.unset_are_met or required <= self.constraints.keys()):
             return Rank(Tier.INFEASIBLE, math.inf, loss=loss)
         if violation := math.fsum(max(bounded(value), 0) for value in values):
             return Rank(Tier.INFEASIBLE, violation, loss=loss)

@@ -127,6 +127,26 @@ class Space:
             return points
         return np.where(self.continuous, points, self.encode(self.decode(points)))
 
+    def places(self, point: np.ndarray) -> np.ndarray:
+        """Which of its values each stepped axis has, counting from 0."""
+        places = np.zeros(len(self), int)
+        places[self.stepped] = self._steps(self.decode(point))
+        return places
+
+    def with_places(self, points: np.ndarray, places: Mapping[str, int]) -> np.ndarray:
+        """The points, with the named axes moved to those of their values."""
+        if not places:
+            return points
+        wanted = np.array([places.get(name, np.nan) for name in self.names])
+        chosen = (wanted < self.cells) & ~self.continuous
+        values = self.low + np.where(chosen, wanted, 0) * self.step
+        return np.where(chosen, self.encode(values), points)
+
+    def has_places(self, point: np.ndarray, places: Mapping[str, int]) -> bool:
+        return not places or bool(
+            (self.places(point) == self.places(self.with_places(point, places))).all()
+        )
+
     def gaps(self, points: np.ndarray, centre: np.ndarray) -> np.ndarray:
         """From a snapped `centre` to snapped points, by axis. Another choice is 1 away."""
         gaps = points - centre

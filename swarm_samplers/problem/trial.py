@@ -25,6 +25,9 @@ class Record(NamedTuple):
     shared: dict[str, float]  # the swarm's memory
     kernels: dict[str, list[float]]  # for each of the guide's models: by axis, then two numbers
     imposed: list[str]  # parameters that were taken to be set by someone else
+    search: int = 0  # which of the study's searches had the turn
+    branch: dict[str, int] = {}  # noqa: RUF012  the branch that it keeps to: a choice's place
+    start: int = -1  # which of the starts from earlier studies it took, or -1
 
     def on_axes(self, stored: Sequence[float], names: list[str], default: np.ndarray) -> np.ndarray:
         """Numbers stored by axis, on the axes `names`, with `default` on those that are new."""
@@ -58,6 +61,15 @@ class Trial:
     used: np.ndarray | None = None  # (axes,): which of them the trial used; None if all
     inside: bool = True  # False if its values are out of the present ranges
     rank: Rank = FAILURE
+
+    @property
+    def search(self) -> int:
+        return self.record.search if self.record else 0
+
+    @property
+    def counts(self) -> bool:
+        """Whether it says anything of the present space."""
+        return self.inside and (self.used is None or bool(self.used.any()))
 
     @property
     def key(self) -> tuple[Rank, int]:

@@ -7,55 +7,40 @@ import numpy as np
 from numpy.random import Generator
 
 from ..algorithms import particles
-from ..algorithms.base import WIDTH, Move, State, joined
-from ..guide import Focus
-from ..plan import Plan
+from ..algorithms.base import WIDTH, Move, State
 from ..problem.space import Space
-from ..problem.trial import Trial, positions_of
+from ..problem.trial import Trial
 from . import starts
-from .population import Population, loss_for_rules
+from .population import loss_for_rules
 from .turn import Turn
 
-COUNT = 300  # with the guide
-FRESH = 40  # of those, on a wide turn: new starts anywhere in the box
+YOUNG = 25  # trials, before which a search has no place that is worth a close look
+COUNT = 120  # with the guide, and twice that once the search is no longer young
 FROM_LEADER, FROM_OWN_BEST = 0.5, 0.3  # of a category; the rest come from any particle's best
 
 
-def plain(plan: Plan, population: Population, state: State, turn: Turn) -> Move:
+def one(turn: Turn, state: State) -> Move:
     move = turn.stage.algorithm.move(state, slice(turn.particle, turn.particle + 1), turn.rng)
-    return _legal(move, plan, population, state, turn)
+    return _legal(move, turn, state)
 
 
-def guided(plan: Plan, population: Population, state: State, turn: Turn, focus: Focus) -> Move:
-    algorithm, space, rng = turn.stage.algorithm, population.space, turn.rng
-    if focus is Focus.GAP:
-        return particles.start(algorithm, _across_the_front(population, state, rng), rng)
-    fresh = rng.uniform(-1, 1, (FRESH if focus is Focus.WIDE else 0, len(space)))
-    move = algorithm.candidates(state, turn.particle, COUNT - len(fresh), rng)
-    move = _legal(move, plan, population, state, turn)
+def many(turn: Turn, state: State) -> Move:
+    space, rng = turn.search.space, turn.rng
+    count = COUNT if turn.age < YOUNG else 2 * COUNT
+    move = _legal(turn.stage.algorithm.candidates(state, turn.particle, count, rng), turn, state)
     if (ordinal := space.ordinal).size:
         # Moves within a cell would all be one point, so about one integer steps to its neighbour.
         shape = len(move.position), len(ordinal)
         steps = rng.choice([-WIDTH, WIDTH], shape) * (rng.random(shape) < 1 / max(len(space), 2))
         stepped = move.position[:, ordinal] + steps / space.cells[ordinal]
         move.position[:, ordinal] = stepped.clip(-1, 1)
-    return joined([move, particles.start(algorithm, fresh, rng)]) if len(fresh) else move
+    return move
 
 
-def _across_the_front(population: Population, state: State, rng: Generator) -> np.ndarray:
-    """The leader with one float drawn anew, most often one on which the front's trials differ."""
-    space = population.space
-    front = [trial for _, trial in sorted(population.front.trials.items())]
-    weights = (positions_of(front, len(space)).var(axis=0) + 1e-12) * space.continuous
-    points = np.tile(state.best[state.leader], (FRESH, 1))
-    points[:, rng.choice(len(space), p=weights / weights.sum())] = rng.uniform(-1, 1, FRESH)
-    return points
-
-
-def round_the_leader(state: State, neighbours: list[Trial], particle: int) -> State:
+def round_the_leader(turn: Turn, state: State, neighbours: list[Trial]) -> State:
     """A swarm at the leader's own scale: its `neighbours`, itself first, stand in for the bests.
 
-    Departure: the particle sets out from the leader, as if it had come from the nearest of them.
+    Departure: the particle sets out from the leader, as if it had come from the first of them.
     """
     leader, trials = state.best[state.leader], list(islice(cycle(neighbours), len(state.best)))
     best = np.array(
@@ -63,22 +48,35 @@ def round_the_leader(state: State, neighbours: list[Trial], particle: int) -> St
     )
     best_loss = np.array([loss_for_rules(trial.rank) for trial in trials])
     position, velocity = state.position.copy(), state.velocity.copy()
-    position[particle], velocity[particle] = best[0], best[0] - best[1 % len(best)]
+    position[turn.particle], velocity[turn.particle] = best[0], best[0] - best[1 % len(best)]
     return replace(
         state, position=position, velocity=velocity, best=best, best_loss=best_loss, leader=0
     )
 
 
-def _legal(move: Move, plan: Plan, population: Population, state: State, turn: Turn) -> Move:
-    """The moves inside the box, and with their categories drawn."""
-    algorithm, space, particle, rng = (
-        turn.stage.algorithm,
-        population.space,
-        turn.particle,
-        turn.rng,
+def at_the_leaders_scale(turn: Turn, state: State) -> State:
+    """For a swarm with no guide, whose far particles would take long to close in on a given start.
+
+    Departure: stand-ins for the bests are drawn round the leader, as far off as the best trials
+    lie. Those trials themselves soon lie along one line, and the swarm would stop.
+    """
+    trials = sorted((t for t in turn.search.at_hand() if t.repeatable), key=lambda trial: trial.key)
+    state = round_the_leader(turn, state, trials[: len(state.best)])
+    best, numeric = state.best, turn.search.space.numeric
+    scale = np.median(np.sqrt(((best - best[0])[:, numeric] ** 2).mean(axis=1)))
+    best[1:, numeric] = best[0, numeric] + scale * turn.rng.normal(
+        size=(len(best) - 1, len(numeric))
     )
+    state.velocity[turn.particle] = best[0] - best[-1]
+    return state
+
+
+def _legal(move: Move, turn: Turn, state: State) -> Move:
+    """The moves inside the box, and with their categories drawn."""
+    algorithm, search, particle, rng = turn.stage.algorithm, turn.search, turn.particle, turn.rng
+    space = search.space
     position, velocity = move.position.copy(), move.velocity.copy()  # not the state's own arrays
-    if plan.boundary == "clip" or not algorithm.flies(state):
+    if turn.plan.boundary == "clip" or not algorithm.flies(state):
         particles.clip(position, velocity)
     else:
         particles.rebound(position, velocity, state.position[particle], rng)
@@ -87,9 +85,9 @@ def _legal(move: Move, plan: Plan, population: Population, state: State, turn: T
         axes = axes[~state.two_valued[axes]]
     if axes.size:
         position[:, axes] = _inherit(state, particle, axes, len(position), rng)
-    known = population.latest[particle] or population.bests[particle]
+    known = search.latest[particle] or search.bests[particle]
     if known and (new := _new_axes(known, space)).any():
-        position[:, new] = starts.latin_hypercube(len(space), turn)[:, new]
+        position[:, new] = starts.latin_hypercube(turn, turn.stage.size)[:, new]
     return Move(position, velocity, move.memory)
 
 

@@ -1,9 +1,10 @@
-"""The swarm's state as a function of the trials. The order of adding them does not matter.
+"""One search's swarm, as a function of its trials. The order of adding them does not matter.
 
 A particle is where its latest record put it, and its best is its lowest (rank, trial number).
 """
 
 import math
+from bisect import insort
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,6 @@ from numpy.random import Generator
 
 from ..algorithms import particles
 from ..algorithms.base import UNKNOWN, Algorithm, State
-from ..problem.conditions import Conditions
 from ..problem.front import Front, directions
 from ..problem.outcome import LARGEST_LOSS, Rank, Tier, bounded
 from ..problem.space import Space
@@ -40,20 +40,33 @@ def loss_for_rules(rank: Rank) -> float:
     return (1 + rank.tier + within) * LARGEST_LOSS
 
 
+class Recent:
+    """The finished trials of the highest numbers, in their order."""
+
+    def __init__(self, size: int = RECENT) -> None:
+        self.size = size
+        self.trials: list[Trial] = []
+
+    def add(self, trial: Trial) -> None:
+        insort(self.trials, trial, key=lambda other: other.number)
+        del self.trials[: -self.size]
+
+
 class Population:
-    def __init__(self, algorithm: Algorithm, size: int, space: Space) -> None:
+    def __init__(
+        self, algorithm: Algorithm, size: int, space: Space, index: int, branch: dict[str, int]
+    ) -> None:
         self.size, self.space, self._algorithm = size, space, algorithm
+        self.index, self.branch = index, branch  # as in a record
         self.latest: list[Trial | None] = [None] * size  # by particle
         self.bests: list[Trial | None] = [None] * size
         self.leader: Trial | None = None
         self.worst: Rank | None = None  # of the finished trials
         self._newest: Trial | None = None  # of those with a record by this algorithm
-        self.pending: dict[int, Trial] = {}
-        self.counted = 0  # finished trials that lie within the box
+        self.finished = self.proposed = 0  # trials that count, and those of them with a record
         self.front = Front()
-        self.conditions = Conditions(space)
-        self._recent: dict[int, Trial] = {}  # by trial number modulo RECENT
-        self._given: dict[int, Trial] = {}  # the trials of the first swarm that the user chose
+        self.recent = Recent(max(RECENT, 12 * size))
+        self._gains: list[Trial] = []  # each was the best until the next
         self._axis_bests: dict[int, Trial] = {}  # the best trial that used each axis
         self._full_best: Trial | None = None  # and the best that used them all
         self._state = particles.blank_state(algorithm, size, space)
@@ -65,6 +78,12 @@ class Population:
         """The newest record, whose shared memory and kernel parameters carry on."""
         return self._newest.record if self._newest else None
 
+    @property
+    def dimension(self) -> int:
+        """How many axes the leader uses."""
+        used = self.leader.used if self.leader else None
+        return len(self.space) if used is None else int(used.sum())
+
     def particle(self, trial: Trial) -> int:
         """Trials from outside are dealt out in turn, which makes them a warm start."""
         return (trial.record.particle if trial.record else trial.number) % self.size
@@ -73,24 +92,18 @@ class Population:
         """A pending trial may be added again. A finished one is added once."""
         if trial.record:
             self._move(trial, trial.record)
-        if trial.given and trial.number < self.size:
-            self._given[trial.number] = trial
-        if trial.pending:
-            self.pending[trial.number] = trial
+        if trial.pending or not trial.counts:
             return
-        self.pending.pop(trial.number, None)
-        if not trial.inside or (trial.used is not None and not trial.used.any()):
-            return
-        self.counted += 1
+        self.finished += 1
+        self.proposed += trial.record is not None
         self.worst = max(self.worst or trial.rank, trial.rank)
-        if trial.rank.complete or trial.outcome.curve:  # any other may have had more to ask for
-            self.conditions.add(trial)
-        if trial.number >= self._recent.get(trial.number % RECENT, trial).number:
-            self._recent[trial.number % RECENT] = trial
+        self.recent.add(trial)
         if trial.rank.tier < Tier.FAILED and trial.repeatable:
             self._compete(trial)
 
     def _move(self, trial: Trial, record: Record) -> None:
+        # Two workers may open one search in different branches.
+        self.branch = max(self.branch, record.branch, key=lambda branch: sorted(branch.items()))
         ours = record.algorithm == type(self._algorithm).__name__
         if ours and trial.number >= (self._newest or trial).number:
             self._newest = trial
@@ -116,6 +129,9 @@ class Population:
             self._state.best_loss[particle] = loss_for_rules(trial.rank)
             if key <= (self.leader or trial).key:
                 self.leader = trial
+        if key <= (self.best_before(trial.number) or trial).key:
+            kept = [t for t in self._gains if t.number < trial.number or t.key < key]
+            self._gains = sorted([*kept, trial], key=lambda t: t.number)[-self.recent.size :]
         if trial.used is None:
             if key <= (self._full_best or trial).key:
                 self._full_best = trial
@@ -123,17 +139,14 @@ class Population:
             for axis in np.flatnonzero(trial.used).tolist():
                 if key <= self._axis_bests.get(axis, trial).key:
                     self._axis_bests[axis] = trial
-        if trial.rank.feasible and len(trial.outcome.losses) > 1:
-            self.front.add(trial)
+        self.front.add(trial)
 
-    def given_start(self) -> Trial | None:
-        """The best of the points that the user gave at the start of the study."""
-        usable = [t for t in self._given.values() if t.pending or t.rank.tier < Tier.FAILED]
-        return min((t for t in usable if t.inside), key=lambda t: t.key, default=None)
+    def best_before(self, number: int) -> Trial | None:
+        return next((trial for trial in reversed(self._gains) if trial.number < number), None)
 
     def at_hand(self) -> list[Trial]:
         """The recent finished trials and the best older ones, by trial number."""
-        trials = {t.number: t for t in (*self._recent.values(), *self.bests) if t}
+        trials = {t.number: t for t in (*self.recent.trials, *self.bests) if t}
         trials.update(self.front.trials)
         return [trials[number] for number in sorted(trials)]
 

@@ -1,21 +1,15 @@
-"""Never propose a point twice while an untried one exists, nor a forbidden one."""
+"""Which points have been tried, or are in flight."""
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import compress
 
 import numpy as np
-from numpy.random import Generator
 
 from ..problem.conditions import Conditions
 from ..problem.space import Space
 from ..problem.trial import DECIMALS, Trial
-from .restrictions import Limits
 
-BATCH = 12
 FEW_BRANCHES = 32  # a point is compared with all of this many, and beyond that with its own
-MOST_DRAWS = 20_000  # a rule that allows one point in a thousand is then missed once in 10^8
 
 
 @dataclass
@@ -77,76 +71,5 @@ class Tried:
             new[row] = not any(branch and branch.has(cells[row]) for branch in branches)
         return new
 
-    def last_resorts(self, limits: Limits, rng: Generator) -> Iterator[np.ndarray]:
-        """Batches of points from the whole box, among which one is untried if any is."""
-        space, taken = self.space, len(self._finished) + len(self._pending_cells)
-        counts = np.where(limits.free, space.cells, 1)
-
-        def drawn(count: int) -> np.ndarray:  # evenly over the cells, also on a log scale
-            points = rng.uniform(-1, 1, (count, len(space)))
-            steps = np.floor((points + 1) / 2 * np.where(space.continuous, 0, counts))
-            return np.where(space.continuous, points, space.encode(space.low + steps * space.step))
-
-        yield rng.uniform(-1, 1, (BATCH, len(space)))
-        yield drawn(64)
-        if (total := math.prod(counts.tolist())) <= max(4 * taken, MOST_DRAWS):
-            strides = np.cumprod(np.append(1, counts[:-1]))
-            for indices in np.array_split(rng.permutation(int(total)), total // 500 + 1):
-                yield space.encode(space.low + indices[:, None] // strides % counts * space.step)
-        else:
-            for _ in range(MOST_DRAWS // 500 if limits.has_rule else 1):
-                yield rng.uniform(-1, 1, (500, len(space)))
-
-
-def first_usable(
-    points: np.ndarray,
-    anchor: np.ndarray | None,
-    tried: Tried,
-    limits: Limits,
-    number: int,
-    rng: Generator,
-) -> tuple[np.ndarray, int]:
-    """The first of `points` that is untried and allowed, and its row.
-
-    Failing that it is a detour from the first point towards `anchor`, then any such point, then a
-    repeat that is allowed, and last the first point as it is.
-    """
-
-    def batches() -> Iterator[tuple[np.ndarray, int | None]]:
-        yield points[:1], 0  # it nearly always serves
-        yield points[1:], 1
-        if anchor is not None:
-            yield from ((batch, None) for batch in _detours(tried.space, points[0], anchor, rng))
-        yield from ((batch, None) for batch in tried.last_resorts(limits, rng))
-
-    if not limits.free.any():
-        return limits.apply(points[:1])[0], 0
-    seen = []
-    for batch, first_row in batches():
-        if len(batch):
-            batch = limits.apply(batch)
-            new = tried.untried(batch, number)
-            for row in compress(new.nonzero()[0].tolist(), limits.verdicts(batch[new])):
-                return batch[row], 0 if first_row is None else first_row + row
-            seen.append(batch[~new])
-    repeats = np.concatenate([*seen, limits.apply(points[:1])])
-    verdicts = zip(repeats, limits.verdicts(repeats), strict=True)
-    return next((point for point, allowed in verdicts if allowed), repeats[-1]), 0
-
-
-def _detours(
-    space: Space, point: np.ndarray, anchor: np.ndarray, rng: Generator
-) -> Iterator[np.ndarray]:
-    """Batches of points ever farther from a point that cannot be used."""
-    between = anchor + 0.6 ** np.arange(1, BATCH + 1)[:, None] * (point - anchor)
-    between[:, space.categorical] = point[space.categorical]
-    yield between
-    shape, width = (BATCH, len(space)), space.cell_width(point)
-    for level in range(6):
-        changes = rng.random(shape) < level / 2 / len(space)
-        changes[np.arange(BATCH), rng.integers(len(space), size=BATCH)] = True
-        reach = 10 ** rng.uniform(level - 6, 0, (BATCH, 1))
-        reach = reach * np.where(space.continuous, 1, level / 6)
-        moved = space.snap(point) + rng.choice([-1, 1], shape) * (width + reach * rng.random(shape))
-        moved[:, space.categorical] = rng.uniform(-1, 1, (BATCH, len(space.categorical)))
-        yield np.where(changes, moved, point).clip(-1, 1)
+    def __len__(self) -> int:
+        return len(self._finished) + len(self._pending_cells)

@@ -25,24 +25,30 @@ class Range(NamedTuple):
     high: np.ndarray
 
 
-class Restrictions(NamedTuple):
-    fixed: Mapping[str, Any] = {}  # values that this trial will have, whatever is proposed
-    ranges: Sequence[Range] = ()
-    allowed: Allowed | None = None
+class Restrictions:
+    """Points are arrays of shape (m, axes).
 
+    Args:
+        fixed: Values that the trial will have, whatever is proposed.
+        ranges: Dependent ranges, parents first.
+    """
 
-class Limits:
-    """Restrictions, in the coordinates of one space. Points are arrays of shape (m, axes)."""
-
-    def __init__(self, restrictions: Restrictions, space: Space, conditions: Conditions) -> None:
-        self._space, self._conditions, self._allowed = space, conditions, restrictions.allowed
-        self.has_rule = restrictions.allowed is not None
-        self.free = np.ones(len(space), bool)
-        if restrictions.fixed:
-            point = space.locate(restrictions.fixed, np.zeros(len(space)))
+    def __init__(
+        self,
+        space: Space,
+        conditions: Conditions,
+        fixed: Mapping[str, Any],
+        ranges: Sequence[Range],
+        allowed: Allowed | None,
+    ) -> None:
+        self._space, self._conditions, self.allowed = space, conditions, allowed
+        self.free, self._any_fixed = np.ones(len(space), bool), bool(fixed)
+        if fixed:
+            point = space.locate(fixed, np.zeros(len(space)))
             self.free, self._fixed = np.isnan(point), point.clip(-1, 1)
-        self._any_fixed = bool(restrictions.fixed)
-        self._ranges = [r for r in restrictions.ranges if r.name not in restrictions.fixed]
+        self._ranges = [
+            (r, Space([space.axes[space.index[r.name]]])) for r in ranges if r.name not in fixed
+        ]
 
     def apply(self, points: np.ndarray) -> np.ndarray:
         """The points that would really run."""
@@ -51,12 +57,11 @@ class Limits:
             points = np.where(self.free, points, self._fixed)
         if self._ranges:
             points, values = points.copy(), space.decode(points)
-            for rule in self._ranges:  # parents come first
-                column, parent = space.index[rule.name], values[:, space.index[rule.parent]]
-                alone = Space([space.axes[column]])
+            for (name, parent, at, *bounds), alone in self._ranges:
+                column, along = space.index[name], values[:, space.index[parent]]
                 low, high = (
-                    alone.encode(np.interp(parent, rule.at, bound)[:, None]).clip(-1, 1)
-                    for bound in (rule.low, rule.high)
+                    alone.encode(np.interp(along, at, bound)[:, None]).clip(-1, 1)
+                    for bound in bounds
                 )
                 points[:, [column]] = reflected(points[:, [column]], low, high)
                 values[:, [column]] = alone.decode(points[:, [column]])
@@ -64,18 +69,25 @@ class Limits:
 
     def verdicts(self, points: np.ndarray) -> Iterator[bool]:
         """Whether the rule allows each point. It is asked only as far as the caller reads."""
-        if self._allowed is None:
+        if self.allowed is None:
             return iter([True] * len(points))
         space = self._space
         used = self._conditions.used(space.snap(points))
-        return map(self._allowed, space.decode(points), used)
+        return map(self.allowed, space.decode(points), used)
+
+    def refuses_the_fixed(self) -> bool:
+        """Whether the fixed values are refused on their own, so that others will seldom help."""
+        if self.allowed is None or self.free.all():
+            return False
+        point = self.apply(np.zeros((1, len(self._space))))[0]
+        return not self.allowed(self._space.decode(point), ~self.free)
 
     def onto_the_edge(self, points: np.ndarray) -> np.ndarray:
         """Move some forbidden points to where the rule starts to allow them, by bisection.
 
         The best allowed point is often on that edge, where a plain move seldom lands.
         """
-        if not self.has_rule or len(points) < EDGE_SAMPLE:
+        if not self.allowed or len(points) < EDGE_SAMPLE:
             return points
         rows = np.linspace(0, len(points) - 1, EDGE_SAMPLE).astype(int)
         allowed = np.fromiter(self.verdicts(points[rows]), bool)

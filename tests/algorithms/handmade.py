@@ -10,17 +10,14 @@ ALL = slice(None)
 class Constant:
     """Every uniform draw is `value`."""
 
-    def __init__(self, value=0.5, laplace=0.0):
-        self.value, self._laplace = value, laplace
+    def __init__(self, value=0.5):
+        self.value = value
 
     def random(self, shape):
         return np.full(shape, self.value)
 
     def uniform(self, low, high, shape):
         return low + (high - low) * self.random(shape)
-
-    def laplace(self, size):
-        return np.full(size, self._laplace)
 
     def integers(self, high):
         return int(self.value * high)

@@ -50,7 +50,7 @@ def test_both_engines_move_a_particle_alike_from_the_same_state(name, monkeypatc
             history.add(Trial(number, values, record, False, Outcome((losses[particle],))))
             number += 1
         lockstep.tell(losses)
-    lockstep._rng = draws = Constant(0.7, laplace=0.4)
+    lockstep._rng = draws = Constant(0.7)
     monkeypatch.setattr(np.random, "default_rng", lambda seed: draws)
     record = TrialEngine(plan, history).propose(number)
     assert_allclose(record.vectors["position"], lockstep.ask()[0], atol=1e-9)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from swarm_samplers.guide import Parts
+from benchmarks.ablations import without
 
 from ..optuna.studies import run
 
@@ -19,13 +19,15 @@ def objective(trial):
     return -heights({i: trial.suggest_float(f"x{i}", -5, 5) for i in range(4)}) @ [1, 2, 3, 4]
 
 
-def log_loss(parts):
+def log_loss():
     def one(seed):
         settings = {"budget": 50, "constraints_func": lambda trial: heights(trial.params).tolist()}
-        return run({"guided": parts}, objective, 50, seed=seed, **settings).best_value
+        return run({}, objective, 50, seed=seed, **settings).best_value
 
     return np.mean(np.log10([one(seed) for seed in range(4)]))
 
 
 def test_refined_candidates_close_in_on_a_corner_of_the_feasible_region():
-    assert log_loss(Parts()) < log_loss(Parts(refinement=False)) - 0.7
+    with without("refining"):
+        unrefined = log_loss()
+    assert log_loss() < unrefined - 0.7

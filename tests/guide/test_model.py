@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -5,6 +7,7 @@ from scipy.stats import norm
 
 from swarm_samplers.guide import acquisition, quadratic, targets
 from swarm_samplers.guide.gp import GaussianProcess, Prior
+from swarm_samplers.problem.conditions import Conditions
 from swarm_samplers.problem.outcome import Outcome
 from swarm_samplers.problem.space import Axis, Space
 from swarm_samplers.problem.trial import Trial
@@ -73,10 +76,20 @@ def test_expected_improvement_matches_the_textbook():
 def test_the_quadratic_finds_a_rotated_bottom_and_distrusts_other_shapes():
     space, centre = Space([Axis(name, -1, 1) for name in "abc"]), np.array([0.2, -0.3, 0.1])
     bowl = (((POINTS - centre) @ [[3, 1, 0], [1, 1, 0], [1, -2, 1]]) ** 2).sum(axis=1)
-    leader = POINTS[bowl.argmin()]
-    assert_allclose(quadratic.bottom(space, leader, POINTS, bowl, NONE), centre, atol=1e-6)
-    assert quadratic.bottom(space, leader, POINTS, bowl, centre[None]) is None
-    assert quadratic.bottom(space, leader, POINTS, np.sin(99 * bowl), NONE) is None
+
+    def bottom(losses, pending=()):
+        outcomes = [Outcome((loss,)) for loss in losses]
+        own = [
+            Trial(0, {}, position=point, outcome=outcome, rank=outcome.rank(set()))
+            for point, outcome in zip(POINTS, outcomes, strict=True)
+        ]
+        pending = [Trial(0, {}, position=point) for point in pending]
+        known = {"space": space, "conditions": Conditions(space), "own": own, "pending": pending}
+        return quadratic.bottom(SimpleNamespace(**known))
+
+    assert_allclose(bottom(bowl), centre, atol=1e-6)
+    assert bottom(bowl, pending=[centre]) is None
+    assert bottom(np.sin(99 * bowl)) is None
 
 
 def test_a_pruned_trial_is_placed_among_the_complete_ones_and_no_higher_than_their_median():

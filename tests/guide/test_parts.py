@@ -1,11 +1,12 @@
-"""Each part of the guide does its job: with it switched off, its test fails."""
+"""Each part of the guide does its job: without it, its test fails."""
 
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
+from benchmarks.ablations import without
 from swarm_samplers import Swarm, minimize
-from swarm_samplers.guide import Parts, gp
+from swarm_samplers.guide import gp
 
 from ..conftest import VARIANTS
 
@@ -29,24 +30,6 @@ def test_the_guide_improves_each_variant(variant):
     assert guided < plain - 1 / np.log(10)
 
 
-def test_the_quadratic_step_finishes_a_smooth_bowl():
-    def bowl(x):
-        return np.log1p((((x - OPTIMUM) @ TURN * [1, 2, 4, 8]) ** 2).sum() / 1000)
-
-    assert log_loss(bowl, 80) < log_loss(bowl, 80, guided=Parts(quadratic=False)) - 2
-
-
-def test_whitening_follows_a_slanted_valley():
-    def ridge(x):
-        return np.linalg.norm((x - OPTIMUM) @ TURN * [1, 30, 100, 300])
-
-    without = Parts(quadratic=False, whitening=False)
-    assert (
-        log_loss(ridge, 150, guided=Parts(quadratic=False))
-        < log_loss(ridge, 150, guided=without) - 0.3
-    )
-
-
 def test_a_numerical_failure_falls_back_to_a_plain_move(monkeypatch):
     monkeypatch.setattr(gp.lapack, "dpotrf", lambda matrix, **_: (matrix, 1))  # always singular
     swarm = Swarm(BOX, budget=200, seed=0)
@@ -58,14 +41,34 @@ def test_a_numerical_failure_falls_back_to_a_plain_move(monkeypatch):
 
 
 def test_trials_in_flight_spread_out():
-    def spread(seed, parts):
-        swarm = Swarm(BOX, seed=seed, guided=parts)
+    def spread(seed):
+        swarm = Swarm(BOX, seed=seed)
         for _ in range(12):
             point = swarm.ask()
             swarm.tell(point, valley(point.x))
         return np.log(pdist([swarm.ask().x for _ in range(8)])).mean()
 
-    aware, blind = (
-        np.mean([spread(s, Parts(pending=p)) for s in range(10)]) for p in (True, False)
-    )
-    assert aware > np.log(1.2) + blind
+    with without("knowing the trials in flight"):
+        blind = np.mean([spread(seed) for seed in range(10)])
+    assert np.mean([spread(seed) for seed in range(10)]) > np.log(1.2) + blind
+
+
+@pytest.mark.slow
+def test_the_quadratic_step_finishes_a_smooth_bowl():
+    def bowl(x):
+        return np.log1p((((x - OPTIMUM) @ TURN * [1, 2, 4, 8]) ** 2).sum() / 1000)
+
+    with without("the quadratic"):
+        sampled = log_loss(bowl, 80)
+    assert log_loss(bowl, 80) < sampled - 2
+
+
+@pytest.mark.slow
+def test_whitening_follows_a_slanted_valley():
+    def ridge(x):
+        return np.linalg.norm((x - OPTIMUM) @ TURN * [1, 30, 100, 300])
+
+    with without("the quadratic"):
+        whitened = log_loss(ridge, 150)
+        with without("whitening"):
+            assert whitened < log_loss(ridge, 150) - 0.3

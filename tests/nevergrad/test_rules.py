@@ -6,6 +6,7 @@ import pytest
 
 from swarm_samplers.nevergrad import ConfiguredSwarm
 
+from ..conftest import VARIANTS
 from .runs import bowl, box, build, drive
 
 pytestmark = pytest.mark.filterwarnings("ignore::nevergrad.common.errors.NevergradWarning")
@@ -84,3 +85,58 @@ def test_a_noisy_function_gets_the_fitted_best():
 
     fitted, lucky = np.mean([gaps(seed) for seed in range(16)], axis=0)
     assert fitted < 0.8 * lucky
+
+
+def test_an_infinite_bound_is_no_bound(family):
+    def values(high):
+        optimizer = build(family["algorithm"], ng.p.Array(init=np.ones(2)).set_bounds(0, high))
+        return np.array(drive(optimizer, lambda x: abs(x[0] - 30) + abs(x[1] - 2), 40))
+
+    np.testing.assert_allclose(values(np.inf), values(None), atol=1e-6)
+    assert (values([np.inf, 1.5]) <= [1e6, 1.5]).all()
+
+
+def test_a_tell_with_no_violation_is_feasible(family):
+    optimizer = build(family["algorithm"], box())
+    drive(optimizer, bowl, 80, lambda x: [x[0] - 1] if x[0] > 1 else None)
+    assert optimizer.recommend().value[0] <= 1 and bowl(optimizer.recommend().value) < 2.5
+
+
+def chosen(value):
+    choice = ng.p.TransitionChoice(9)
+    choice.value = value
+    return choice
+
+
+@pytest.mark.parametrize(
+    ("other", "value"), [(lambda: ng.p.Scalar(init=0.0, lower=0), 0), (lambda: chosen(1), 1)]
+)
+def test_a_start_is_the_parametrizations_whole_value(family, other, value):
+    space = ng.p.Dict(a=other(), b=ng.p.Scalar(init=3.0, lower=0, upper=10))
+    assert build(family["algorithm"], space).ask().value == pytest.approx({"a": value, "b": 3})
+
+
+@pytest.mark.parametrize("bare", [lambda: ng.p.Array(shape=(5,)), ng.p.Scalar])
+def test_bounds_alone_are_no_start(bare):
+    assert np.min(drive(build("QPSO", bare().set_bounds(0, 10)), np.sum, 1)) > 0
+
+
+@pytest.mark.parametrize("share", [0.0, 0.05])
+def test_a_legal_init_leads_to_other_legal_points(family, share):
+    space = ng.p.Array(init=np.full(10, share)).set_bounds(0, 1)
+    space.register_cheap_constraint(lambda x: x.sum() <= 1)
+    values = np.array(drive(build(family["algorithm"], space), lambda x: -x @ np.arange(10), 15))
+    assert values.sum(axis=1).max() <= 1 and len(np.unique(values, axis=0)) == 15
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_variant_with_no_guide_improves_on_a_good_start(variant):
+    optimum = np.linspace(-3000, 2500, 10)
+    space = ng.p.Array(init=optimum + 0.6).set_mutation(sigma=0.5).set_bounds(-5000, 5000)
+    best = build(variant, space, 200).minimize(lambda x: float(((x - optimum) ** 2).sum()))
+    assert best.loss < 0.5 * 10 * 0.6**2
+
+
+def test_too_many_parameters_are_refused_when_the_optimiser_is_made():
+    with pytest.raises(ValueError, match="at most 10000 parameters, got 10001"):
+        ng.optimizers.registry["QPSO"](10_001)

@@ -49,8 +49,21 @@ def records(study):
 
 
 def late(study, measure, count=30):
-    """The median of a measure over the last trials. Random search does not bring it down."""
-    return np.median([measure(trial) for trial in study.trials[-count:]])
+    """The median of a measure over the last trials of the search that has had the most.
+
+    Random search does not bring it down. The other searches keep away from that one on purpose.
+    """
+    return np.median([measure(trial) for trial in main_search(study)[-count:]])
+
+
+def searches(study):
+    return [(record or {}).get("search", 0) for record in records(study)]
+
+
+def main_search(study):
+    indices = searches(study)
+    main = max(sorted(set(indices)), key=indices.count)
+    return [trial for trial, index in zip(study.trials, indices, strict=True) if index == main]
 
 
 def distance(trial):

@@ -11,7 +11,7 @@ from swarm_samplers.optuna import AQPSOSampler
 from .studies import bowl, distinct, points, run, sqlite
 from .test_values import SIZES, Activation
 
-pytestmark = pytest.mark.filterwarnings("error:No value of", "ignore:Choices for a")
+pytestmark = pytest.mark.filterwarnings("error:`allowed` refuses", "ignore:Choices for a")
 
 
 def test_no_trial_is_forbidden_from_the_first_on(method):

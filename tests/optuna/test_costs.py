@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from datetime import timedelta
 
 import numpy as np
 import optuna
@@ -120,8 +121,53 @@ def test_resumes_exactly_and_goes_on_past_the_budget(family):
     assert points(study) == points(run(family, sized, 40, **settings))
 
 
+def timed(seconds, failed=()):
+    """A study whose trials took these times, by their clocks."""
+    study = optuna.create_study()
+    for trial, duration in zip(run({}, sized, len(seconds)).trials, seconds, strict=True):
+        trial.datetime_complete = trial.datetime_start + timedelta(seconds=duration)
+        if trial.number in failed:
+            trial.state, trial.values = optuna.trial.TrialState.FAIL, None
+        study.add_trial(trial)
+    return study
+
+
+def next_point(study, **settings):
+    """QPSO's steps shrink with the share of the budget spent, so its point shows that share."""
+    return points(run({"algorithm": "QPSO"}, sized, 1, study=study, cost_budget=100, **settings))[
+        -1
+    ]
+
+
 def test_the_default_cost_is_the_duration():
-    assert distinct(run({}, bowl, 20, cost_budget=0.05)) == 20
+    told = next_point(timed([1] * 12), cost_func=lambda trial: 5)
+    assert next_point(timed([5] * 12)) == told != next_point(timed([1] * 12))
+
+
+def test_the_days_until_a_dead_workers_trial_is_marked_as_failed_do_not_count():
+    usual = next_point(timed([5] * 12, failed=[3]))
+    assert next_point(timed([5] * 3 + [3 * 86400] + [5] * 8, failed=[3])) == usual
+    assert next_point(timed([5] * 3 + [20] + [5] * 8, failed=[3])) != usual  # a real, slow failure
+
+
+def test_an_added_trials_cost_is_unknown():
+    assert next_point(timed([0] * 6 + [5] * 6)) == next_point(timed([5] * 12))
+
+
+@pytest.mark.parametrize("cost", [lambda n: 1 + 512 / n, lambda n: 1 + n], ids=["small", "large"])
+def test_a_cost_budget_buys_more_trials_whichever_end_of_an_integer_is_dear(cost):
+    def objective(trial):
+        trial.set_user_attr("cost", cost(trial.suggest_int("batch", 1, 512, log=True)))
+        return bowl(trial) ** 0.7
+
+    def trials(seed, **settings):
+        study = optuna.create_study(sampler=SwarmSampler(seed=seed, **settings))
+        while sum(t.user_attrs["cost"] for t in study.trials) < 512 and len(study.trials) < 25:
+            study.optimize(objective, n_trials=1)
+        return len(study.trials)
+
+    aware = {"cost_budget": 512, "cost_func": lambda trial: trial.user_attrs["cost"]}
+    assert sum(trials(seed, **aware) for seed in range(6)) > 1.5 * sum(map(trials, range(6)))
 
 
 @pytest.mark.parametrize("cost", [-1, math.nan, math.inf, "dear", None, KeyError])

@@ -1,4 +1,5 @@
 import json
+import pickle
 import shutil
 import subprocess
 import sys
@@ -8,7 +9,7 @@ import numpy as np
 import optuna
 import pytest
 
-from swarm_samplers.optuna import SwarmSampler
+from swarm_samplers.optuna import AQPSOSampler, SwarmSampler
 from swarm_samplers.optuna.record import FORMAT, KEY
 
 from .studies import bowl, distance, eventful, journal, mixed, points, records, run
@@ -146,3 +147,13 @@ def test_a_stored_study_of_each_format_resumes(version, name, tmp_path):
     assert min(before, key=lambda t: (t.state.name != "COMPLETE", t.value or 0)).number in {
         record["best"] for record in resumed
     }
+
+
+def test_samplers_that_an_earlier_release_pickled_carry_on():
+    guided, plain = pickle.loads((HERE / "stored" / "samplers-format-2.pickle").read_bytes())
+    twins = SwarmSampler(seed=3, budget=50), AQPSOSampler(seed=3, far_threshold=0.2)
+    for pair in zip((guided, plain), twins, strict=True):
+        studies = [optuna.create_study(sampler=sampler) for sampler in pair]
+        for study in studies:
+            study.optimize(bowl, n_trials=12)
+        assert points(studies[0]) == points(studies[1])

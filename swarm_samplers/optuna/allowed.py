@@ -1,0 +1,123 @@
+"""The user's `allowed`, asked with the objects that the objective would get.
+
+Most points that it is asked about are our guesses, which may lack a value or be impossible. So only
+a whole trial's point earns a warning, and only values that were really asked for can raise.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from optuna.distributions import BaseDistribution, CategoricalDistribution
+from optuna.trial import FrozenTrial, TrialState
+
+from ..problem.history import History
+from ..problem.space import Axis, Space, index_of
+from .distributions import handed_out, numbers_at
+
+AllowedFunc = Callable[[dict[str, Any]], object]
+# Of one parameter's value, when the rest of the point is not known yet. Fewer if the point was
+# refused without that value too, since another will then seldom help.
+DRAWS, FEW_DRAWS = 4096, 256
+
+
+class Allowed:
+    def __init__(self, function: AllowedFunc) -> None:
+        self._function = function
+        self._offered: dict[str, tuple[Any, ...]] = {}  # each category's choices, as objects
+
+    def note(self, name: str, distribution: BaseDistribution) -> None:
+        if isinstance(distribution, CategoricalDistribution):
+            self._offered[name] = distribution.choices
+
+    def accepts(self, params: dict[str, Any]) -> bool:
+        """Of values that a trial really has."""
+        try:
+            return bool(self._function(params))
+        except KeyError:  # it cannot tell yet, or the branch lacks that parameter
+            return True
+
+    def accepts_guess(self, params: dict[str, Any]) -> bool:
+        """Of a point that may never occur, or that has a stored string for an enum's member."""
+        try:
+            return bool(self._function(params))
+        except Exception:
+            return True
+
+    def params_of(self, trial: FrozenTrial) -> dict[str, Any]:
+        """A stored trial's values, with the choices as the objective offers them."""
+        params = dict(trial.params)
+        for name, distribution in trial.distributions.items():
+            offered, stored = self._offered.get(name, ()), getattr(distribution, "choices", ())
+            if offered and len(offered) == len(stored):
+                params[name] = offered[int(index_of(stored, params[name]))]
+        return params
+
+    def params_at(
+        self, history: History, fixed: Mapping[str, Any], settled: Mapping[str, Any]
+    ) -> Callable[[np.ndarray, np.ndarray], dict[str, Any]]:
+        """From the engine's values, and the axes in use, to a trial that has `settled` so far."""
+        space = history.space
+        constant = {k: v for k, v in {**history.pinned, **fixed}.items() if k not in space.index}
+        live = Space([self._as_offered(axis) for axis in space.axes])
+        numbers = [axis for axis in space.axes if not axis.choices]
+        integers = [axis.name for axis in numbers if isinstance(axis.low, int)]
+        # The engine has these within the box, which they need not be.
+        exact = {axis.name: fixed[axis.name] for axis in numbers if axis.name in fixed}
+
+        def params(values: np.ndarray, used: np.ndarray) -> dict[str, Any]:
+            named = live.named(values, used)
+            named.update({name: round(named[name]) for name in integers if name in named})
+            named.update({name: value for name, value in exact.items() if name in named})
+            return {**constant, **named, **settled}
+
+        return params
+
+    def _as_offered(self, axis: Axis) -> Axis:
+        offered = self._offered.get(axis.name, ())
+        return axis._replace(choices=offered) if len(offered) == len(axis.choices) else axis
+
+    def value_beside(
+        self,
+        name: str,
+        distribution: BaseDistribution,
+        others: dict[str, Any],
+        rng: np.random.Generator,
+    ) -> list[Any]:
+        """One value of a parameter that is allowed beside `others`, or none."""
+        coordinates = rng.uniform(-1, 1, DRAWS if self.accepts_guess(dict(others)) else FEW_DRAWS)
+        numbers = dict.fromkeys(numbers_at(coordinates, name, distribution))
+        values = (handed_out(number, name, distribution) for number in numbers)
+        return list(islice((v for v in values if self.accepts_guess({**others, name: v})), 1))
+
+    def complaint(
+        self, trial: FrozenTrial, state: TrialState, trials: Callable[[], Sequence[FrozenTrial]]
+    ) -> tuple[str, str] | None:
+        """The topic and the text of a warning, if the point that a trial ran with earns one."""
+        try:
+            if self._function(self.params_of(trial)):
+                return None
+            topic = "refused"
+            text = (
+                f"`allowed` refuses the point that ran in trial {trial.number}: {trial.params}. "
+                "Either its values were queued or fixed, or no allowed point was found. It helps "
+                "to enqueue one legal trial. Later trials may be refused too; this is said once."
+            )
+        except KeyError as error:
+            topic = f"missing {error}"
+            text = (
+                f"`allowed` raised KeyError({error}) in trial {trial.number}, so it refused "
+                f"nothing there. If {error} is misspelt, the trial has {sorted(trial.params)}. If "
+                f"only some branches have it, write `{error} not in params or ...` round that "
+                "part of the rule."
+            )
+        except Exception:  # it was raised as the values were handed out, if they were ours
+            return None
+        return (topic, text) if state == TrialState.COMPLETE or _is_whole(trial, trials()) else None
+
+
+def _is_whole(trial: FrozenTrial, trials: Sequence[FrozenTrial]) -> bool:
+    """A trial that stopped early may have had more to ask for. The complete ones show whether."""
+    complete = (other for other in trials if other.state == TrialState.COMPLETE)
+    return any(other.params.keys() == trial.params.keys() for other in complete)

@@ -1,0 +1,141 @@
+"""Choose starts from earlier studies: good trials that differ, with every study having a say.
+
+A small model of each study's order foretells how a trial from another would rank there. Starts are
+picked greedily, so that each study's best start ranks as high as can be.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+from optuna import Study
+from optuna.trial import FrozenTrial
+from scipy.stats import rankdata
+
+from .. import _checks
+from ..guide.recommendation import Regression
+from ..problem.earlier import Earlier, plain
+from ..problem.front import Front
+from ..problem.history import History
+from ..problem.trial import Trial
+from .ranges import spanning
+from .reader import feasible_trials
+
+MOST_SOURCES = 100
+STARTS = 24
+CANDIDATES = 15  # of each study: its best trials
+MODELLED = 100  # of each study: its best trials, and as many again from all the rest
+ALL_ROUND = 0.2  # the weight of a start's mean rank, which decides once every study is served
+APART = 0.3  # the bonus for lying a whole range away from the other starts, in ranks from 0 to 1
+
+
+class Source(NamedTuple):
+    name: str
+    parameters: frozenset[str]  # none if it has no complete, feasible trial
+
+
+class _Read(NamedTuple):
+    source: Source
+    trials: list[FrozenTrial]  # the best first
+    ranks: np.ndarray  # from 0 to 1; the root of the share ahead, which tells the best apart
+    candidates: int  # how many of the first trials may become starts
+
+
+def read(studies: Iterable[Study] | None) -> tuple[list[Source], Earlier]:
+    every = [_read(study) for study in _checked(studies)]
+    # Studies that share no name have nothing to say of each other, and their starts do not clash.
+    starts = zip_longest(*map(_starts, _groups(every)), fillvalue=None)
+    merged = [{k: plain(v) for part in parts for k, v in (part or {}).items()} for parts in starts]
+    axes = spanning([trial for one in every for trial in one.trials])
+    choices = {axis.name: plain(axis.choices) for axis in axes if axis.choices}
+    return [one.source for one in every], Earlier(merged, choices)
+
+
+def _checked(studies: Iterable[Study] | None) -> list[Study]:
+    allowed = f"a list of at most {MOST_SOURCES} Optuna studies"
+    if studies is None:
+        return []
+    if isinstance(studies, str) or not isinstance(studies, Iterable):
+        raise TypeError(_checks.refusal("source_studies", allowed, studies))
+    studies = list(studies)
+    if len(studies) > MOST_SOURCES:
+        raise ValueError(_checks.refusal("source_studies", allowed, len(studies)))
+    for index, study in enumerate(studies):
+        if not isinstance(study, Study):
+            raise TypeError(_checks.refusal(f"source_studies[{index}]", "an Optuna study", study))
+    return studies
+
+
+def _read(study: Study) -> _Read:
+    pairs = [pair for pair in feasible_trials(study) if pair[0].params]
+    losses, candidates = [trial.rank.loss for _, trial in pairs], CANDIDATES
+    if len(study.directions) > 1:
+        front = Front()
+        for _, trial in pairs:
+            front.add(trial)
+        losses = [float(trial.number not in front.trials) for _, trial in pairs]
+        candidates = min(len(front.trials), MODELLED // 2)
+    order, ranks = (
+        np.argsort(losses, kind="stable"),
+        np.sqrt(rankdata(losses) / max(len(losses), 1)),
+    )
+    if len(order) > MODELLED:
+        rest = np.linspace(MODELLED // 2, len(order) - 1, MODELLED // 2).astype(int)
+        order = order[np.append(np.arange(MODELLED // 2), rest)]
+    names = frozenset(name for stored, _ in pairs for name in stored.params)
+    trials = [pairs[row][0] for row in order.tolist()]
+    return _Read(Source(study.study_name, names), trials, ranks[order], candidates)
+
+
+def _groups(every: list[_Read]) -> list[list[_Read]]:
+    """The studies that are linked by names in common."""
+    groups: list[list[_Read]] = []
+    for one in every:
+        names = one.source.parameters
+        linked = [any(names & other.source.parameters for other in group) for group in groups]
+        joined = [
+            other for group, link in zip(groups, linked, strict=True) if link for other in group
+        ]
+        groups = [group for group, link in zip(groups, linked, strict=True) if not link]
+        groups += [[*joined, one]] if names else []
+    return groups
+
+
+def _starts(group: list[_Read]) -> Iterator[dict[str, Any]]:
+    history = History(spanning([trial for one in group for trial in one.trials]), seed=0)
+    placed = [[history.place(Trial(0, trial.params)) for trial in one.trials] for one in group]
+    owners = [
+        (s, row) for s, one in enumerate(group) for row in range(len(one.trials))[: one.candidates]
+    ]
+    candidates = [placed[source][row] for source, row in owners]
+    ranks = np.array(
+        [_foretold(one, own, candidates, history) for one, own in zip(group, placed, strict=True)]
+    )
+    for column, (source, row) in enumerate(owners):
+        ranks[source, column] = group[source].ranks[row]
+
+    points = Regression.points_of(candidates, history.space)
+    reached, apart = np.ones((len(group), 1)), np.ones(len(candidates))
+    for _ in range(STARTS):
+        merit = np.maximum(reached - ranks, 0).mean(axis=0) - ALL_ROUND * ranks.mean(axis=0)
+        best = int(np.argmax(np.where(apart > 0, merit + APART * apart, -np.inf)))
+        if apart[best] == 0:
+            return
+        yield dict(candidates[best].values)
+        reached = np.minimum(reached, ranks[:, [best]])
+        gaps = np.abs(history.space.gaps(points, points[best]))
+        apart = np.minimum(apart, gaps.sum(axis=1) / max(len(candidates[best].values), 1))
+
+
+def _foretold(
+    one: _Read, own: list[Trial], candidates: list[Trial], history: History
+) -> np.ndarray:
+    """The rank that each candidate would have had in one study."""
+    if len(history.space):
+        try:
+            model = Regression(own, one.ranks[:, None], history.space, steps=10)
+            return model.predict(candidates)[0][:, 0]
+        except np.linalg.LinAlgError:
+            pass
+    return np.full(len(candidates), 0.5)

@@ -1,0 +1,37 @@
+"""Starts that come from earlier studies, whose spaces may have been different."""
+
+import math
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+from .space import Axis, index_of
+
+
+class Earlier(NamedTuple):
+    starts: Sequence[Mapping[str, Any]] = ()  # the most promising first
+    choices: Mapping[str, tuple[Any, ...]] = {}  # of each category, all that any study offered
+
+    def number(self, start: int, axis: Axis, drawn: float) -> float:
+        """A start's value on `axis`, or the index of its choice.
+
+        Where it has none, that is `drawn`, as at any start. So it is, but for the first start, if
+        `drawn` is a choice that no earlier study had: that choice keeps its usual chance.
+        """
+        if axis.name not in self.starts[start]:
+            return drawn
+        value = self.starts[start][axis.name]
+        if axis.choices:
+            choices, known = plain(axis.choices), self.choices.get(axis.name)
+            if start and known and index_of(known, choices[int(drawn)]) == math.inf:
+                return drawn
+            index = index_of(choices, value)
+            return drawn if index == math.inf else index
+        if not isinstance(value, Real) or math.isnan(value):
+            return drawn
+        return min(max(float(value), axis.low), axis.high)
+
+
+def plain(value: Any) -> Any:
+    """A storage turns tuples into lists, and choices must match across storages."""
+    return tuple(map(plain, value)) if isinstance(value, list | tuple) else value

@@ -1,0 +1,82 @@
+"""A study's trials, dealt to its searches. The order of adding them does not matter.
+
+A search is a swarm with its own leader, which climbs as a new study would. A trial's record names
+its search, and a trial with no record belongs to the first.
+"""
+
+import heapq
+from collections import Counter
+
+from ..algorithms.base import Algorithm
+from ..problem.conditions import Conditions
+from ..problem.front import Front
+from ..problem.history import History
+from ..problem.trial import Trial
+from .population import Population, Recent
+from .repeats import Tried
+
+RIVALS = 4  # the best searches, whose places the others keep clear of
+
+
+class Searches:
+    def __init__(self, algorithm: Algorithm, size: int, history: History) -> None:
+        self.size, self.space, self._algorithm = size, history.space, algorithm
+        self.conditions = Conditions(self.space)
+        self.tried = Tried(self.space, self.conditions)
+        self.pending: dict[int, Trial] = {}
+        self.recent = Recent()
+        self.front = Front()
+        self.given: dict[int, Trial] = {}  # the trials of the first swarm that the user chose
+        self.starts_taken: dict[int, int] = {}  # by trial, of those from earlier studies
+        self.latest: Trial | None = None  # of those with a record
+        self.by_index = {0: self.new(0, {})}
+        self._leading = self.newest = self.by_index[0]
+        self._remembers = history.remembers
+
+    def new(self, index: int, branch: dict[str, int]) -> Population:
+        """A search that joins the study once a record names it."""
+        return Population(self._algorithm, self.size, self.space, index, branch)
+
+    def add(self, trial: Trial) -> None:
+        """A pending trial may be added again. A finished one is added once."""
+        search = self.by_index.get(trial.search) or self._open(trial.search)
+        search.add(trial)
+        if search.leader and search.leader.key <= (self._leading.leader or search.leader).key:
+            self._leading = search
+        self.pending.pop(trial.number, None)
+        self.starts_taken.pop(trial.number, None)
+        if trial.record and trial.record.start >= 0:
+            self.starts_taken[trial.number] = trial.record.start
+        if trial.record and trial.number >= (self.latest or trial).number:
+            self.latest = trial
+        if trial.given and trial.number < self.size:
+            self.given[trial.number] = trial
+        if self._remembers:
+            self.tried.add(trial)
+        if trial.pending:
+            self.pending[trial.number] = trial
+        elif trial.counts:
+            self.recent.add(trial)
+            if trial.rank.complete or trial.outcome.curve:  # any other may have had more to ask
+                self.conditions.add(trial)
+            self.front.add(trial)
+
+    def _open(self, index: int) -> Population:
+        if not self._remembers:  # so that memory does not grow with the budget
+            self.by_index = {t.search: self.by_index[t.search] for t in self.leaders()}
+        search = self.by_index[index] = self.new(index, {})
+        self.newest = max(self.newest, search, key=lambda other: other.index)
+        return search
+
+    @property
+    def best(self) -> Population:
+        """The search with the best trial, or with the most trials on the front."""
+        if not self.front.trials:
+            return self._leading
+        counts = Counter(trial.search for trial in self.front.trials.values())
+        return self.by_index[max(sorted(counts), key=counts.__getitem__)]
+
+    def leaders(self) -> list[Trial]:
+        """Of the few best searches, the best first."""
+        leaders = (search.leader for search in self.by_index.values() if search.leader)
+        return heapq.nsmallest(RIVALS, leaders, key=lambda trial: trial.key)

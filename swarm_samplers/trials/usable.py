@@ -1,0 +1,113 @@
+"""Never propose a point twice while an untried one exists, nor a forbidden one."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress, islice
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from ..problem.space import Space
+from ..problem.trial import positions_of
+from .restrictions import Restrictions
+from .turn import Turn
+
+BATCH = 12
+MOST_DRAWS = 20_000  # a rule that allows one point in a thousand is then missed once in 10^8
+
+
+def first_usable(
+    points: np.ndarray,
+    turn: Turn,
+    restrictions: Restrictions,
+    legal: Sequence[Mapping[str, Any]],
+    moved: bool,
+) -> tuple[np.ndarray, int]:
+    """The first of `points` that is untried and allowed, and its row.
+
+    Failing that it is any such point, then an allowed repeat, and last the first point as it is.
+    The row is then the last one's for a start, and the first one's for a move.
+    """
+    study, space, rng, leader = turn.study, turn.study.space, turn.rng, turn.search.leader
+
+    def batches() -> Iterator[np.ndarray]:
+        yield points[:1]  # it nearly always serves
+        yield points[1:]
+        if moved and leader:
+            yield from _detours(space, points[0], leader.position, rng)
+        yield space.with_places(rng.uniform(-1, 1, (BATCH, len(space))), turn.search.branch)
+        yield _evenly(space, 64, rng)
+        if restrictions.allowed:
+            yield from _round_legal_points(points[0], turn, restrictions, legal)
+        yield from _everywhere(space, restrictions, len(study.tried), rng)
+
+    if not restrictions.free.any():
+        return restrictions.apply(points[:1])[0], 0
+    seen, passed = [], 0
+    for batch in filter(len, batches()):
+        batch = restrictions.apply(batch)
+        new = study.tried.untried(batch, turn.number)
+        for row in compress(new.nonzero()[0].tolist(), restrictions.verdicts(batch[new])):
+            return batch[row], passed + row if passed < len(points) else moved - 1
+        seen.append(batch[~new])
+        passed += len(batch)
+    repeats = np.concatenate([*seen, restrictions.apply(points[:1])])
+    return next(compress(repeats, restrictions.verdicts(repeats)), repeats[-1]), moved - 1
+
+
+def _detours(
+    space: Space, point: np.ndarray, anchor: np.ndarray, rng: Generator
+) -> Iterator[np.ndarray]:
+    """Batches of points from `point` towards `anchor`, and then ever farther round `point`."""
+    between = anchor + 0.6 ** np.arange(1, BATCH + 1)[:, None] * (point - anchor)
+    between[:, space.categorical] = point[space.categorical]
+    yield between
+    shape, width = (BATCH, len(space)), space.cell_width(point)
+    for level in range(6):
+        changes = rng.random(shape) < level / 2 / len(space)
+        changes[np.arange(BATCH), rng.integers(len(space), size=BATCH)] = True
+        reach = 10 ** rng.uniform(level - 6, 0, (BATCH, 1))
+        reach = reach * np.where(space.continuous, 1, level / 6)
+        moved = space.snap(point) + rng.choice([-1, 1], shape) * (width + reach * rng.random(shape))
+        moved[:, space.categorical] = rng.uniform(-1, 1, (BATCH, len(space.categorical)))
+        yield np.where(changes, moved, point).clip(-1, 1)
+
+
+def _round_legal_points(
+    point: np.ndarray, turn: Turn, restrictions: Restrictions, legal: Sequence[Mapping[str, Any]]
+) -> Iterator[np.ndarray]:
+    """However small the allowed region is, a point in it leads to others."""
+    study, space = turn.study, turn.study.space
+    pending = [trial for number, trial in sorted(study.pending.items()) if number != turn.number]
+    given_trials = [trial for _, trial in sorted(study.given.items())]
+    trials = [study.best.leader, *study.recent.trials[::-1], *pending, *given_trials]
+    given = [space.locate(values, point).clip(-1, 1)[None] for values in legal]
+    known = np.concatenate([positions_of([t for t in trials if t], len(space)), *given])
+    known = restrictions.apply(np.where(np.isnan(known), point, known))
+    for anchor in islice(compress(known, restrictions.verdicts(known)), BATCH):
+        towards = np.where(np.isin(np.arange(len(space)), space.categorical), anchor, point)
+        yield next(_detours(space, towards, anchor, turn.rng))
+        yield from _detours(space, anchor, anchor, turn.rng)
+
+
+def _evenly(space: Space, count: int, rng: Generator) -> np.ndarray:
+    """Random points, evenly over the cells, also on a log scale."""
+    points = rng.uniform(-1, 1, (count, len(space)))
+    steps = np.floor((points + 1) / 2 * np.where(space.continuous, 0, space.cells))
+    return np.where(space.continuous, points, space.encode(space.low + steps * space.step))
+
+
+def _everywhere(
+    space: Space, restrictions: Restrictions, taken: int, rng: Generator
+) -> Iterator[np.ndarray]:
+    """Batches of points from the whole box, among which one is untried if any is."""
+    counts = np.where(restrictions.free, space.cells, 1)
+    draws = MOST_DRAWS // 20 if restrictions.refuses_the_fixed() else MOST_DRAWS
+    if (total := math.prod(counts.tolist())) <= max(4 * taken, draws):
+        strides = np.cumprod(np.append(1, counts[:-1]))
+        for indices in np.array_split(rng.permutation(int(total)), total // 500 + 1):
+            yield space.encode(space.low + indices[:, None] // strides % counts * space.step)
+    else:
+        for _ in range(draws // 500 if restrictions.allowed else 1):
+            yield rng.uniform(-1, 1, (500, len(space)))
