@@ -59,9 +59,9 @@ PARTS = {
     "later searches": Ablation(
         (scheduler, "whose_turn", lambda study, *_: study.best), {"basins": 40}
     ),
-    "keeping to a branch": Ablation((scheduler, "MOST_BRANCHES", 0), {"selection-200": 8}),
+    "keeping to a branch": Ablation((scheduler, "MOST_BRANCHES", 0), {"models": 40}),
     "keeping clear of better searches": Ablation(_term(terms.elsewhere), {"basins": 40}),
-    "wide turns": Ablation(_kind(kinds.Wide), {"realistic": 4}),
+    "wide turns": Ablation(_kind(kinds.Wide), {"realistic": 3}),
     "close turns": Ablation(_kind(kinds.Close), {"started": 4}),
     "gap turns": Ablation(_kind(kinds.Gap), {"pieces": 24}),
     "the quadratic": Ablation(_kind(kinds.Bottom), {"bbob-5": 4}),
@@ -77,15 +77,12 @@ PARTS = {
         (targets, "_final_losses", _as_the_worst), {"pruned": 4}
     ),
     "the model of failures": Ablation(_term(terms.success), {"failing": 4}),
-    "keeping clear of failures": Ablation(
-        (terms, "clear_of_failures", lambda _: None), {"failing": 10}
-    ),
     "leaving out unused parameters": Ablation(
         (Conditions, "canonical", _all_in_use), {"branching": 8}
     ),
 }
 SOURCES = {
-    f"{name} moves": Ablation(_source(name), {"shapes": 10, "sparse": 4}) for name in guided.SOURCES
+    f"{name} moves": Ablation(_source(name), {"shapes": 6, "sparse": 3}) for name in guided.SOURCES
 }
 
 

@@ -6,7 +6,14 @@ from swarm_samplers.optuna import SwarmSampler, recommend
 
 from .ablations import without
 from .hosts import through_nevergrad, through_optuna
-from .tasks.base import Result, Task
+from .tasks.base import Params, Result, Task
+from .tasks.realistic import problem_of
+
+
+def _usable(params: Params, name: str) -> Params:
+    """Optuna refuses a queued value that is not among a category's choices."""
+    space = problem_of(name, 0).space
+    return {k: v for k, v in params.items() if v in getattr(space.get(k), "choices", [v])}
 
 
 def run(method: str, task: Task, name: str, budget: int, seed: int, in_flight: int) -> list[Result]:
@@ -27,6 +34,6 @@ def run(method: str, task: Task, name: str, budget: int, seed: int, in_flight: i
     if "sources" in variations:
         settings["source_studies"] = task.sources()
     if "bests queued" in variations:
-        task = replace(task, queued=[study.best_params for study in task.sources()])
+        task = replace(task, queued=[_usable(study.best_params, name) for study in task.sources()])
     sampler = SwarmSampler(algorithm, seed=seed, allowed=task.allowed, **settings)
     return through_optuna(sampler, task, budget, in_flight, recommend if task.noisy else None)

@@ -38,7 +38,7 @@ class Suite:
     in_flight: int = 1
 
 
-_SLOW = {"SMAC3": 2, "GP": 2, IN_NEVERGRAD: 2, WITH_COSTS: 3, ONE_LEADER: 16} | dict.fromkeys(
+_SLOW = {"SMAC3": 2, "GP": 2, IN_NEVERGRAD: 2, WITH_COSTS: 2, ONE_LEADER: 16} | dict.fromkeys(
     GUIDED, 2
 )
 _ALL = [
@@ -50,7 +50,7 @@ _ALL = [
     Suite("median", "median", WITH_CURVES, realistic.TRAININGS, 10, USUAL),
     Suite("hyperband", "hyperband", WITH_CURVES, realistic.TRAININGS, 10, USUAL),
     Suite(
-        "timed", "timed", WITH_TIMES, realistic.TRAININGS, 8, [WITH_COSTS, *USUAL, "BlendSearch"]
+        "timed", "timed", WITH_TIMES, realistic.TRAININGS, 5, [WITH_COSTS, *USUAL, "BlendSearch"]
     ),
     Suite("forbidden", "forbidden", WITH_FLOATS, 100, 3, [DEFAULT, "TPE"]),
     Suite("tables", "tables", tables.NAMES, 100, 20, OPTUNA, {"GP": 10}),
@@ -69,12 +69,12 @@ _ALL = [
     Suite("selection", "live", list(live.SELECTIONS), 60, 30, [DEFAULT, "TPE", ONE_LEADER]),
     Suite("long", "realistic", REAL, 400, 3, [*USUAL[:2], NO_BUDGET], {"TPE": 2}),
     Suite("long-200", "realistic", REAL, 200, 3, [DEFAULT]),
-    Suite("selection-200", "realistic", [*MODEL_SELECTION, "shape/models"], 200, 8, [DEFAULT]),
     Suite("sources-five", "sources-five", WITH_OTHERS, 50, 4, WARM),
-    Suite("sources-pilot", "sources-pilot", SURROGATES, 20, 6, WARM),
-    Suite("sources-narrower", "sources-narrower", REAL, 20, 6, WARM),
-    Suite("sources-misleading", "sources-misleading", REAL, 100, 4, WARM[:1]),
-    Suite("sources-noisy", "sources-noisy", WITH_OTHERS, 100, 3, WARM[:1]),
+    Suite("sources-pilot", "sources-pilot", SURROGATES, 20, 4, WARM),
+    Suite("sources-narrower", "sources-narrower", REAL, 20, 4, WARM),
+    Suite("sources-misleading", "sources-misleading", REAL, 100, 3, WARM[:1]),
+    Suite("sources-noisy", "sources-noisy", WITH_OTHERS, 100, 2, WARM[:1]),
+    Suite("models", "realistic", ["shape/models"], 100, 40, [DEFAULT]),
     Suite("basins", "realistic", ["shape/basins"], 200, 40, [DEFAULT, "TPE", ONE_LEADER]),
     Suite("fronts", "fronts", fronts.NAMES, 200, 10, SEVERAL),
     Suite("pieces", "pieces", ["ZDT3"], 200, 24, USUAL[:2]),

@@ -53,7 +53,7 @@ def main():
 
     ax = plot.convergence(studies)
     best = min(study.best_value for study in studies)
-    ax.set(ylabel="Least validation error so far", ylim=(best - 0.02, best + 0.6))
+    ax.set(ylabel="Least validation error so far", ylim=(best - 0.01, best + 0.15))
     ax.figure.savefig("earlier.png")
     print("The picture is in earlier.png.")
 

@@ -81,6 +81,7 @@ print(max(study.best_value, optimizer.minimize(loss).loss, result.fun))
         ("optuna_minimal.py", r"Accuracy 0\.[89]"),
         ("nevergrad_minimal.py", r"Accuracy 0\.[89]"),
         ("know_your_problem.py --seconds 2", r"0 forbidden(.*\n)+Recommended"),
+        ("earlier_studies.py --trials 3", r"From the pilot: an error of \d(.*\n)+Cold start"),
         ("workers.py", "100 trials"),
         ("pareto.py --trials 15", r"[1-9]\d* forests are on the front"),
     ],

@@ -6,7 +6,7 @@ from matplotlib import pyplot
 
 from swarm_samplers import plot
 
-from .optuna.studies import bowl, eventful, journal, run
+from .optuna.studies import bowl, eventful, journal, run, searches
 
 matplotlib.use("Agg")
 
@@ -87,3 +87,17 @@ def test_optunas_own_views_keep_working(study):
     assert len(study.trials_dataframe()) == 40
     assert {"rate", "depth"} <= optuna.importance.get_param_importances(study).keys()
     assert optuna.visualization.matplotlib.plot_optimization_history(study).lines
+
+
+def test_the_plots_tell_the_searches_apart():
+    study = run({}, lambda trial: round(bowl(trial) ** 0.5), 70)
+    names = [f"Search {index}" for index in sorted(set(searches(study)))]
+    assert len(names) > 1
+    for ax in plot.convergence(study), plot.diversity(study), plot.trajectories(study, ["x", "y"]):
+        assert [t.get_text() for t in ax.get_legend().texts if t.get_text() != "Best"] == names
+    second = [
+        trial for trial, index in zip(study.trials, searches(study), strict=True) if index == 1
+    ]
+    numbers, values = plot.convergence(study).lines[2].get_data()
+    assert list(numbers) == [trial.number for trial in second]
+    assert values[-1] == min(trial.value for trial in second)

@@ -67,9 +67,9 @@ def _study(name: str, form: str, seed: int) -> optuna.Study:
 
 
 def with_sources(name: str, seed: int, form: str) -> Task:
-    """The sampler plans for 100 trials, however few are run. Alternate seeds share sources."""
+    """The sampler plans for 100 trials, however few are run. All seeds share the sources."""
     names = others(name) if form in ("five", "noisy") else [name]
-    source_seed = seed % 2 + FIRST_REPORTING_SEED * (seed >= FIRST_REPORTING_SEED)
+    source_seed = FIRST_REPORTING_SEED * (seed >= FIRST_REPORTING_SEED)
     task = realistic.noisy(name, seed) if form == "noisy" else realistic.plain(name, seed)
     return replace(
         task,

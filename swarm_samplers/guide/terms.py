@@ -10,7 +10,6 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..problem.front import directions, shape_for
-from ..problem.outcome import Tier
 from ..problem.trial import losses_of, positions_of
 from . import acquisition, targets
 from .cost import Trend
@@ -115,16 +114,6 @@ def success(models: Models) -> Score | None:
         return chances + VETO * (chances < chances.max() - np.log(2))
 
     return score
-
-
-def clear_of_failures(models: Models) -> Score | None:
-    """Vetoes a point whose nearest trial failed. A model at the leader's scale sees less far."""
-    evidence, canonical = models.evidence, models.evidence.conditions.canonical
-    failed = np.array([trial.rank.tier == Tier.FAILED for trial in evidence.known])
-    if not failed.any():
-        return None
-    taken = canonical(positions_of(evidence.known, len(evidence.space)))[0]
-    return lambda points: VETO * failed[cdist(canonical(points)[0], taken).argmin(axis=1)]
 
 
 def elsewhere(models: Models) -> Score | None:

@@ -59,9 +59,6 @@ class Wide(Kind):
         anywhere = particles.start(turn.stage.algorithm, fresh, turn.rng)
         return joined([candidates.many(turn, state), anywhere])
 
-    def terms(self) -> tuple[terms.Term, ...]:
-        return (*terms.TERMS, terms.clear_of_failures)
-
 
 class Close(Kind):
     """A turn at the leader's own scale, however small. Its neighbours stand in for the bests."""

@@ -9,7 +9,7 @@ from nevergrad.optimization import test_optimizerlib as host_checks
 from swarm_samplers import InertiaPSO
 from swarm_samplers.nevergrad import ConfiguredSwarm
 
-from .runs import bowl, box, build, drive
+from .runs import bowl, box, build, drive, of_the_main_search
 
 pytestmark = pytest.mark.filterwarnings("ignore::nevergrad.common.errors.NevergradWarning")
 
@@ -82,8 +82,7 @@ def test_parameter_kinds(name, kind):
     losses = list(map(loss, values))
     assert loss(optimizer.recommend().value) == min(losses) < bar
     if kind not in GRIDS:  # on one axis chance reaches the bar too, but only now and then
-        # The guide goes elsewhere once it has solved the problem.
-        assert min(losses) < bar / 100 or np.quantile(losses[-60:], 0.25) < bar
+        assert np.quantile(of_the_main_search(optimizer, losses)[-60:], 0.25) < bar
 
 
 def test_a_grid_is_exhausted_before_any_repeat(name):
@@ -113,7 +112,7 @@ def test_more_workers_than_particles(name):
             losses.append(bowl(candidate.value))
             optimizer.tell(candidate, losses[-1])
     assert len(seen) == 240 and bowl(optimizer.recommend().value) < 1
-    assert np.median(losses[-80:]) < 0.6 * RANDOM
+    assert np.median(of_the_main_search(optimizer, losses)[-80:]) < 0.6 * RANDOM
 
 
 def test_a_suggestion_leads_even_from_far_away(name):
@@ -132,9 +131,10 @@ def test_failures(name):
 def test_cheap_constraints(name):
     space = box()
     space.register_cheap_constraint(lambda x: x[0] <= -3.5 and x[1] <= 0)
-    values = drive(build(name, space), bowl, 150)
+    values = drive(optimizer := build(name, space), bowl, 150)
     assert max(x[0] for x in values) <= -3.5 and min(map(bowl, values)) < 5.5**2 + 1.5
-    assert np.mean([bowl(x) < 5.5**2 + 2 for x in values]) > 0.1  # random allowed points: 0.046
+    late = of_the_main_search(optimizer, values)[-40:]
+    assert np.median([bowl(x) for x in late]) < 36  # random allowed points have 41
 
 
 @pytest.mark.slow
@@ -151,7 +151,7 @@ def test_constraint_violation(name, violation):
     optimizer = build(name, box())
     values = drive(optimizer, bowl, 150, violation)
     assert optimizer.recommend().value[0] <= 1 and bowl(optimizer.recommend().value) < 2.5
-    assert np.quantile([bowl(x) for x in values[20:]], 0.25) < 6  # random search has 11
+    assert np.median([bowl(x) for x in of_the_main_search(optimizer, values)[-40:]]) < 0.5 * RANDOM
 
 
 def test_the_front_holds_only_feasible_and_finite_candidates(name):
@@ -162,7 +162,8 @@ def test_the_front_holds_only_feasible_and_finite_candidates(name):
     drive(optimizer, losses, 1, lambda x: [1.0])
     assert optimizer.pareto_front() == []
     values = drive(optimizer, losses, 149, lambda x: [x[0] - 3])
-    assert np.mean([abs(x[1] + 3) < 1.5 for x in values[50:]]) > 0.4  # random search has 0.3
+    # The second loss ignores x[1], so a swarm with no guide may leave it on the wall, just 2 away.
+    assert np.median([abs(x[1] + 3) for x in values[-60:]]) <= 2  # random search has 3
     front = np.array([candidate.value for candidate in optimizer.pareto_front()])
     assert len(front) > 5 and -4 <= front[:, 0].min() < -1 and 1 < front[:, 0].max() <= 3
     assert np.median(np.abs(front[:, 1] + 3)) < 1

@@ -84,7 +84,7 @@ def test_a_noisy_function_gets_the_fitted_best():
         return bowl(optimizer.recommend().value), bowl(min(told, key=lambda c: c.loss).value)
 
     fitted, lucky = np.mean([gaps(seed) for seed in range(16)], axis=0)
-    assert fitted < 0.8 * lucky
+    assert fitted < 0.6 * lucky
 
 
 def test_an_infinite_bound_is_no_bound(family):

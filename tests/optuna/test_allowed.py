@@ -62,7 +62,7 @@ def test_an_optimum_on_the_edge_is_found():
     with pytest.warns(UserWarning, match="in trial 0"):  # it meets the rule at its last value
         study = run({}, objective, 100, allowed=allowed)
     assert all(map(allowed, points(study)[1:]))
-    assert min(trial.value for trial in study.trials[1:]) < 4 * 0.5**1.5 + 0.005
+    assert min(trial.value for trial in study.trials[1:]) < 4 * 0.5**1.5 + 0.002
 
 
 def test_an_allowed_repeat_goes_before_a_forbidden_point(family):

@@ -12,7 +12,7 @@ import pytest
 from swarm_samplers.optuna import AQPSOSampler, SwarmSampler
 from swarm_samplers.optuna.record import FORMAT, KEY
 
-from .studies import bowl, distance, eventful, journal, mixed, points, records, run
+from .studies import bowl, distance, eventful, journal, mixed, points, records, run, searches
 
 HERE = Path(__file__).parent
 
@@ -65,7 +65,8 @@ def test_a_sampler_replaced_in_mid_trial_keeps_the_proposal():
 def test_other_settings_carry_on(name, settings):
     study = run({"algorithm": "MLDWCLPSO", "guided": True}, bowl, 50, swarm_size=7)
     run({"algorithm": name}, bowl, 14, study=study, **settings)
-    # The particles that a larger swarm adds start at random, and have nothing to carry on.
+    # The particles that a larger swarm adds start at random, as docs/studies.md promises. With a
+    # budget of 500 they are half of these 14 trials, and would decide the median.
     old = [
         t for t, record in zip(study.trials, records(study), strict=True) if record["particle"] < 7
     ]
@@ -144,9 +145,10 @@ def test_a_stored_study_of_each_format_resumes(version, name, tmp_path):
     assert study.trials[: len(before)] == before
     resumed = records(study)[len(before) : len(before) + 4]
     assert {record["seed"] for record in resumed} == {2026}
-    assert min(before, key=lambda t: (t.state.name != "COMPLETE", t.value or 0)).number in {
-        record["best"] for record in resumed
-    }
+    search = resumed[0].get("search", 0)  # in format 3, the guide goes on with the second one
+    own = [trial for trial, index in zip(before, searches(study), strict=False) if index == search]
+    best = min(own, key=lambda t: (t.state.name != "COMPLETE", t.value or 0))
+    assert best.number in {record["best"] for record in resumed}
 
 
 def test_samplers_that_an_earlier_release_pickled_carry_on():

@@ -24,7 +24,7 @@ def test_one_seed_gives_one_run_and_leaves_global_state_alone(method):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_a_named_sampler_runs_its_algorithm_with_its_constants(variant):
-    constants = {"far_threshold": 9.0} if variant == "AQPSO" else {"velocity_limit": 0.01}
+    constants = {"acceleration_max": 9.0} if variant == "AQPSO" else {"velocity_limit": 0.01}
     sampler = getattr(swarm_samplers.optuna, f"{variant}Sampler")(seed=0, **constants)
     study = optuna.create_study(sampler=sampler)
     study.optimize(bowl, n_trials=20)
@@ -141,3 +141,29 @@ def test_repr():
     assert repr(SwarmSampler(seed=0)) == "SwarmSampler(GuidedPSO(), seed=0)"
     expected = "AQPSOSampler(far_threshold=0.1, budget=9, guided=True)"
     assert repr(AQPSOSampler(budget=9, guided=True, far_threshold=0.1)) == expected
+
+
+@pytest.mark.parametrize("boundary", ["clip", "rebound"])
+def test_the_walls_can_be_chosen(boundary):
+    def objective(trial):
+        return trial.suggest_float("x", 0, 1) + abs(trial.suggest_float("y", 0, 1) - 0.3)
+
+    study = run({"algorithm": "GreatDelugeMPSO"}, objective, 40, boundary=boundary)
+    on_the_wall = [r["vectors"] for r in records(study) if r["vectors"]["position"][:1] == [-1]]
+    stopped = [vectors["velocity"][0] == 0 for vectors in on_the_wall]
+    assert stopped and all(stopped) == (boundary == "clip")
+    with pytest.raises(ValueError, match="boundary must be one of 'rebound', 'clip', got 'free'"):
+        SwarmSampler("AQPSO", boundary="free")
+
+
+def test_the_settings_in_force_can_be_seen():
+    study = run({"algorithm": "AQPSO"}, bowl, 3, boundary="clip")
+    short = swarm_samplers.AQPSO(contraction_start=1.2, contraction_end=0.7)
+    assert study.sampler.settings(study) == {
+        "algorithm": short,
+        "swarm_size": 5,
+        "boundary": "clip",
+    }
+    assert (
+        SwarmSampler("AQPSO", budget=10**5).settings(study)["algorithm"] == swarm_samplers.AQPSO()
+    )

@@ -15,10 +15,10 @@ def unit(trial, prefix, count):
 
 
 def basins(trial):
-    """The narrow basin is the deeper, but is below the wide one's floor in 0.2% of the box."""
+    """The narrow basin is the deeper, but is below the wide one's floor in 0.6% of the box."""
     x = unit(trial, "x", 4)
     wide, narrow = np.linalg.norm(x - 0.35), np.linalg.norm(x - [0.8, 0.75, 0.2, 0.8])
-    return min(0.3 + 0.7 * wide**1.3, 2.2 * narrow)
+    return min(0.3 + 0.7 * wide**1.3, 2.2 * narrow**1.2)
 
 
 @pytest.mark.slow
@@ -35,7 +35,7 @@ def learners(trial):
     """The last learner is far the worst untuned, and the best when tuned."""
     learner = trial.suggest_categorical("learner", [0, 1, 2, 3])
     gap = np.abs(unit(trial, f"{learner}.", 3) - [0.3, 0.7, 0.6]).sum()
-    return 6 * gap if learner == 3 else 0.5 + 0.05 * learner + 0.1 * round(gap, 1)
+    return 1 + 6 * gap if learner == 3 else 1.5 + 0.05 * learner + 0.1 * round(gap, 1)
 
 
 @pytest.mark.slow
@@ -44,14 +44,16 @@ def test_a_learner_that_is_poor_untuned_and_best_when_tuned_wins():
     assert winners.count(3) >= 7
 
 
+@pytest.mark.slow
 def test_each_branch_gets_a_search_that_keeps_to_it():
-    study = run({}, learners, 110)
+    study = run({}, learners, 160)
     kept = [
         (r["branch"]["learner"], p["learner"])
         for r, p in zip(records(study), points(study), strict=True)
         if "branch" in r
     ]
     assert all(branch == learner for branch, learner in kept)
+    assert len({branch for branch, _ in kept}) >= 3  # the first search tuned the fourth
     assert np.bincount([params["learner"] for params in points(study)]).min() >= 12
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import optuna
 import pytest
 
-from .studies import bowl, distance, distinct, late, points, run
+from .studies import bowl, distance, distinct, late, main_search, points, run
 
 
 def test_a_grid_is_exhausted_before_any_repeat(method):
@@ -50,8 +50,8 @@ def test_a_category_is_optimised_wherever_it_is_listed(name, winner):
         return bowl(trial) / 100 + (choice is not winner)
 
     wins = []
-    run({"algorithm": name}, objective, 100)
-    assert np.mean(wins[-40:]) > 0.4
+    study = run({"algorithm": name}, objective, 100)
+    assert np.mean([wins[trial.number] for trial in main_search(study)[-40:]]) > 0.4
 
 
 def test_branches_and_dependent_ranges_are_optimised_without_warnings(method):
@@ -130,7 +130,9 @@ def test_five_hundred_parameters(algorithm):
 
     study = run({"algorithm": algorithm}, objective, 30, swarm_size=6)
     values = [trial.value for trial in study.trials]
-    assert np.median(values[-6:]) < min(values[:6])  # 3% of random searches get there
+    # Random points differ by about 5%, and 3% of random searches get below 1. CLPSO follows no
+    # leader and has had only four moves, which take it to about 0.94.
+    assert np.median(values[-6:]) < (0.9 if algorithm == "GuidedPSO" else 0.96) * min(values[:6])
 
 
 def test_too_many_choices_or_parameters_are_refused():
