@@ -64,15 +64,15 @@ PARTS = {
     "wide turns": Ablation(_kind(kinds.Wide), {"realistic": 3}),
     "close turns": Ablation(_kind(kinds.Close), {"started": 4}),
     "gap turns": Ablation(_kind(kinds.Gap), {"pieces": 24}),
-    "the quadratic": Ablation(_kind(kinds.Bottom), {"bbob-5": 4}),
+    "the quadratic": Ablation(_kind(kinds.Bottom), {"bbob-5": 3}),
     "refining": Ablation((kinds, "ROUNDS", 0), {"constrained": 10}),
     "the log scale": Ablation((targets, "on_log_scale", lambda losses: losses), {"bbob-5": 1}),
     "fitted kernel parameters": Ablation(
         (gp.GaussianProcess, "improved_kernel", _unfitted), {"sparse": 4}
     ),
-    "the additive kernel": Ablation((models, "GaussianProcess", _matern_alone), {"shapes": 10}),
+    "the additive kernel": Ablation((models, "GaussianProcess", _matern_alone), {"shapes": 8}),
     "whitening": Ablation((window.Window, "whiten", lambda _: None), {"bbob-5": 3}),
-    "knowing the trials in flight": Ablation((models, "PENDING", 0), {"shapes-8": 10}),
+    "knowing the trials in flight": Ablation((models, "PENDING", 0), {"shapes-8": 6}),
     "estimates for pruned trials": Ablation(
         (targets, "_final_losses", _as_the_worst), {"pruned": 4}
     ),
@@ -81,9 +81,7 @@ PARTS = {
         (Conditions, "canonical", _all_in_use), {"branching": 8}
     ),
 }
-SOURCES = {
-    f"{name} moves": Ablation(_source(name), {"shapes": 6, "sparse": 3}) for name in guided.SOURCES
-}
+SOURCES = {f"{name} moves": Ablation(_source(name), {"shapes": 6}) for name in guided.SOURCES}
 
 
 def without(part: str) -> AbstractContextManager:

@@ -46,6 +46,14 @@ def _as_numbers(bounds: tuple[Any, Any]) -> tuple[Any, Any]:
     ]
 
 
+def _reachable(layer: Any) -> tuple[Any, Any]:
+    """The bounds, but just within those of the smooth methods, which lie at infinity."""
+    low, high = _bounds(layer)
+    smooth = getattr(layer, "_method", "") in ("arctan", "tanh", "gaussian")
+    margin = 1e-9 * (high - low) if smooth else 0.0
+    return low + margin, high - margin
+
+
 def _on_integers(data: Any) -> bool:
     """Whether the axis can be the integers themselves. If not, Nevergrad rounds a float for us."""
     bounded = all(np.isfinite(bound).all() for bound in _as_numbers(data.bounds))
@@ -92,11 +100,7 @@ def _set(leaf: Any, values: np.ndarray) -> None:
         for operation in reversed(ForwardableOperation.filter_from(leaf)):
             if operation._layer_index > layer._layer_index:
                 values = operation.backward(values)
-    low, high = _bounds(layer)
-    # The smooth bounding methods reach a bound only at infinity.
-    smooth = getattr(layer, "_method", "") in ("arctan", "tanh", "gaussian")
-    margin = 1e-9 * (high - low) if smooth else 0.0
-    values = values.clip(low + margin, high - margin)
+    values = values.clip(*_reachable(layer))
     del leaf.value
     layer._layered_set_value(values)
 
@@ -148,7 +152,7 @@ class Parameters:
 
     def _add_numbers(self, path: str, data: Any) -> None:
         integers = _on_integers(data)
-        low, high = _as_numbers(data.bounds) if integers else _bounds(_bounded_layer(data))
+        low, high = _as_numbers(data.bounds) if integers else _reachable(_bounded_layer(data))
         sigma = data.sigma.value if data._value.shape == self._shapes[path] else 1.0
         self.sigmas.update(self._spread(path, sigma))
         for name, start, reach, *ends in self._spread(path, _get(data), REACH * sigma, low, high):

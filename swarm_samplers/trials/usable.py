@@ -26,7 +26,7 @@ def first_usable(
 ) -> tuple[np.ndarray, int]:
     """The first of `points` that is untried and allowed, and its row.
 
-    Failing that it is any such point, then an allowed repeat, and last the first point as it is.
+    Failing that it is any such point, then an allowed repeat, and last a forbidden point.
     The row is then the last one's for a start, and the first one's for a move.
     """
     study, space, rng, leader = turn.study, turn.study.space, turn.rng, turn.search.leader
@@ -44,16 +44,17 @@ def first_usable(
 
     if not restrictions.free.any():
         return restrictions.apply(points[:1])[0], 0
-    seen, passed = [], 0
+    seen, forbidden, passed = [], [], 0
     for batch in filter(len, batches()):
         batch = restrictions.apply(batch)
         new = study.tried.untried(batch, turn.number)
         for row in compress(new.nonzero()[0].tolist(), restrictions.verdicts(batch[new])):
-            return batch[row], passed + row if passed < len(points) else moved - 1
+            return batch[row], passed + row if passed < len(points) else (0 if moved else -1)
         seen.append(batch[~new])
+        forbidden.append(batch[new][:1])
         passed += len(batch)
-    repeats = np.concatenate([*seen, restrictions.apply(points[:1])])
-    return next(compress(repeats, restrictions.verdicts(repeats)), repeats[-1]), moved - 1
+    repeats, last = np.concatenate(seen), np.concatenate(forbidden + seen)[0]
+    return next(compress(repeats, restrictions.verdicts(repeats)), last), 0 if moved else -1
 
 
 def _detours(

@@ -221,6 +221,8 @@ class Studies(RuleBasedStateMachine):
             return error.args[0]
 
     def knows_a_legal_point(self, trial):
+        if self.problem.rule is problems.by_length:  # a dependent range is known only where seen
+            return False
         return any(
             other.state.is_finished()
             and other.params.keys() == trial.params.keys()

@@ -140,3 +140,9 @@ def test_a_variant_with_no_guide_improves_on_a_good_start(variant):
 def test_too_many_parameters_are_refused_when_the_optimiser_is_made():
     with pytest.raises(ValueError, match="at most 10000 parameters, got 10001"):
         ng.optimizers.registry["QPSO"](10_001)
+
+
+@pytest.mark.parametrize("method", ["tanh", "arctan"])
+def test_the_wall_of_a_smooth_bound_is_not_repeated(family, method):
+    space = ng.p.Scalar().set_bounds(-3, 3, method=method)
+    assert len(set(drive(build(family["algorithm"], space), lambda x: x, 30))) == 30

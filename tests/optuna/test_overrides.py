@@ -5,9 +5,11 @@ import math
 import numpy as np
 import optuna
 import pytest
+from optuna.distributions import IntDistribution
 from optuna.samplers import PartialFixedSampler
 
 from swarm_samplers.optuna import SwarmSampler
+from swarm_samplers.optuna.ranges import Eras
 
 from .studies import distinct, points, records, run
 
@@ -156,3 +158,10 @@ def test_a_given_start_is_refined_at_its_own_scale():
 
 def test_a_poor_start_costs_little():
     assert np.median([started({}, 2900, seed).best_value for seed in range(3)]) < 200  # of 7,000
+
+
+def test_ranges_that_have_alternated_stay_dependent_when_a_new_one_lasts():
+    eras = Eras("count", IntDistribution(1, 2), 0)
+    for number, high in enumerate([2, 30, 2, 12, 12]):
+        eras.note(IntDistribution(1, high), number)
+    assert eras.dependent and eras.axis().high == 30
