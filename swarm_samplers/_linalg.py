@@ -16,7 +16,7 @@ def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     area = ONE_THREAD // max(len(right), 1)
     if len(left) * right.shape[1] <= area or area < 64:  # small enough, or threads would pay
         return left @ right
-    columns = min(right.shape[1], 2 * math.isqrt(area))
+    columns = min(right.shape[1], math.isqrt(area) // 10 * 8 or 8)  # tall tiles are the quickest
     rows, left = area // columns, np.ascontiguousarray(left)
     result = np.empty((len(left), right.shape[1]), np.result_type(left, right))
     for first in range(0, right.shape[1], columns):

@@ -52,6 +52,7 @@ def test_the_reference_has_every_public_name():
         assert [name for name in module.__all__ if f"`{name}" not in reference] == []
 
 
+@pytest.mark.slow
 def test_adding_an_algorithm_takes_one_file_and_one_line(tmp_path):
     shutil.copytree(ROOT / "swarm_samplers", tmp_path / "swarm_samplers")
     for block in blocks(ROOT / "docs/adding-an-algorithm.md"):

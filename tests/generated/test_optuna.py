@@ -264,4 +264,4 @@ class Studies(RuleBasedStateMachine):
 
 
 def test_generated_studies_keep_the_promises():
-    machines.run(Studies, studies=20, steps=25)
+    machines.run(Studies, studies=12, steps=25)

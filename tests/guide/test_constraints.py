@@ -1,6 +1,7 @@
 """The guide where several constraints meet."""
 
 import numpy as np
+import pytest
 
 from benchmarks.ablations import without
 
@@ -27,6 +28,7 @@ def log_loss():
     return np.mean(np.log10([one(seed) for seed in range(4)]))
 
 
+@pytest.mark.slow
 def test_refined_candidates_close_in_on_a_corner_of_the_feasible_region():
     with without("refining"):
         unrefined = log_loss()

@@ -24,6 +24,7 @@ def log_loss(function, budget, seeds=4, box=BOX, **settings):
     return np.mean([np.log10(max(run.fun, 1e-12)) for run in runs])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_the_guide_improves_each_variant(variant):
     guided, plain = (log_loss(valley, 70, algorithm=variant, guided=g) for g in (True, False))

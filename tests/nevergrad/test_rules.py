@@ -47,6 +47,7 @@ def test_only_a_start_that_the_user_chose_is_tried(parameter, start):
     assert first != 0 if start is None else first == pytest.approx(start)
 
 
+@pytest.mark.slow
 def test_a_cheap_constraint_on_a_child(family):
     child = box()
     child.register_cheap_constraint(lambda x: x[0] <= -3.5)
@@ -121,6 +122,7 @@ def test_bounds_alone_are_no_start(bare):
     assert np.min(drive(build("QPSO", bare().set_bounds(0, 10)), np.sum, 1)) > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0.0, 0.05])
 def test_a_legal_init_leads_to_other_legal_points(family, share):
     space = ng.p.Array(init=np.full(10, share)).set_bounds(0, 1)
@@ -129,6 +131,7 @@ def test_a_legal_init_leads_to_other_legal_points(family, share):
     assert values.sum(axis=1).max() <= 1 and len(np.unique(values, axis=0)) == 15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_a_variant_with_no_guide_improves_on_a_good_start(variant):
     optimum = np.linspace(-3000, 2500, 10)

@@ -84,6 +84,7 @@ def test_other_exceptions_pass_through():
         run({}, bowl, 1, allowed=lambda params: params["x"] / 0)
 
 
+@pytest.mark.slow
 def test_the_rule_sees_the_offered_objects_and_resumes_exactly(tmp_path):
     def objective(trial):
         sizes = trial.suggest_categorical("sizes", SIZES)

@@ -131,11 +131,11 @@ def test_queued_values_that_nothing_can_mend_cost_few_calls(before):
     assert len(calls) < 3000
 
 
-@pytest.mark.filterwarnings("ignore:`allowed`")
 def test_where_nothing_is_allowed_no_point_is_repeated():
     def objective(trial):
         return trial.suggest_float("fixed", 0, 1) + trial.suggest_int("n", 0, 19)
 
     study = queued(*[{"fixed": 1.0}] * 20)
-    run({}, objective, 20, study=study, allowed=lambda params: params["fixed"] < 0.5)
+    with pytest.warns(UserWarning, match="in trial 0"):
+        run({}, objective, 20, study=study, allowed=lambda params: params["fixed"] < 0.5)
     assert distinct(study) == 20

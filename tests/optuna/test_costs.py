@@ -32,6 +32,7 @@ def spend(seed, total, **settings):
     return study
 
 
+@pytest.mark.slow
 def test_cheap_trials_come_first():
     def trials(**settings):
         return np.mean([len(spend(seed, 2000, **settings).trials) for seed in range(4)])
@@ -92,6 +93,7 @@ def trees_after(given, cost):
     return np.log10([proposed(seed) for seed in range(12)]).mean()
 
 
+@pytest.mark.slow
 def test_more_of_a_count_is_taken_to_cost_more():
     assert trees_after([30] * 10, lambda trial: 1) > 3  # the side that is least explored
     assert trees_after([30] * 10, lambda trial: 1 + trial.number % 2) < 1
@@ -154,6 +156,7 @@ def test_an_added_trials_cost_is_unknown():
     assert next_point(timed([0] * 6 + [5] * 6)) == next_point(timed([5] * 12))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cost", [lambda n: 1 + 512 / n, lambda n: 1 + n], ids=["small", "large"])
 def test_a_cost_budget_buys_more_trials_whichever_end_of_an_integer_is_dear(cost):
     def objective(trial):

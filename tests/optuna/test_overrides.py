@@ -36,6 +36,7 @@ def integers(trial):
     return abs(a - 2) + abs(b - 7) + abs(c - 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", ["wrapper", "queue"])
 @pytest.mark.parametrize("fixed", "ac")  # asked for first, and last
 def test_a_fixed_integer_causes_no_repeat(family, way, fixed):

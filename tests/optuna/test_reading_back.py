@@ -34,6 +34,7 @@ def test_a_start_with_one_value_out_of_range_is_still_searched_round(family):
     assert min(trial.value for trial in study.trials[1:]) < 100  # with no start: over 10^5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_a_variant_with_no_guide_improves_on_a_good_start(variant):
     settings = {"algorithm": variant, "budget": 200}
@@ -51,6 +52,7 @@ def test_recommend_considers_trials_outside_a_narrowed_range():
     assert abs(recommend(study).params["x"] - 2) < 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_manuals_evaluator_names_the_parameter_that_matters(seed):
     def objective(trial):
@@ -62,6 +64,7 @@ def test_the_manuals_evaluator_names_the_parameter_that_matters(seed):
     assert next(iter(importances)) == "major" and importances["major"] > 0.8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("calls", [5, 40, 120, 200, 300, 450])
 def test_an_interrupt_while_the_trials_are_read_again_loses_none(calls):
     def objective(high):
@@ -79,6 +82,7 @@ def test_an_interrupt_while_the_trials_are_read_again_loses_none(calls):
     assert points(study) == points(run({}, objective(9), 3, study=reopened))
 
 
+@pytest.mark.slow
 def test_the_work_on_dependent_ranges_grows_with_their_number_and_not_its_square(monkeypatch):
     def examined(pairs):
         def objective(trial):

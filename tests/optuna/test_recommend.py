@@ -19,6 +19,7 @@ def test_without_noise_it_is_the_best_trial(sampler, objective):
     assert recommend(study) == study.best_trial
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampler", SAMPLERS[:2])
 def test_with_noise_it_beats_the_best_looking_trial(sampler):
     def gaps(seed):

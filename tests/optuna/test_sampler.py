@@ -51,6 +51,7 @@ def test_maximising_mirrors_minimising(method):
     assert runs[0] == runs[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("scale", "shift"), [(1e9, -1e12), (1e-9, 0), (1e298, 0)])
 def test_the_unit_of_the_loss_does_not_matter(method, scale, shift):
     study = run(method, lambda trial: bowl(trial) * scale + shift, 100)

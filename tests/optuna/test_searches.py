@@ -66,6 +66,7 @@ def stepped(trial):
     return round(bowl(trial) ** 0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_a_variant_starts_again_with_the_guide_or_past_its_first_stage(variant):
     assert max(searches(run({"algorithm": variant, "guided": True}, stepped, 70))) > 0
@@ -74,6 +75,7 @@ def test_a_variant_starts_again_with_the_guide_or_past_its_first_stage(variant):
     assert max(searches(run({"algorithm": variant}, stepped, 250, budget=250))) == 0
 
 
+@pytest.mark.slow
 def test_one_infeasible_trial_or_several_objectives_do_not_stop_new_searches():
     once = run({}, stepped, 70, constraints_func=lambda trial: [float(trial.number == 2)])
     both = optuna.create_study(directions=["minimize"] * 2)
@@ -81,6 +83,7 @@ def test_one_infeasible_trial_or_several_objectives_do_not_stop_new_searches():
     assert max(searches(once)) > 0 and max(searches(both)) > 0
 
 
+@pytest.mark.slow
 def test_resuming_is_exact_across_searches(family):
     whole = run(family, stepped, 150)
     first = searches(whole).index(1)

@@ -68,6 +68,7 @@ def test_a_study_with_several_objectives_gives_its_front():
     assert all(params in front for params in points(run({}, valley, 3, source_studies=[both])))
 
 
+@pytest.mark.slow
 def test_later_searches_take_further_starts_and_none_twice(source):
     study = run({}, lambda trial: round(valley(trial)), 130, source_studies=[source])
     taken = [

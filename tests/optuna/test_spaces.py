@@ -42,6 +42,7 @@ def test_values_are_legal_plain_and_searched_on_their_scale(method):
     assert late(run(method, objective, 100), lambda trial: trial.value) < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("winner", [None, True, "c", 2.5])
 def test_a_category_is_optimised_wherever_it_is_listed(name, winner):
     def objective(trial):
@@ -135,6 +136,7 @@ def test_five_hundred_parameters(algorithm):
     assert np.median(values[-6:]) < (0.9 if algorithm == "GuidedPSO" else 0.96) * min(values[:6])
 
 
+@pytest.mark.slow
 def test_too_many_choices_or_parameters_are_refused():
     with pytest.raises(ValueError, match="'c' may have at most 100000 choices, got 100001"):
         run({}, lambda trial: trial.suggest_categorical("c", range(100_001)), 1)

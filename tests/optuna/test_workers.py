@@ -92,6 +92,7 @@ def test_threads(name):
     assert distinct(study) == 60
 
 
+@pytest.mark.slow
 def test_many_open_trials_told_in_any_order_or_never(method):
     study = optuna.create_study(sampler=SwarmSampler(seed=0, swarm_size=8, **method))
     for _ in range(2):
