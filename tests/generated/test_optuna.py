@@ -25,7 +25,7 @@ from .machines import PICKS
 OUTCOMES = st.sampled_from(["complete"] * 5 + ["fail", "prune", math.inf, -math.inf, 1e308])
 PRUNERS = [optuna.pruners.MedianPruner, optuna.pruners.HyperbandPruner, optuna.pruners.NopPruner]
 STORAGES = [None] * 6 + [journal] + [sqlite] * bool(machines.MINUTES)
-COSTS = [{}, {}, {"cost_budget": 40, "cost_func": problems.cost}, {"cost_budget": 1}]
+COSTS = [{}, {}, {"cost_budget": 40, "cost_func": problems.cost}]  # durations would not replay
 
 
 def source(problem, seed):
@@ -55,6 +55,7 @@ class Studies(RuleBasedStateMachine):
         self.sources = [source(other, seed) for other in others]
         self.before = [other.trials for other in self.sources]
         self.study = optuna.create_study(
+            study_name="generated",  # Hyperband deals trials to its brackets by this name
             storage=study["storage"] and study["storage"](Path(self.folder.name, "study")),
             pruner=study["pruner"](),
             directions=["minimize", "maximize", "minimize"][: study["objectives"]],
