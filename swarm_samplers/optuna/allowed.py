@@ -112,8 +112,11 @@ class Allowed:
                 f"only some branches have it, write `{error} not in params or ...` round that "
                 "part of the rule."
             )
-        except Exception:  # it was raised as the values were handed out, if they were ours
-            return None
+        except Exception as error:
+            if state != TrialState.COMPLETE:  # it has passed through, and ended the trial
+                return None
+            topic = "error"
+            text = f"`allowed` raised {error!r} in trial {trial.number}, and refused nothing there."
         return (topic, text) if state == TrialState.COMPLETE or _is_whole(trial, trials()) else None
 
 

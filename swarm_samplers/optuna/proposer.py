@@ -103,9 +103,8 @@ class Proposer:
         if allowed and not (proposal.refused and name in proposal.numbers) and refused(value):
             value = self._mended(allowed, trial, name, distribution, value)
         if allowed and proposal.expected.keys() <= {name, *trial.params}:
-            allowed.accepts(
-                {**trial.params, name: value}
-            )  # nothing is guessed, so an error is real
+            # Nothing is guessed now, so an error in the rule is a real one, and passes through.
+            allowed.accepts({**trial.params, name: value})
         return value
 
     def _mended(

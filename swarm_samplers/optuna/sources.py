@@ -76,10 +76,8 @@ def _read(study: Study) -> _Read:
             front.add(trial)
         losses = [float(trial.number not in front.trials) for _, trial in pairs]
         candidates = min(len(front.trials), MODELLED // 2)
-    order, ranks = (
-        np.argsort(losses, kind="stable"),
-        np.sqrt(rankdata(losses) / max(len(losses), 1)),
-    )
+    order = np.argsort(losses, kind="stable")
+    ranks = np.sqrt(rankdata(losses) / max(len(losses), 1))
     if len(order) > MODELLED:
         rest = np.linspace(MODELLED // 2, len(order) - 1, MODELLED // 2).astype(int)
         order = order[np.append(np.arange(MODELLED // 2), rest)]

@@ -139,3 +139,9 @@ def test_where_nothing_is_allowed_no_point_is_repeated():
     with pytest.warns(UserWarning, match="in trial 0"):
         run({}, objective, 20, study=study, allowed=lambda params: params["fixed"] < 0.5)
     assert distinct(study) == 20
+
+
+def test_an_error_on_a_wholly_queued_point_is_a_warning():
+    study = queued({"rows": 5, "cols": 5})
+    with pytest.warns(UserWarning, match="raised ZeroDivisionError.* in trial 0"):
+        run({}, grid, 1, study=study, allowed=lambda p: 1 / (p["rows"] - p["cols"]) < 1)
