@@ -1,7 +1,6 @@
 """HEBO as a peer on `lcbench`. It needs an old NumPy, so `make bench-hebo` runs it on its own."""
 
 import os
-import sys
 import time
 import warnings
 
@@ -13,6 +12,7 @@ from .tasks import realistic
 from .tasks.base import FIRST_REPORTING_SEED
 
 VERSION, TRIALS = "0.3.6", 100
+PATH = PEER_RESULTS / "hebo.json"
 TASKS = realistic.of("lcbench", among=realistic.UNTUNED)
 SEEDS = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + 2)
 
@@ -44,11 +44,14 @@ def _run(job: tuple[str, int]) -> dict:
     return {"curve": packed(curve), "ms": round((time.process_time() - start) / TRIALS * 1e3)}
 
 
-def results(workers: int = 1) -> list[dict]:
-    """By task and then by seed: the regret's `curve`, and the CPU `ms` of a trial."""
-    jobs = [(f"HEBO|{VERSION}|{task}", seed, (task, seed)) for task in TASKS for seed in SEEDS]
-    return Store(PEER_RESULTS / "hebo.json").results(_run, jobs, "HEBO", workers)
+JOBS = [(f"HEBO|{VERSION}|{task}", seed, (task, seed)) for task in TASKS for seed in SEEDS]
+
+
+def stored() -> list[dict]:
+    """The runs so far, by task and then by seed: the regret's `curve`, and a trial's CPU `ms`."""
+    rows = Store(PATH).rows
+    return [rows[key][str(seed)] for key, seed, _ in JOBS if str(seed) in rows.get(key, {})]
 
 
 if __name__ == "__main__":
-    results(int(sys.argv[1]) if sys.argv[1:] else os.cpu_count())
+    Store(PATH).results(_run, JOBS, "HEBO", os.cpu_count())

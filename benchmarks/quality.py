@@ -101,7 +101,11 @@ def specialists(bench: Bench) -> str:
 
 
 def _beside_hebo(bench: Bench) -> str:
-    runs, suite = hebo.results(), replace(SUITES["realistic"], tasks=hebo.TASKS)
+    runs, suite = hebo.stored(), replace(SUITES["realistic"], tasks=hebo.TASKS)
+    if len(runs) < len(hebo.JOBS):
+        return (
+            f"HEBO has {len(runs)} of its {len(hebo.JOBS)} runs. `make bench-hebo` does the rest."
+        )
     theirs = np.reshape([unpacked(run["curve"])[-1] for run in runs], (len(hebo.TASKS), -1))
     ours, start = bench.regrets(suite, DEFAULT), time.process_time()
     for name in hebo.TASKS:

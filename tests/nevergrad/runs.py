@@ -6,9 +6,9 @@ import numpy as np
 import swarm_samplers.nevergrad  # noqa: F401
 
 
-def build(name, parametrization, budget=150, **settings):
+def build(name, parametrization, budget=150, seed=0, **settings):
     optimizer = ng.optimizers.registry[name](parametrization, budget=budget, **settings)
-    optimizer.parametrization.random_state = np.random.RandomState(0)
+    optimizer.parametrization.random_state = np.random.RandomState(seed)
     return optimizer
 
 
