@@ -198,5 +198,7 @@ def ablations(bench: Bench, parts: dict) -> str:
     for part, name, seeds in bench.each(cases, lambda row: SUITES[row[1]]):
         suite = replace(SUITES[name], seeds=seeds)
         whole, ablated = (bench.regrets(suite, m) for m in (DEFAULT, f"{DEFAULT}, without {part}"))
-        rows.append([part, name, whole.size, signed(paired(whole, ablated)), wins(whole, ablated)])
+        rows.append(
+            [part, name, ablated.size, signed(paired(whole, ablated)), wins(whole, ablated)]
+        )
     return table(["Without", "Suite", "Runs", "Change in regret", "Default's wins"], rows)
