@@ -54,9 +54,10 @@ def convergence(
     studies = list(study) if isinstance(study, Sequence) else [study]
     if not studies:
         raise ValueError(_checks.refusal("study", "a study or a non-empty list of studies", study))
-    curves = [_best_so_far(one, objective, x) for one in studies]
+    read = [(one, history_of(one)) for one in studies]
+    curves = [_best_so_far(*pair, objective, x) for pair in read]
     ax = _axes(ax, X_LABELS[x], "Best value so far")
-    searches = _searches_so_far(studies[0], objective, x) if len(studies) == 1 else {}
+    searches = _searches_so_far(*read[0], objective, x) if len(studies) == 1 else {}
     colour = "black" if searches else None
     for one, (numbers, values) in zip(studies, curves, strict=True):
         ax.step(numbers, values, where="post", label=one.study_name, color=colour)
@@ -219,8 +220,7 @@ def _lowest(study: Study, trials: list[Trial], along: dict[int, float], objectiv
     return [along[trial.number] for trial in feasible], sign * best
 
 
-def _best_so_far(study: Study, objective: int, x: str) -> Curve:
-    history = history_of(study)
+def _best_so_far(study: Study, history: History, objective: int, x: str) -> Curve:
     _checks.integer("objective", objective, 0, len(study.directions) - 1)
     along = _along(study, history, x)
     places, best = _lowest(study, history.finished(), along, objective)
@@ -231,9 +231,10 @@ def _best_so_far(study: Study, objective: int, x: str) -> Curve:
     return places, best
 
 
-def _searches_so_far(study: Study, objective: int, x: str) -> dict[int, tuple[str, Curve]]:
+def _searches_so_far(
+    study: Study, history: History, objective: int, x: str
+) -> dict[int, tuple[str, Curve]]:
     """Each search's label and own best, or nothing if there is only one."""
-    history = history_of(study)
     along, trials = _along(study, history, x), history.finished()
     labels, searches = _labels(history.space, trials), _by_search(trials)
     return {
