@@ -127,14 +127,8 @@ class Space:
             return points
         return np.where(self.continuous, points, self.encode(self.decode(points)))
 
-    def places(self, point: np.ndarray) -> np.ndarray:
-        """Which of its values each stepped axis has, counting from 0."""
-        places = np.zeros(len(self), int)
-        places[self.stepped] = self._steps(self.decode(point))
-        return places
-
     def with_places(self, points: np.ndarray, places: Mapping[str, int]) -> np.ndarray:
-        """The points, with the named axes moved to those of their values."""
+        """The points, with each named axis moved to its value at that place, counting from 0."""
         if not places:
             return points
         wanted = np.array([places.get(name, np.nan) for name in self.names])
@@ -144,7 +138,7 @@ class Space:
 
     def has_places(self, point: np.ndarray, places: Mapping[str, int]) -> bool:
         return not places or bool(
-            (self.places(point) == self.places(self.with_places(point, places))).all()
+            (self.decode(point) == self.decode(self.with_places(point, places))).all()
         )
 
     def gaps(self, points: np.ndarray, centre: np.ndarray) -> np.ndarray:

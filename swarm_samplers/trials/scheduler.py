@@ -5,10 +5,12 @@ goes on while it gains at all, and is given longer as the study grows. Otherwise
 """
 
 from collections import Counter
+from collections.abc import Collection
 
 import numpy as np
 
 from ..problem.outcome import Tier
+from ..problem.trial import Trial, positions_of
 from .population import Population
 from .searches import Searches
 
@@ -91,10 +93,14 @@ def _next_branch(study: Searches, free: np.ndarray) -> tuple[dict[str, int], boo
         return {}, False
     name, searches = space.names[axis], study.by_index.values()
     leaders = {s.index: s.leader for s in searches if s.leader}
-    ended = {index: int(space.places(leader.position)[axis]) for index, leader in leaders.items()}
+
+    def choices(trials: Collection[Trial]) -> list[int]:
+        return space.decode(positions_of(list(trials), len(space)))[:, axis].astype(int).tolist()
+
+    ended = dict(zip(leaders, choices(leaders.values()), strict=True))
     visits = Counter(search.branch.get(name, ended.get(search.index)) for search in searches)
     trials = [t for t in (*study.recent.trials, *leaders.values()) if t.rank.tier < Tier.FAILED]
-    ranked = [int(space.places(t.position)[axis]) for t in sorted(trials, key=lambda t: t.key)]
+    ranked = choices(sorted(trials, key=lambda t: t.key))
     order = list(dict.fromkeys([*ranked, *range(int(space.cells[axis]))]))
     place = min(
         order, key=lambda place: (visits[place] * (1 + order.index(place)), ranked.count(place))

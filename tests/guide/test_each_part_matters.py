@@ -18,6 +18,7 @@ from ..algorithms.handmade import state_of
 from ..optuna.studies import points, run, searches
 from ..optuna.test_searches import basins, learners, unit
 from .test_parts import OPTIMUM, log_loss, valley
+from .test_traps import zdt3_front
 
 
 def mean(measure, seeds):
@@ -62,17 +63,6 @@ def a_start_in_a_wide_box(seed):
     return math.log10(run({}, objective, 60, seed=seed, study=study).best_value)
 
 
-def missing_pieces(seed):
-    def zdt3(trial):
-        first, *rest = unit(trial, "x", 4)
-        g = 1 + 9 * np.abs(np.array(rest) - 0.35).mean()
-        return first, g - np.sqrt(first * g) - first * np.sin(10 * np.pi * first)
-
-    study = run({}, zdt3, 150, seed=seed, study=optuna.create_study(directions=["minimize"] * 2))
-    firsts = [trial.values[0] for trial in study.best_trials]
-    return (np.histogram(firsts, [0, 0.13, 0.33, 0.53, 0.73, 1])[0] == 0).sum()
-
-
 def pruned(seed):
     def objective(trial):
         trial.report(loss := gap(trial), 0)
@@ -110,7 +100,7 @@ CASES = {  # a measure, and by how much it must be worse without the part
     "keeping clear of better searches": (nearness_to_the_first_leader, 0.05),
     "wide turns": (lambda: mean(a_far_dip, 12), 0.05),
     "close turns": (lambda: mean(a_start_in_a_wide_box, 3), 0.5),
-    "gap turns": (lambda: mean(missing_pieces, 8), 0.2),
+    "gap turns": (lambda: mean(lambda seed: zdt3_front(150, seed)[1], 8), 0.2),
     "the log scale": (lambda: log_loss(lambda x: valley(x) ** 4, 50), 1),
     "fitted kernel parameters": (
         lambda: log_loss(lambda x: valley(x[:4]), 60, box=[(-5, 5)] * 15),

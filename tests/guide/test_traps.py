@@ -29,14 +29,21 @@ def test_ahead_of_tpe(shape):
     assert ours.mean() < tpe.mean() - 0.2
 
 
+def zdt3(trial):
+    first, *rest = (trial.suggest_float(f"x{i}", 0, 1) for i in range(4))
+    g = 1 + 9 * np.abs(np.array(rest) - 0.35).mean()
+    return first, g - np.sqrt(first * g) - first * np.sin(10 * np.pi * first)
+
+
+def zdt3_front(trials, seed):
+    """The front that a study finds, and how many of the five pieces it lacks."""
+    study = optuna.create_study(directions=["minimize"] * 2)
+    front = np.array([t.values for t in run({}, zdt3, trials, seed=seed, study=study).best_trials])
+    return front, (np.histogram(front[:, 0], [0, 0.13, 0.33, 0.53, 0.73, 1])[0] == 0).sum()
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_every_piece_of_a_front_is_found(seed):
-    def zdt3(trial):
-        first, *rest = (trial.suggest_float(f"x{i}", 0, 1) for i in range(4))
-        g = 1 + 9 * np.abs(np.array(rest) - 0.35).mean()
-        return first, g - np.sqrt(first * g) - first * np.sin(10 * np.pi * first)
-
-    study = run({}, zdt3, 200, seed=seed, study=optuna.create_study(directions=["minimize"] * 2))
-    front = np.array([trial.values for trial in study.best_trials])
-    assert np.histogram(front[:, 0], [0, 0.13, 0.33, 0.53, 0.73, 1])[0].all()
+    front, missing = zdt3_front(200, seed)
+    assert missing == 0
     assert front[:, 1].min() < -0.5  # of -0.77
