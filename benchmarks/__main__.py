@@ -21,7 +21,7 @@ PUBLISHED = {
     "choosing": searches.choosing,
     "earlier-studies": sources.report,
     "ablations": partial(quality.ablations, parts=ablations.PARTS),
-    "candidates": partial(quality.ablations, parts=ablations.SOURCES),
+    "candidates": partial(quality.ablations, parts=ablations.SOURCES | ablations.GROUPS),
     "cost": lambda bench: cost.report(bench.quick),
     "speed": lambda bench: speed.report(bench.quick),
 }

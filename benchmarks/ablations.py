@@ -29,8 +29,9 @@ def _term(term: terms.Term) -> tuple:
     return terms, "TERMS", tuple(other for other in terms.TERMS if other is not term)
 
 
-def _source(name: str) -> tuple:
-    return guided, "SOURCES", {key: draw for key, draw in guided.SOURCES.items() if key != name}
+def _sources(*names: str) -> tuple:
+    kept = {key: draw for key, draw in guided.SOURCES.items() if key not in names}
+    return guided, "SOURCES", kept
 
 
 def _at_random(candidates, evidence, *_):
@@ -64,15 +65,15 @@ PARTS = {
     "wide turns": Ablation(_kind(kinds.Wide), {"realistic": 3}),
     "close turns": Ablation(_kind(kinds.Close), {"started": 4}),
     "gap turns": Ablation(_kind(kinds.Gap), {"pieces": 24}),
-    "the quadratic": Ablation(_kind(kinds.Bottom), {"bbob-5": 3}),
-    "refining": Ablation((kinds, "ROUNDS", 0), {"constrained": 10}),
-    "the log scale": Ablation((targets, "on_log_scale", lambda losses: losses), {"bbob-5": 1}),
+    "the quadratic": Ablation(_kind(kinds.Bottom), {"unimodal": 8}),
+    "refining": Ablation((kinds, "ROUNDS", 0), {"sparse": 4, "constrained": 10}),
+    "the log scale": Ablation((targets, "on_log_scale", lambda losses: losses), {"unimodal": 3}),
     "fitted kernel parameters": Ablation(
         (gp.GaussianProcess, "improved_kernel", _unfitted), {"sparse": 4}
     ),
-    "the additive kernel": Ablation((models, "GaussianProcess", _matern_alone), {"shapes": 8}),
-    "whitening": Ablation((window.Window, "whiten", lambda _: None), {"bbob-5": 3}),
-    "knowing the trials in flight": Ablation((models, "PENDING", 0), {"shapes-8": 6}),
+    "the additive kernel": Ablation((models, "GaussianProcess", _matern_alone), {"realistic": 8}),
+    "whitening": Ablation((window.Window, "whiten", lambda _: None), {"unimodal": 4}),
+    "knowing the trials in flight": Ablation((models, "PENDING", 0), {"realistic-8": 3}),
     "estimates for pruned trials": Ablation(
         (targets, "_final_losses", _as_the_worst), {"pruned": 4}
     ),
@@ -81,8 +82,15 @@ PARTS = {
         (Conditions, "canonical", _all_in_use), {"branching": 8}
     ),
 }
-SOURCES = {f"{name} moves": Ablation(_source(name), {"shapes": 6}) for name in guided.SOURCES}
+SOURCES = {f"{name} moves": Ablation(_sources(name), {"shapes": 6}) for name in guided.SOURCES}
+# The sources stand in for each other, so one may be missed only when its like are gone too.
+GROUPS = {
+    "all four papers' moves": Ablation(
+        _sources("constriction", "quantum", "learning", "golden"), {"realistic": 4}
+    ),
+    "local and axis moves": Ablation(_sources("local", "axis"), {"realistic": 4}),
+}
 
 
 def without(part: str) -> AbstractContextManager:
-    return mock.patch.object(*(PARTS | SOURCES)[part].change)
+    return mock.patch.object(*(PARTS | SOURCES | GROUPS)[part].change)

@@ -197,8 +197,8 @@ def ablations(bench: Bench, parts: dict) -> str:
     cases = [(part, *case) for part, (_, cases) in parts.items() for case in cases.items()]
     for part, name, seeds in bench.each(cases, lambda row: SUITES[row[1]]):
         suite = replace(SUITES[name], seeds=seeds)
-        whole, ablated = (bench.regrets(suite, m) for m in (DEFAULT, f"{DEFAULT}, without {part}"))
-        rows.append(
-            [part, name, ablated.size, signed(paired(whole, ablated)), wins(whole, ablated)]
-        )
-    return table(["Without", "Suite", "Runs", "Change in regret", "Default's wins"], rows)
+        methods = DEFAULT, f"{DEFAULT}, without {part}"
+        halfway, end = ([bench.regrets(suite, m, tenths) for m in methods] for tenths in (5, 10))
+        changes = signed(paired(*halfway)), signed(paired(*end))
+        rows.append([part, name, end[1].size, *changes, wins(*end)])
+    return table(["Without", "Suite", "Runs", "Halfway", "At the end", "Default's wins"], rows)

@@ -69,6 +69,7 @@ _ALL = [
         [*OPTUNA[:4], NEVERGRAD[0], "lq-CMA-ES"],
         {DEFAULT: 1},
     ),
+    Suite("unimodal", "bbob5", functions.UNIMODAL, 200, 8, [DEFAULT]),
     Suite("noisy", "noisy", functions.VARIED, 100, 10, OPTUNA, {"GP": 3}),
     Suite("sparse", "sparse", functions.VARIED, 100, 10, OPTUNA, {"GP": 2}),
     *(Suite(k, k, functions.VARIED, 100, 10, USUAL) for k in ("pruned", "failing", "branching")),

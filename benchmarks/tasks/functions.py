@@ -8,6 +8,7 @@ import numpy as np
 from .base import FIRST_REPORTING_SEED, Params, Result, Task, floats, log_gap, truth_of_best, vector
 
 BBOB = [str(number) for number in range(1, 25)]
+UNIMODAL = ["1", "2", *BBOB[4:14]]
 VARIED = ["1", "2", "7", "8", "14", "15", "17", "21"]
 
 
