@@ -12,8 +12,8 @@ VARIANTS = ["GoldenRatioPSO", "MLDWCLPSO", "GreatDelugeMPSO", "AQPSO"]
 
 
 def _case(method):
-    """`make test` runs the default and the variants. The other rules share their code."""
-    quick = method in ("GuidedPSO", *VARIANTS)
+    """`make test` runs the default and one plain swarm. The other rules share their code."""
+    quick = method in ("GuidedPSO", "GreatDelugeMPSO")
     return pytest.param(method, marks=[] if quick else pytest.mark.slow)
 
 
@@ -30,7 +30,7 @@ def method(request):
     return {"algorithm": algorithm, "guided": bool(guided)}
 
 
-@pytest.fixture(params=["GuidedPSO", "GreatDelugeMPSO", "AQPSO"])
+@pytest.fixture(params=[_case(name) for name in ["GuidedPSO", "GreatDelugeMPSO", "AQPSO"]])
 def family(request):
     """The default, a rule with a velocity and one without, for code that all algorithms share."""
     return {"algorithm": request.param}

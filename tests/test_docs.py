@@ -92,6 +92,7 @@ def test_an_example_runs(example, expected, tmp_path):
     assert re.search(expected, python(tmp_path, ROOT / "examples" / script, *arguments))
 
 
+@pytest.mark.slow
 def test_importing_and_running_has_no_side_effects(tmp_path):
     script = """
 import logging, sys, swarm_samplers

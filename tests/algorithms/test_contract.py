@@ -7,9 +7,15 @@ from numpy.testing import assert_equal
 
 import swarm_samplers
 from swarm_samplers import CLPSO, ConstrictionPSO, InertiaPSO
-from swarm_samplers.algorithms.names import resolve
+from swarm_samplers.algorithms.names import ALGORITHMS, resolve
 
 from .handmade import state_of
+
+
+@pytest.fixture(params=ALGORITHMS)
+def name(request):
+    """These tests are quick, so `make test` runs them on every algorithm."""
+    return request.param
 
 
 def test_one_name_everywhere(name):

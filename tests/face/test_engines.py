@@ -105,6 +105,7 @@ def test_a_rebound_turns_the_velocity_and_frees_a_stuck_coordinate():
 
 @pytest.mark.parametrize("name", ["GreatDelugeMPSO", "MLDWCLPSO"])
 @pytest.mark.parametrize("by_points", [False, True])
+@pytest.mark.slow
 def test_an_optimum_near_the_walls_is_found(name, by_points):
     def found(seed):
         swarm = Swarm([(0, 1)] * 6, name, budget=600, seed=seed)

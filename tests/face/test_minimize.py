@@ -50,6 +50,7 @@ def test_vectorised_gives_the_same_run(name):
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
+@pytest.mark.slow
 def test_leaves_a_region_that_fails(name, bad):
     fun = Watched(lambda x: bad if x[0] < 0 or len(fun.points) < 20 else bowl(x))
     result = minimize(fun, BOX, algorithm=name, budget=200, seed=0)

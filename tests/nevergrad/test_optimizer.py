@@ -104,6 +104,7 @@ def test_dump_and_load_in_mid_run(name, tmp_path):
     np.testing.assert_array_equal(*runs)
 
 
+@pytest.mark.slow
 def test_more_workers_than_particles(name):
     optimizer, seen, losses = build(name, box(), 240, num_workers=40), set(), []
     for _ in range(6):
@@ -154,6 +155,7 @@ def test_a_cheap_constraint_that_cannot_be_met_does_not_block():
 @pytest.mark.parametrize(
     "violation", [lambda x: [1e-9 * (x[0] - 1)], lambda x: [math.nan if x[0] > 1 else 0.0]]
 )
+@pytest.mark.slow
 def test_constraint_violation(name, violation):
     optimizer = build(name, box())
     values = drive(optimizer, bowl, 150, violation)

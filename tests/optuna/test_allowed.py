@@ -52,6 +52,7 @@ def test_one_point_in_a_thousand(family):
     assert all(map(allowed, points(run(family, objective, 30, allowed=allowed))))
 
 
+@pytest.mark.slow
 def test_an_optimum_on_the_edge_is_found():
     def objective(trial):
         return sum(abs(trial.suggest_float(name, 0, 1) - 0.8) ** 1.5 for name in "abcd")

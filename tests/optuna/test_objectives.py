@@ -36,6 +36,7 @@ def test_set_constraint_is_the_same_as_constraints_func(name):
     )
 
 
+@pytest.mark.slow
 def test_moves_towards_a_small_feasible_region(method):
     def far_disc(trial):  # 0.5% of the box
         return [math.hypot(trial.params["x"] + 3, trial.params["y"] - 3) - 0.4]
@@ -87,6 +88,7 @@ def test_the_front_is_better_than_random_searchs(method):
     assert np.ptp([trial.params["t"] for trial in study.best_trials]) > 0.4
 
 
+@pytest.mark.slow
 def test_five_objectives_some_of_them_nan(name):
     def objective(trial):
         weights = [trial.suggest_float(f"w{i}", 0, 1) for i in range(2)]

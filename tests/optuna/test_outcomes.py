@@ -18,6 +18,7 @@ def fail(kind):
 
 
 @pytest.mark.parametrize("kind", [math.nan, math.inf, ArithmeticError])
+@pytest.mark.slow
 def test_leaves_the_half_that_fails(method, kind):
     def objective(trial):
         loss = bowl(trial)

@@ -152,11 +152,13 @@ def started(method, offset, seed):
     return run(method, wide, 100, study=study, seed=seed)
 
 
+@pytest.mark.slow
 def test_a_given_start_is_refined_at_its_own_scale():
     studies = [started({}, 2, seed) for seed in range(3)]
     assert np.median([study.best_value / study.trials[0].value for study in studies]) < 0.25
 
 
+@pytest.mark.slow
 def test_a_poor_start_costs_little():
     assert np.median([started({}, 2900, seed).best_value for seed in range(3)]) < 200  # of 7,000
 

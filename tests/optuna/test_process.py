@@ -32,6 +32,7 @@ assert all(state == before for state in seen) and blas.info() == before[0]
 """
 
 
+@pytest.mark.slow
 def test_training_in_other_threads_keeps_its_blas_threads_and_warning_filters():
     subprocess.run([sys.executable, "-c", WATCH_THREADS], check=True, capture_output=True)
 

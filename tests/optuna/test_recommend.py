@@ -13,6 +13,7 @@ SAMPLERS = [SwarmSampler, optuna.samplers.TPESampler, optuna.samplers.RandomSamp
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
 @pytest.mark.parametrize("objective", [bowl, mixed, eventful])
+@pytest.mark.slow
 def test_without_noise_it_is_the_best_trial(sampler, objective):
     study = optuna.create_study(sampler=sampler(seed=0))
     study.optimize(objective, n_trials=60)

@@ -125,6 +125,7 @@ def test_a_name_that_changes_its_kind_in_imported_trials(name):
 
 
 @pytest.mark.parametrize("algorithm", ["MLDWCLPSO", "GuidedPSO"])
+@pytest.mark.slow
 def test_five_hundred_parameters(algorithm):
     def objective(trial):
         return sum((trial.suggest_float(f"x{i}", -5, 5) - 1) ** 2 for i in range(500))

@@ -74,7 +74,9 @@ def random_study(seed, storage):
     return seen
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))]
+)
 def test_a_random_study_is_the_same_in_memory_and_on_sqlite(seed, tmp_path):
     assert random_study(seed, sqlite(tmp_path / "study")) == random_study(seed, None)
 
@@ -83,6 +85,7 @@ def many(trial):
     return sum(abs(trial.suggest_float(f'layer "{i}" é', -1, 2)) for i in range(2000))
 
 
+@pytest.mark.slow
 def test_a_long_record_is_stored_in_pieces_that_fit_mysql():
     study = run({"algorithm": "GreatDelugeMPSO"}, many, 5, swarm_size=2)
     attrs = study.trials[-1].system_attrs
