@@ -41,7 +41,7 @@ class SwarmOptimizer(base.Optimizer):
         self._plan = Plan.checked(algorithm, budget, swarm_size, guided, boundary=boundary)
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
         check_size(self.parametrization)
-        self._history = History([], seed=0)
+        self._history = History([], seed=0, whole=True)
         self._engine = TrialEngine(self._plan, self._history)
         self._parameters: Parameters | None = None
         self._count = 0  # of trials, asked or not

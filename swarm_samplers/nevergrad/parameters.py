@@ -41,9 +41,8 @@ def _bounds(layer: Any) -> tuple[Any, Any]:
 
 def _as_numbers(bounds: tuple[Any, Any]) -> tuple[Any, Any]:
     """No bound is an infinite one."""
-    return -math.inf if bounds[0] is None else bounds[0], math.inf if bounds[1] is None else bounds[
-        1
-    ]
+    low, high = bounds
+    return -math.inf if low is None else low, math.inf if high is None else high
 
 
 def _reachable(layer: Any) -> tuple[Any, Any]:

@@ -17,11 +17,14 @@ CREDIBLE = 10  # times the dearest trial: a failed one that lasted longer was no
 class History:
     """The seed and the axes may change at any time, and every trial is then placed afresh.
 
-    With `remember` off, a trial is dropped once it has been read, and nothing may change.
+    With `remember` off, a trial is dropped once it has been read, and nothing may change. With
+    `whole`, the host gives all of a trial's values at once, so an axis that it lacks is unused.
     """
 
-    def __init__(self, axes: Sequence[Axis], seed: int, remember: bool = True) -> None:
-        self.space, self.seed, self.remembers = Space(axes), seed, remember
+    def __init__(
+        self, axes: Sequence[Axis], seed: int, remember: bool = True, whole: bool = False
+    ) -> None:
+        self.space, self.seed, self.remembers, self.whole = Space(axes), seed, remember, whole
         self.constraints: frozenset[str] = frozenset()  # the names that any trial has set
         self.trials: dict[int, Trial] = {}  # as the host gave them
         self.pinned: Mapping[str, Any] = {}  # values that every new trial will have

@@ -17,20 +17,17 @@ class _Branch:
     """The points of the trials that used the same few axes."""
 
     used: np.ndarray
-    unused_since: int
-    newest_complete: int = -1
+    proven: bool = False  # whether those axes are all that such a point has
     cells: set[bytes] = field(default_factory=set)
 
     def has(self, cell: np.ndarray) -> bool:
-        # A trial that stopped early may have had more to ask, so it does not prove a branch. Nor
-        # does one that is older than an axis that it lacks: that axis may be a new parameter.
-        return self.newest_complete > self.unused_since and cell[self.used].tobytes() in self.cells
+        return self.proven and cell[self.used].tobytes() in self.cells
 
 
 class Tried:
-    def __init__(self, space: Space, conditions: Conditions) -> None:
-        self.space, self._conditions = space, conditions
-        self._finished: set[bytes] = set()
+    def __init__(self, space: Space, conditions: Conditions, whole: bool) -> None:
+        self.space, self._conditions, self._whole = space, conditions, whole
+        self._settled: set[bytes] = set()
         self._pending_cells: dict[int, np.ndarray] = {}
         self._branches: dict[bytes, _Branch] = {}
 
@@ -42,23 +39,24 @@ class Tried:
         if not trial.inside:
             return
         cell = self._cells(self.space.snap(trial.position))
-        if trial.pending:
+        if trial.pending and not self._whole:
             self._pending_cells[trial.number] = cell
             return
-        self._finished.add(cell.tobytes())
+        self._settled.add(cell.tobytes())
         if trial.used is not None:
-            blank = _Branch(trial.used, int(self.space.since[~trial.used].max()))
-            branch = self._branches.setdefault(trial.used.tobytes(), blank)
+            branch = self._branches.setdefault(trial.used.tobytes(), _Branch(trial.used))
             branch.cells.add(cell[trial.used].tobytes())
-            if trial.rank.complete:
-                branch.newest_complete = max(branch.newest_complete, trial.number)
+            # A trial that stopped early may have had more to ask, so it does not prove a branch.
+            # Nor does one that is older than an axis that it lacks: that may be a new parameter.
+            later = trial.number > self.space.since[~trial.used].max()
+            branch.proven |= self._whole or bool(trial.rank.complete and later)
 
     def untried(self, points: np.ndarray, number: int) -> np.ndarray:
         """Which of the points are new to trial `number`."""
         snapped = self.space.snap(points)
         cells = self._cells(snapped)
         pending = [cell for other, cell in self._pending_cells.items() if other != number]
-        new = np.array([cell.tobytes() not in self._finished for cell in cells])
+        new = np.array([cell.tobytes() not in self._settled for cell in cells])
         if not pending and not self._branches:
             return new
         used = self._conditions.used(snapped)
@@ -72,4 +70,4 @@ class Tried:
         return new
 
     def __len__(self) -> int:
-        return len(self._finished) + len(self._pending_cells)
+        return len(self._settled) + len(self._pending_cells)

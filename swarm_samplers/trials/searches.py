@@ -22,7 +22,7 @@ class Searches:
     def __init__(self, algorithm: Algorithm, size: int, history: History) -> None:
         self.size, self.space, self._algorithm = size, history.space, algorithm
         self.conditions = Conditions(self.space)
-        self.tried = Tried(self.space, self.conditions)
+        self.tried = Tried(self.space, self.conditions, history.whole)
         self.pending: dict[int, Trial] = {}
         self.recent = Recent()
         self.front = Front()

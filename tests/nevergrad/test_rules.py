@@ -149,3 +149,20 @@ def test_too_many_parameters_are_refused_when_the_optimiser_is_made():
 def test_the_wall_of_a_smooth_bound_is_not_repeated(family, method):
     space = ng.p.Scalar().set_bounds(-3, 3, method=method)
     assert len(set(drive(build(family["algorithm"], space), lambda x: x, 30))) == 30
+
+
+@pytest.mark.parametrize("loss", [None, float("nan")], ids=["in flight", "failed"])
+def test_a_point_with_no_result_is_not_repeated_through_an_option_that_it_did_not_take(
+    family, loss
+):
+    space = ng.p.Dict(
+        a=ng.p.Choice([1, ng.p.Scalar(lower=2, upper=9)]),
+        b=ng.p.Scalar(lower=0, upper=2).set_integer_casting(),
+    )
+    optimizer, seen = build(family["algorithm"], space), []
+    for _ in range(16):
+        candidate = optimizer.ask()
+        seen.append((candidate.value["a"], candidate.value["b"]))
+        if loss is not None:
+            optimizer.tell(candidate, loss)
+    assert len(set(seen)) == 16
