@@ -49,7 +49,7 @@ class Tried:
             # A trial that stopped early may have had more to ask, so it does not prove a branch.
             # Nor does one that is older than an axis that it lacks: that may be a new parameter.
             later = trial.number > self.space.since[~trial.used].max()
-            branch.proven |= self._whole or bool(trial.rank.complete and later)
+            branch.proven |= self._whole or bool(trial.outcome.losses and later)
 
     def untried(self, points: np.ndarray, number: int) -> np.ndarray:
         """Which of the points are new to trial `number`."""

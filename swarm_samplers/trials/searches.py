@@ -57,7 +57,7 @@ class Searches:
             self.pending[trial.number] = trial
         elif trial.counts:
             self.recent.add(trial)
-            if trial.rank.complete or trial.outcome.curve:  # any other may have had more to ask
+            if trial.outcome.losses or trial.outcome.curve:  # any other may have had more to ask
                 self.conditions.add(trial)
             self.front.add(trial)
 

@@ -209,10 +209,19 @@ class Studies(RuleBasedStateMachine):
         flat = not (self.problem.groups or self.changed)
         if settled and (cells == math.inf or (flat and cells > len(earlier))):
             assert trial.params not in earlier, "a point is repeated"
+        restricted = queued or self.fixed or self.changed or self.problem.rule
+        if self.problem.groups == {"branch"} and not restricted:
+            assert trial.params not in self.in_known_branches(), "a point of a branch is repeated"
         if settled and not queued and self.knows_a_legal_point(trial):
             assert self.verdict(trial) is not False, "forbidden, though a legal point is known"
         if queued == {"cols": 50} and not self.fixed and self.problem.rule is problems.area:
             assert self.verdict(trial), "the rule does not know a queued value"
+
+    def in_known_branches(self):
+        """The complete trials since the last new parameter, if a float leaves untried points."""
+        firsts = {name: trial.number for trial in self.stored()[::-1] for name in trial.params}
+        later = self.stored()[max(firsts.values()) + 1 :] if "gamma" in firsts else []
+        return [trial.params for trial in later if trial.state == TrialState.COMPLETE]
 
     def verdict(self, trial):
         """The rule's answer on a whole trial, or the name that it missed."""

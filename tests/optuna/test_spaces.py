@@ -26,6 +26,13 @@ def test_a_small_branch_is_not_repeated(name):
     assert sum(params["plain"] for params in points(run({"algorithm": name}, objective, 60))) <= 2
 
 
+def test_a_small_branch_whose_losses_are_infinite_is_not_repeated(family):
+    def objective(trial):
+        return math.inf if trial.suggest_categorical("plain", [True, False]) else bowl(trial)
+
+    assert sum(params["plain"] for params in points(run(family, objective, 40))) <= 2
+
+
 def test_values_are_legal_plain_and_searched_on_their_scale(method):
     def objective(trial):
         values = [
