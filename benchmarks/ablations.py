@@ -19,6 +19,7 @@ from swarm_samplers.trials import engine, kinds, scheduler
 class Ablation(NamedTuple):
     change: tuple[Any, str, Any]  # an owner, its attribute, and the stand-in
     suites: dict[str, int]  # on which the part matters, with the number of seeds
+    halfway: bool = False  # whether it matters most early, so that it is read halfway too
 
 
 def _kind(kind: type) -> tuple:
@@ -65,14 +66,16 @@ PARTS = {
     "wide turns": Ablation(_kind(kinds.Wide), {"realistic": 3}),
     "close turns": Ablation(_kind(kinds.Close), {"started": 4}),
     "gap turns": Ablation(_kind(kinds.Gap), {"pieces": 24}),
-    "the quadratic": Ablation(_kind(kinds.Bottom), {"unimodal": 8}),
+    "the quadratic": Ablation(_kind(kinds.Bottom), {"unimodal": 8}, halfway=True),
     "refining": Ablation((kinds, "ROUNDS", 0), {"sparse": 4, "constrained": 10}),
     "the log scale": Ablation((targets, "on_log_scale", lambda losses: losses), {"unimodal": 3}),
     "fitted kernel parameters": Ablation(
         (gp.GaussianProcess, "improved_kernel", _unfitted), {"sparse": 4}
     ),
-    "the additive kernel": Ablation((models, "GaussianProcess", _matern_alone), {"realistic": 8}),
-    "whitening": Ablation((window.Window, "whiten", lambda _: None), {"unimodal": 4}),
+    "the additive kernel": Ablation(
+        (models, "GaussianProcess", _matern_alone), {"realistic": 8}, halfway=True
+    ),
+    "whitening": Ablation((window.Window, "whiten", lambda _: None), {"bbob-5": 3}),
     "knowing the trials in flight": Ablation((models, "PENDING", 0), {"realistic-8": 3}),
     "estimates for pruned trials": Ablation(
         (targets, "_final_losses", _as_the_worst), {"pruned": 4}

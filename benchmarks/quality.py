@@ -194,11 +194,11 @@ def by_task(bench: Bench, suite: Suite) -> str:
 
 def ablations(bench: Bench, parts: dict) -> str:
     rows = []
-    cases = [(part, *case) for part, (_, cases) in parts.items() for case in cases.items()]
+    cases = [(part, *case) for part in parts for case in parts[part].suites.items()]
     for part, name, seeds in bench.each(cases, lambda row: SUITES[row[1]]):
-        suite = replace(SUITES[name], seeds=seeds)
-        methods = DEFAULT, f"{DEFAULT}, without {part}"
-        halfway, end = ([bench.regrets(suite, m, tenths) for m in methods] for tenths in (5, 10))
-        changes = signed(paired(*halfway)), signed(paired(*end))
-        rows.append([part, name, end[1].size, *changes, wins(*end)])
-    return table(["Without", "Suite", "Runs", "Halfway", "At the end", "Default's wins"], rows)
+        suite, methods = replace(SUITES[name], seeds=seeds), (DEFAULT, f"{DEFAULT}, without {part}")
+        readings = {f"{name}, halfway": CHECKPOINTS // 2} if parts[part].halfway else {}
+        for title, tenths in (readings | {name: CHECKPOINTS}).items():
+            pair = [bench.regrets(suite, method, tenths) for method in methods]
+            rows.append([part, title, pair[1].size, signed(paired(*pair)), wins(*pair)])
+    return table(["Without", "Suite", "Runs", "Change in regret", "Default's wins"], rows)
