@@ -40,6 +40,11 @@ def _at_random(candidates, evidence, *_):
     return ranking.Ranking(candidates[rows], rows, {})
 
 
+def _unrefined(candidates, evidence, terms, rounds):
+    """`kinds.ROUNDS = 0` would take the quadratic's turns away too."""
+    return ranking.rank(candidates, evidence, terms, 0)
+
+
 def _as_the_worst(reached, step, complete):
     return np.full(len(reached), max(trial.rank.loss for trial in complete))
 
@@ -67,7 +72,7 @@ PARTS = {
     "close turns": Ablation(_kind(kinds.Close), {"started": 4}),
     "gap turns": Ablation(_kind(kinds.Gap), {"pieces": 24}),
     "the quadratic": Ablation(_kind(kinds.Bottom), {"unimodal": 8}, halfway=True),
-    "refining": Ablation((kinds, "ROUNDS", 0), {"sparse": 4, "constrained": 10}),
+    "refining": Ablation((engine, "rank", _unrefined), {"realistic": 8}, halfway=True),
     "the log scale": Ablation((targets, "on_log_scale", lambda losses: losses), {"unimodal": 3}),
     "fitted kernel parameters": Ablation(
         (gp.GaussianProcess, "improved_kernel", _unfitted), {"sparse": 4}
@@ -91,7 +96,7 @@ GROUPS = {
     "all four papers' moves": Ablation(
         _sources("constriction", "quantum", "learning", "golden"), {"realistic": 4}
     ),
-    "local and axis moves": Ablation(_sources("local", "axis"), {"realistic": 4}),
+    "local and axis moves": Ablation(_sources("local", "axis"), {"realistic": 4}, halfway=True),
 }
 
 
