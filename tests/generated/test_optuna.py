@@ -62,6 +62,7 @@ class Studies(RuleBasedStateMachine):
         )
         self.running, self.warned, self.fixed, self.fixed_for = [], [], {}, 0
         self.changed = False  # whether a range has
+        self.contradicted = False  # whether an added trial has the parameters of another branch
         self.reopen()
 
     def teardown(self):
@@ -152,10 +153,11 @@ class Studies(RuleBasedStateMachine):
     @rule(pick=PICKS)
     def add_trial(self, pick):
         done = [trial for trial in self.stored() if trial.state == TrialState.COMPLETE]
-        like = done[pick % len(done)].distributions
+        like = (model := done[pick % len(done)]).distributions
         params = {name: problems.value_at(kind, pick) for name, kind in like.items()}
         if "stop" in params:
             params["start"] = like["stop"].low - 1
+        self.contradicted |= params.get("kernel") != model.params.get("kernel")
         values = [pick / 300] * len(self.study.directions)
         self.study.add_trial(optuna.create_trial(params=params, distributions=like, values=values))
 
@@ -232,6 +234,8 @@ class Studies(RuleBasedStateMachine):
 
     def knows_a_legal_point(self, trial):
         if self.problem.rule is problems.by_length:  # a dependent range is known only where seen
+            return False
+        if self.contradicted:  # so is a branch, and the rule may be asked about the wrong one
             return False
         return any(
             other.state.is_finished()

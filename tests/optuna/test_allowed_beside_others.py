@@ -145,3 +145,19 @@ def test_an_error_on_a_wholly_queued_point_is_a_warning():
     study = queued({"rows": 5, "cols": 5})
     with pytest.warns(UserWarning, match="raised ZeroDivisionError.* in trial 0"):
         run({}, grid, 1, study=study, allowed=lambda p: 1 / (p["rows"] - p["cols"]) < 1)
+
+
+def test_a_refused_point_that_runs_in_a_wrongly_learnt_branch_is_warned_of(family):
+    def objective(trial, degree=True):
+        loss = grid(trial)
+        if trial.suggest_categorical("kernel", ["poly", "rbf"]) == "rbf":
+            return 100 + loss + trial.suggest_float("gamma", 0, 1)
+        return loss + (trial.suggest_int("degree", 2, 6) if degree else 0)
+
+    def rule(params):
+        return "degree" not in params or area(params)
+
+    study = run(family, lambda trial: objective(trial, degree=False), 15)
+    warned = said(lambda: run(family, objective, 15, allowed=rule, study=study))
+    refused = [trial.number for trial in study.trials if not rule(trial.params)]
+    assert len(warned) == 1 and f"in trial {refused[0]}:" in warned[0]
