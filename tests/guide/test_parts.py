@@ -41,6 +41,7 @@ def test_a_numerical_failure_falls_back_to_a_plain_move(monkeypatch):
     assert not swarm._history.trials[199].record.kernels
 
 
+@pytest.mark.slow
 def test_trials_in_flight_spread_out():
     def spread(seed):
         swarm = Swarm(BOX, seed=seed)

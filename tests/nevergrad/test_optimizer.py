@@ -163,6 +163,7 @@ def test_constraint_violation(name, violation):
     assert np.median([bowl(x) for x in of_the_main_search(optimizer, values)[-40:]]) < 0.5 * RANDOM
 
 
+@pytest.mark.slow
 def test_the_front_holds_only_feasible_and_finite_candidates(name):
     def losses(x):
         return [math.nan, 0] if x[0] < -4 else [x[0] + (x[1] + 3) ** 2, 1e6 * -x[0]]

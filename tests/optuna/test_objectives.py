@@ -77,6 +77,7 @@ def area(study):
     return (losses[:, None] <= grid).all(axis=2).any(axis=0).mean()
 
 
+@pytest.mark.slow
 def test_the_front_is_better_than_random_searchs(method):
     study, baseline = (
         run(method, trade_off, 150, budget=150, study=two_objectives()),
@@ -101,6 +102,7 @@ def test_five_objectives_some_of_them_nan(name):
     json.dumps(records(study), allow_nan=False)
 
 
+@pytest.mark.slow
 def test_constraints_objectives_workers_and_resuming_combine(method):
     def drive(resumes):
         study, running = two_objectives(), []

@@ -48,6 +48,7 @@ def learning_curve(trial):
     "pruner",
     [lambda: optuna.pruners.PercentilePruner(10), lambda: optuna.pruners.HyperbandPruner(1, 9)],
 )
+@pytest.mark.slow
 def test_converges_under_a_pruner(method, pruner):
     study = optuna.create_study(study_name="decides the brackets", pruner=pruner())
     run(method, learning_curve, 100, study=study)

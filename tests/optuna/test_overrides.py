@@ -50,6 +50,7 @@ def coupled(trial):
 
 
 @pytest.mark.parametrize("way", ["wrapper", "queue"])
+@pytest.mark.slow
 def test_the_free_parameters_are_chosen_knowing_a_newly_fixed_one(family, way):
     study = fixing({"x": -3}, way, family, coupled, 100, run(family, coupled, 40))
     assert quartile(study, lambda trial: trial.value - 4) < 1.5  # random search: 3.5

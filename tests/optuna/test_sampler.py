@@ -98,6 +98,7 @@ def test_one_sampler_serves_two_studies_and_its_copies_run_alike(name):
         assert points(study) == points(first)
 
 
+@pytest.mark.slow
 def test_a_study_made_again_under_its_old_id_starts_afresh(tmp_path):
     storage = optuna.storages.get_storage(f"sqlite:///{tmp_path}/study.db")
     sampler, runs = SwarmSampler("QPSO", seed=0), []
