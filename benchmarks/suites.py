@@ -67,7 +67,6 @@ _ALL = [
         1000,
         2,
         [*OPTUNA[:4], NEVERGRAD[0], "lq-CMA-ES"],
-        {DEFAULT: 1},
     ),
     Suite("unimodal", "bbob5", functions.UNIMODAL, 200, 8, [DEFAULT]),
     Suite("noisy", "noisy", functions.VARIED, 100, 10, OPTUNA, {"GP": 3}),

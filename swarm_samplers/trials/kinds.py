@@ -48,7 +48,8 @@ class Wide(Kind):
         if search.front.trials:
             return 0.0
         ours = (search.proposed + 10) / (search.finished + 10)  # another sampler has explored
-        by_age = float(np.interp(turn.age, (30, 100), (1, 0.5)))
+        # A search that lasts has a long valley to follow, and leaves exploring to later searches.
+        by_age = float(np.interp(turn.age, (30, 100, 130), (1, 0.5, 0.1)))
         return by_age * ours * min(WIDE_AXES / search.dimension, 1)
 
     def sees(self, evidence: Evidence) -> Evidence:

@@ -137,8 +137,9 @@ def test_bad_arguments(arguments, message):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("algorithm", "budget"), [("MLDWCLPSO", 6000), ("GuidedPSO", 900)])
+@pytest.mark.parametrize(("algorithm", "budget"), [("MLDWCLPSO", 6000), ("GuidedPSO", 1800)])
 def test_memory_does_not_grow(algorithm, budget):
+    """Both readings come after the best search has had the 300 trials that it keeps at hand."""
     held = []
 
     def note(so_far):

@@ -19,6 +19,10 @@ def valley(x):
     return np.abs(x - OPTIMUM).sum() ** 1.5
 
 
+def ridge(x):
+    return np.linalg.norm((x - OPTIMUM) @ TURN * [1, 30, 100, 300])
+
+
 def log_loss(function, budget, seeds=4, box=BOX, **settings):
     runs = [minimize(function, box, budget=budget, seed=seed, **settings) for seed in range(seeds)]
     return np.mean([np.log10(max(run.fun, 1e-12)) for run in runs])
@@ -67,10 +71,20 @@ def test_the_quadratic_step_finishes_a_smooth_bowl():
 
 @pytest.mark.slow
 def test_whitening_follows_a_slanted_valley():
-    def ridge(x):
-        return np.linalg.norm((x - OPTIMUM) @ TURN * [1, 30, 100, 300])
-
     with without("the quadratic"):
         whitened = log_loss(ridge, 150)
         with without("whitening"):
             assert whitened < log_loss(ridge, 150) - 0.3
+
+
+@pytest.mark.slow
+def test_an_old_search_spends_its_trials_in_its_valley():
+    far = []
+    for seed in range(4):
+        swarm = Swarm(BOX, budget=180, seed=seed)
+        for number in range(180):
+            point = swarm.ask()
+            if number >= 130:
+                far.append(np.linalg.norm(point.x - swarm.best_x) > 1)
+            swarm.tell(point, ridge(point.x))
+    assert np.mean(far) < 0.3  # half of them are far if wide turns keep their share at 100 trials
