@@ -20,54 +20,59 @@ class _Branch:
     proven: bool = False  # whether those axes are all that such a point has
     cells: set[bytes] = field(default_factory=set)
 
-    def has(self, cell: np.ndarray) -> bool:
-        return self.proven and cell[self.used].tobytes() in self.cells
+    def has(self, cell: np.ndarray, floats: np.ndarray) -> bool:
+        return cell[self.used].tobytes() in self.cells and (self.proven or floats[self.used].any())
 
 
 class Tried:
     def __init__(self, space: Space, conditions: Conditions, whole: bool) -> None:
         self.space, self._conditions, self._whole = space, conditions, whole
         self._settled: set[bytes] = set()
-        self._pending_cells: dict[int, np.ndarray] = {}
+        self._pending: dict[int, tuple[np.ndarray, np.ndarray | None]] = {}  # cell, axes so far
         self._branches: dict[bytes, _Branch] = {}
 
     def _cells(self, snapped: np.ndarray) -> np.ndarray:
         return np.rint(snapped * 10.0**DECIMALS).astype(np.int64)
 
     def add(self, trial: Trial) -> None:
-        self._pending_cells.pop(trial.number, None)
+        self._pending.pop(trial.number, None)
         if not trial.inside:
             return
         cell = self._cells(self.space.snap(trial.position))
         if trial.pending and not self._whole:
-            self._pending_cells[trial.number] = cell
+            self._pending[trial.number] = cell, trial.used
             return
-        self._settled.add(cell.tobytes())
         if trial.used is not None:
             branch = self._branches.setdefault(trial.used.tobytes(), _Branch(trial.used))
             branch.cells.add(cell[trial.used].tobytes())
+            if not self._whole and trial.number <= self.space.since[~trial.used].max():
+                return  # an axis that it lacks may be a new parameter, with every value untried
             # A trial that stopped early may have had more to ask, so it does not prove a branch.
-            # Nor does one that is older than an axis that it lacks: that may be a new parameter.
-            later = trial.number > self.space.since[~trial.used].max()
-            branch.proven |= self._whole or bool(trial.outcome.losses and later)
+            branch.proven |= self._whole or bool(trial.outcome.losses)
+        self._settled.add(cell.tobytes())
 
-    def untried(self, points: np.ndarray, number: int) -> np.ndarray:
-        """Which of the points are new to trial `number`."""
+    def untried(self, points: np.ndarray, number: int, free: np.ndarray) -> np.ndarray:
+        """Which of the points are new to trial `number`, which can change the axes `free`.
+
+        A point that may be a repeat counts as one if a free float offers another beside it.
+        """
         snapped = self.space.snap(points)
         cells = self._cells(snapped)
-        pending = [cell for other, cell in self._pending_cells.items() if other != number]
+        pending = [entry for other, entry in self._pending.items() if other != number]
         new = np.array([cell.tobytes() not in self._settled for cell in cells])
         if not pending and not self._branches:
             return new
-        used = self._conditions.used(snapped)
-        for cell in pending:
+        used, floats = self._conditions.used(snapped), free & self.space.continuous
+        for cell, asked in pending:
             new &= ((cells != cell) & used).any(axis=1)
+            if asked is not None and floats[asked].any():
+                new &= (cells != cell)[:, asked].any(axis=1)
         for row in np.flatnonzero(new) if self._branches else ():
             branches: Iterable[_Branch | None] = self._branches.values()
             if len(self._branches) > FEW_BRANCHES:
                 branches = [self._branches.get(used[row].tobytes())]
-            new[row] = not any(branch and branch.has(cells[row]) for branch in branches)
+            new[row] = not any(branch and branch.has(cells[row], floats) for branch in branches)
         return new
 
     def __len__(self) -> int:
-        return len(self._settled) + len(self._pending_cells)
+        return len(self._settled) + len(self._pending)

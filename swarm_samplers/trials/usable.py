@@ -47,7 +47,7 @@ def first_usable(
     seen, forbidden, passed = [], [], 0
     for batch in filter(len, batches()):
         batch = restrictions.apply(batch)
-        new = study.tried.untried(batch, turn.number)
+        new = study.tried.untried(batch, turn.number, restrictions.free)
         for row in compress(new.nonzero()[0].tolist(), restrictions.verdicts(batch[new])):
             return batch[row], passed + row if passed < len(points) else (0 if moved else -1)
         seen.append(batch[~new])

@@ -33,6 +33,55 @@ def test_a_small_branch_whose_losses_are_infinite_is_not_repeated(family):
     assert sum(params["plain"] for params in points(run(family, objective, 40))) <= 2
 
 
+def on_the_bound(trial):
+    """The best point is at a bound, where moves that differ only in `degree` meet."""
+    x = trial.suggest_float("x", 0, 1)
+    if trial.suggest_categorical("kernel", ["linear", "poly"]) == "poly":
+        return x + trial.suggest_int("degree", 2, 60)
+    return x
+
+
+def test_a_branch_is_not_repeated_when_another_first_shows_its_parameter(family):
+    for seed in range(8):
+        study = optuna.create_study()
+        for x in np.linspace(0, 1, 20).tolist():
+            study.enqueue_trial({"x": x, "kernel": "linear"})
+        study.enqueue_trial({"x": 0.5, "kernel": "poly"})
+        run(family, on_the_bound, 30, seed=seed, study=study, boundary="clip")
+        assert distinct(study) == 30
+
+
+def test_a_branch_whose_trials_are_all_pruned_is_not_repeated(family):
+    def objective(trial):
+        trial.report(loss := on_the_bound(trial), 0)
+        if trial.params["kernel"] == "linear":
+            raise optuna.TrialPruned
+        return loss
+
+    for seed in range(4):
+        assert distinct(run(family, objective, 50, seed=seed, boundary="clip")) == 50
+
+
+def test_a_running_trial_is_not_repeated_before_its_branch_is_known(family):
+    for seed in range(8):
+        study = optuna.create_study()
+        for x in np.linspace(0.05, 1, 20).tolist():
+            study.enqueue_trial({"x": x, "kernel": "linear"})
+        run(family, on_the_bound, 20, seed=seed, study=study, boundary="clip")
+        study.enqueue_trial({"x": 0.5, "kernel": "poly"})
+        for _ in range(15):
+            on_the_bound(study.ask())
+        assert distinct(study) == 35
+
+
+def test_a_new_parameter_is_exhausted_with_the_old_ones_fixed_at_their_best(family):
+    study = run(family, bowl, 15)
+    with pytest.warns(optuna.exceptions.ExperimentalWarning):
+        study.sampler = optuna.samplers.PartialFixedSampler(study.best_params, study.sampler)
+    study.optimize(lambda trial: bowl(trial) + trial.suggest_int("z", 0, 19), n_trials=20)
+    assert distinct(study) == 35
+
+
 def test_values_are_legal_plain_and_searched_on_their_scale(method):
     def objective(trial):
         values = [
