@@ -62,6 +62,18 @@ class Conditions:
                 return used
             used[rows, children[rules]] = False
 
+    def possibly_used(self, points: np.ndarray) -> np.ndarray:
+        """`used`, and also what any other parent that fits the trials would have a point use."""
+        used = self.used(points)
+        if used.all():
+            return used
+        for index in np.argsort(-self._uses[self._parents], kind="stable").tolist():  # top down
+            parent, seen = self._parents[index], self._used_with[index]
+            for value in seen.keys() & points[:, parent].tolist():
+                children = _mask(seen[value] & ~self._ruled_out[index], len(self._space))
+                used[used[:, parent] & (points[:, parent] == value)] |= children
+        return used
+
     def top_parent(self) -> int | None:
         """Of the parents that every trial uses, the one that decides the most axes."""
         if not self._any_unused:
@@ -104,3 +116,8 @@ class Conditions:
 
 def _bits(mask: np.ndarray) -> int:
     return int.from_bytes(np.packbits(mask, bitorder="little").tobytes(), "little")
+
+
+def _mask(bits: int, length: int) -> np.ndarray:
+    packed = np.frombuffer(bits.to_bytes(length // 8 + 1, "little"), np.uint8)
+    return np.unpackbits(packed, count=length, bitorder="little").astype(bool)

@@ -106,9 +106,9 @@ class TrialEngine:
         )
 
     def would_run(self, record: Record) -> tuple[np.ndarray, np.ndarray]:
-        """The values of the record just proposed, and which axes it is expected to use."""
+        """The values of the record just proposed, and which axes it may use."""
         space, point = self._study.space, np.array([record.vectors["position"]])
-        return space.decode(point)[0], self._study.conditions.used(space.snap(point))[0]
+        return space.decode(point)[0], self._study.conditions.possibly_used(space.snap(point))[0]
 
     def leaders(self) -> list[Trial]:
         """The Pareto front, or else the best trial."""

@@ -11,7 +11,7 @@ from ..problem.space import Space, reflected
 
 EDGE_SAMPLE, BISECTIONS = 40, 7  # candidates that may be moved onto the rule's edge, and how finely
 
-# A cheap rule on one point: its values, and which axes it would use. Both have the shape (axes,).
+# A cheap rule on one point: its values, and which axes it may use. Both have the shape (axes,).
 Allowed = Callable[[np.ndarray, np.ndarray], bool]
 
 
@@ -72,7 +72,8 @@ class Restrictions:
         if self.allowed is None:
             return iter([True] * len(points))
         space = self._space
-        used = self._conditions.used(space.snap(points))
+        # A rule passes a point that lacks a value that it reads, so in doubt it is shown the value.
+        used = self._conditions.possibly_used(space.snap(points))
         return map(self.allowed, space.decode(points), used)
 
     def refuses_the_fixed(self) -> bool:

@@ -42,6 +42,25 @@ def test_a_rule_holds_in_its_branch_and_spares_the_others(family):
     assert study.best_params["rate"] > 0.95
 
 
+def test_a_rule_holds_while_another_parameter_could_be_the_parent_of_its_branch(family):
+    def objective(trial):
+        rate = trial.suggest_float("rate", 0, 1)
+        bias = trial.suggest_categorical("bias", [True, False])
+        if trial.suggest_categorical("solver", ["adam", "lbfgs", "sgd"]) == "sgd":
+            return bias - rate - trial.suggest_float("momentum", 0, 1)
+        return bias - rate
+
+    def allowed(params):
+        return params["solver"] != "sgd" or params["momentum"] + params["rate"] < 0.3
+
+    for seed in range(10):
+        study = optuna.create_study()
+        study.enqueue_trial({"rate": 0.1, "bias": True, "solver": "sgd", "momentum": 0.1})
+        study.enqueue_trial({"rate": 0.8, "bias": False, "solver": "adam"})
+        run(family, objective, 12, seed=seed, study=study, allowed=allowed)
+        assert all(map(allowed, points(study)))
+
+
 def test_one_point_in_a_thousand(family):
     def objective(trial):
         return sum(abs(trial.suggest_float(name, 0, 1) - 0.33) for name in "abc")
