@@ -11,6 +11,7 @@ from optuna.trial import FrozenTrial
 
 from ..problem.history import History
 from ..problem.space import same
+from ..problem.trial import Record
 from . import storage
 from .distributions import handed_out, holds
 
@@ -27,33 +28,42 @@ def standing(
         queued: This trial's queued values.
         asked: Names that this trial has asked us for, which are therefore not fixed.
     """
-    newest: dict[str, FrozenTrial] = {}
-    unchanged: list[str] = []  # names that had one value in their last two trials
+    recent, values = earlier[-LOOK_BACK:][::-1], {}
+    for name, value in queued.items():
+        last = next((trial for trial in recent if name in trial.params), None)
+        if last and name in storage.queued_values(last) and same(value, last.params[name]):
+            values[name] = last.params[name]
+    proposals: dict[int, dict[str, float]] = {}
+    for name, (trial, record) in sorted(_unchanged(recent, history).items()):
+        if name in asked or name in queued:
+            continue
+        if _wrapper_set(name, trial, record, history, proposals):
+            values[name] = trial.params[name]
+    return values
+
+
+def _unchanged(
+    recent: Sequence[FrozenTrial], history: History
+) -> dict[str, tuple[FrozenTrial, Record]]:
+    """The names that had one value in their last two trials, each with the later trial.
+
+    Added trials and queued values pass no sampler, so they say nothing about a wrapper.
+    """
+    newest: dict[str, tuple[FrozenTrial, Record]] = {}
     closed: set[str] = set()
-    for trial in reversed(earlier[-LOOK_BACK:]):
-        for name in trial.params.keys() - closed:
-            if (later := newest.setdefault(name, trial)) is not trial:
+    for trial in recent:
+        seen = history.trials.get(trial.number)
+        if not seen or not seen.record:
+            continue
+        for name in trial.params.keys() - closed - seen.given.keys():
+            later, _ = newest.setdefault(name, (trial, seen.record))
+            if later is not trial:
                 closed.add(name)
-                if same(trial.params[name], later.params[name]):
-                    unchanged.append(name)
+                if not same(trial.params[name], later.params[name]):
+                    del newest[name]
         if len(closed) >= len(history.space) + len(history.pinned):
             break
-    values = {
-        name: newest[name].params[name]
-        for name, value in queued.items()
-        if name in newest
-        and name in storage.queued_values(newest[name])
-        and same(value, newest[name].params[name])
-    }
-    proposals: dict[int, dict[str, float]] = {}
-    for name in sorted(unchanged):
-        if (
-            name not in asked
-            and name not in queued
-            and _wrapper_set(name, newest[name], history, proposals)
-        ):
-            values[name] = newest[name].params[name]
-    return values
+    return {name: newest[name] for name in closed & newest.keys()}
 
 
 def out_of_range(trials: Sequence[FrozenTrial]) -> dict[str, Any]:
@@ -72,12 +82,13 @@ def _beyond_range(name: str, trial: FrozenTrial) -> bool:
 
 
 def _wrapper_set(
-    name: str, trial: FrozenTrial, history: History, proposals: dict[int, dict[str, float]]
+    name: str,
+    trial: FrozenTrial,
+    record: Record,
+    history: History,
+    proposals: dict[int, dict[str, float]],
 ) -> bool:
     distribution, value = trial.distributions[name], trial.params[name]
-    record = history.trials[trial.number].record if trial.number in history.trials else None
-    if record is None or name in storage.queued_values(trial):
-        return False
     if _beyond_range(name, trial):
         return True
     if distribution.single():

@@ -116,7 +116,6 @@ class Studies(RuleBasedStateMachine):
             self.problem.suggest(trial)
         self.running.append(trial)
         self.check_proposal(self.stored()[trial.number])
-        self.fixed_for += 1
         if twin:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
@@ -208,7 +207,8 @@ class Studies(RuleBasedStateMachine):
             assert distribution._contains(distribution.to_internal_repr(value)), "out of range"
             assert isinstance(distribution, CategoricalDistribution) or math.isfinite(value)
         earlier = [t.params for t in self.stored() if t.number != trial.number]
-        settled = not self.fixed or self.fixed_for > 2
+        settled = not self.fixed or self.fixed_for >= 2
+        self.fixed_for += self.fixed.keys() <= trial.params.keys() - queued.keys()
         cells = math.prod(map(problems.size, ours.values()))
         flat = not (self.problem.groups or self.changed or self.released & ours.keys())
         self.released -= ours.keys()

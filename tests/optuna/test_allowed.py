@@ -61,6 +61,29 @@ def test_a_rule_holds_while_another_parameter_could_be_the_parent_of_its_branch(
         assert all(map(allowed, points(study)))
 
 
+@pytest.mark.parametrize("how", ["added", "queued"])
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+def test_a_wrappers_value_is_still_known_after_a_trial_that_bypassed_it(family, how):
+    def objective(trial):
+        return -trial.suggest_float("rows", 1, 64) - trial.suggest_int("cols", 1, 64)
+
+    asked = []
+    study = run(family, objective, 0, allowed=lambda p: p["rows"] * p["cols"] <= 500)
+    study.sampler = optuna.samplers.PartialFixedSampler({"cols": 60}, study.sampler)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # until two trials have shown the value
+        study.optimize(objective, n_trials=4)
+    for rows in range(40, 45):
+        params, like = {"rows": rows, "cols": 2}, study.trials[0].distributions
+        if how == "added":
+            study.add_trial(optuna.create_trial(params=params, distributions=like, value=-rows))
+        else:
+            study.enqueue_trial(params)
+        study.optimize(objective, n_trials=2 + (how == "queued"))
+        asked += points(study)[-2:]
+    assert all(params["rows"] * 60 <= 500 for params in asked)
+
+
 def test_one_point_in_a_thousand(family):
     def objective(trial):
         return sum(abs(trial.suggest_float(name, 0, 1) - 0.33) for name in "abc")
