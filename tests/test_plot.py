@@ -13,7 +13,7 @@ matplotlib.use("Agg")
 
 @pytest.fixture(autouse=True)
 def close_figures():
-    pyplot.close("all")  # the examples and the manual's snippets leave theirs open
+    pyplot.close("all")  # the module's doctest leaves one open
     yield
     pyplot.close("all")
 
