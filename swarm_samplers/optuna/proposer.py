@@ -159,28 +159,43 @@ class Proposer:
         reader.settle(standing)
         space = history.space
         settled = {key: _as_stored(trial, key, space) for key in trial.params}
-        fixed = standing | queued | settled
-        fixed.pop(name, None)
-        allowed = self._allowed
-        if allowed:
-            allowed.note(name, distribution)
-            params_at = allowed.params_at(history, fixed, trial.params)
-        record = self._engine.propose(
-            trial.number,
-            fixed=fixed,
-            ranges=self._ranges(earlier, name, distribution),
-            allowed=(lambda *point: allowed.accepts_guess(params_at(*point))) if allowed else None,
-            undecided=reader.undecided,
-        )
-        if allowed:
-            proposal.expected = params_at(*self._engine.would_run(record))
-            proposal.refused = not allowed.accepts_guess(dict(proposal.expected))
+        sure = {key: value for key, value in (queued | settled).items() if key != name}
+        fixed = {key: value for key, value in standing.items() if key != name} | sure
+        limits = self._ranges(earlier, name, distribution)
+        if self._allowed:
+            self._allowed.note(name, distribution)
+        record = self._propose(trial, proposal, fixed, limits)
+        if proposal.refused and len(fixed) > len(sure):  # the wrapper may be gone
+            record = self._propose(trial, proposal, sure, limits)
         not_ours = [key for key in trial.params if key not in proposal.asked]
         wrapped = {key for key in not_ours if not trial.distributions[key].single()}
         record = record._replace(imposed=sorted((wrapped | standing.keys()) - queued.keys()))
         records.write(study, trial, record)
         self._adopt(proposal, record)
         proposal.checked = len(trial.params)
+
+    def _propose(
+        self,
+        trial: FrozenTrial,
+        proposal: _Proposal,
+        fixed: dict[str, Any],
+        limits: list[Range],
+    ) -> Record:
+        """Ask the engine, and note in `proposal` what `allowed` makes of the answer."""
+        allowed = self._allowed
+        if allowed:
+            params_at = allowed.params_at(self._history, fixed, trial.params)
+        record = self._engine.propose(
+            trial.number,
+            fixed=fixed,
+            ranges=limits,
+            allowed=(lambda *point: allowed.accepts_guess(params_at(*point))) if allowed else None,
+            undecided=self.reader.undecided,
+        )
+        if allowed:
+            proposal.expected = params_at(*self._engine.would_run(record))
+            proposal.refused = not allowed.accepts_guess(dict(proposal.expected))
+        return record
 
     def _ranges(self, earlier: list[FrozenTrial], name: str, distribution: Any) -> list[Range]:
         """The range of `name`, if narrower than its axis, and those expected of the others."""

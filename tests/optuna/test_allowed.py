@@ -84,6 +84,27 @@ def test_a_wrappers_value_is_still_known_after_a_trial_that_bypassed_it(family, 
     assert all(params["rows"] * 60 <= 500 for params in asked)
 
 
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+def test_the_first_trial_after_a_wrapper_with_a_forbidden_value_is_allowed(family):
+    def objective(trial):
+        return -sum(trial.suggest_float(name, 0, 1) for name in "abcd")
+
+    def allowed(params):
+        return sum(params[name] for name in "abcd") <= 0.6
+
+    for seed in range(4):
+        study = run(family, objective, 0, seed=seed, allowed=allowed)
+        study.enqueue_trial(dict.fromkeys("abcd", 0.1))
+        study.optimize(objective, n_trials=3)
+        ours = study.sampler
+        study.sampler = optuna.samplers.PartialFixedSampler({"d": 0.9}, ours)
+        with pytest.warns(UserWarning, match="`allowed` refuses"):
+            study.optimize(objective, n_trials=4)
+        study.sampler = ours
+        study.optimize(objective, n_trials=1)
+        assert allowed(study.trials[-1].params)
+
+
 def test_one_point_in_a_thousand(family):
     def objective(trial):
         return sum(abs(trial.suggest_float(name, 0, 1) - 0.33) for name in "abc")
