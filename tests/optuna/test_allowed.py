@@ -105,6 +105,29 @@ def test_the_first_trial_after_a_wrapper_with_a_forbidden_value_is_allowed(famil
         assert allowed(study.trials[-1].params)
 
 
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+def test_a_trial_on_the_edge_stays_allowed_when_it_is_decided_again():
+    names = "abcdefgh"
+
+    def objective(trial):
+        return sum((index - 8) * trial.suggest_float(n, 0, 1) for index, n in enumerate(names))
+
+    def allowed(params):
+        return sum(params[name] for name in names) <= 1
+
+    for seed in range(3):
+        study = run({}, objective, 0, seed=seed, allowed=allowed)
+        study.enqueue_trial(dict.fromkeys(names, 0.1))
+        ours = study.sampler
+        wrapper = optuna.samplers.PartialFixedSampler({"d": 0.1}, ours)
+        for sampler in [ours, *[wrapper, wrapper, wrapper, wrapper, ours] * 4]:
+            study.sampler = sampler
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # until two trials have shown the wrapper
+                study.optimize(objective, n_trials=1)
+            assert sampler is wrapper or allowed(study.trials[-1].params)
+
+
 def test_one_point_in_a_thousand(family):
     def objective(trial):
         return sum(abs(trial.suggest_float(name, 0, 1) - 0.33) for name in "abc")
