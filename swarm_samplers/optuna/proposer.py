@@ -165,7 +165,10 @@ class Proposer:
         if self._allowed:
             self._allowed.note(name, distribution)
         record = self._propose(trial, proposal, fixed, limits)
-        if proposal.refused and len(fixed) > len(sure):  # the wrapper may be gone
+        # Suppose that the wrapper is gone, if nothing is lost: an allowed repeat is worth keeping.
+        if len(fixed) > len(sure) and (
+            proposal.refused if self._allowed else self._engine.would_repeat(record, trial.number)
+        ):
             record = self._propose(trial, proposal, sure, limits)
         not_ours = [key for key in trial.params if key not in proposal.asked]
         wrapped = {key for key in not_ours if not trial.distributions[key].single()}

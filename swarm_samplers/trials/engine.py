@@ -110,6 +110,11 @@ class TrialEngine:
         space, point = self._study.space, np.array([record.vectors["position"]])
         return space.decode(point)[0], self._study.conditions.possibly_used(space.snap(point))[0]
 
+    def would_repeat(self, record: Record, number: int) -> bool:
+        """Whether the record just proposed for trial `number` is surely of a tried point."""
+        point = np.array([record.vectors["position"]])
+        return not self._study.tried.untried(point, number, np.zeros(point.size, bool))[0]
+
     def leaders(self) -> list[Trial]:
         """The Pareto front, or else the best trial."""
         if not self._derived_under:

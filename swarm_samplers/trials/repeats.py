@@ -19,9 +19,14 @@ class _Branch:
     used: np.ndarray
     proven: bool = False  # whether those axes are all that such a point has
     cells: set[bytes] = field(default_factory=set)
+    whole_cells: set[bytes] = field(default_factory=set)  # not of trials that stopped early
 
-    def has(self, cell: np.ndarray, floats: np.ndarray) -> bool:
-        return cell[self.used].tobytes() in self.cells and (self.proven or floats[self.used].any())
+    def has(self, cell: np.ndarray, expected: np.ndarray, floats: np.ndarray) -> bool:
+        """`expected` are the axes that the point would use, as far as is known."""
+        if (key := cell[self.used].tobytes()) not in self.cells:
+            return False
+        ends_here = key in self.whole_cells or not expected[~self.used].any()
+        return (self.proven and ends_here) or bool(floats[self.used].any())
 
 
 class Tried:
@@ -44,11 +49,13 @@ class Tried:
             return
         if trial.used is not None:
             branch = self._branches.setdefault(trial.used.tobytes(), _Branch(trial.used))
-            branch.cells.add(cell[trial.used].tobytes())
+            branch.cells.add(key := cell[trial.used].tobytes())
+            # A trial that stopped early may have had more to ask, so it does not prove a branch.
+            if whole := self._whole or bool(trial.outcome.losses):
+                branch.whole_cells.add(key)
             if not self._whole and trial.number <= self.space.since[~trial.used].max():
                 return  # an axis that it lacks may be a new parameter, with every value untried
-            # A trial that stopped early may have had more to ask, so it does not prove a branch.
-            branch.proven |= self._whole or bool(trial.outcome.losses)
+            branch.proven |= whole
         self._settled.add(cell.tobytes())
 
     def untried(self, points: np.ndarray, number: int, free: np.ndarray) -> np.ndarray:
@@ -71,7 +78,7 @@ class Tried:
             branches: Iterable[_Branch | None] = self._branches.values()
             if len(self._branches) > FEW_BRANCHES:
                 branches = [self._branches.get(used[row].tobytes())]
-            new[row] = not any(branch and branch.has(cells[row], floats) for branch in branches)
+            new[row] = not any(b and b.has(cells[row], used[row], floats) for b in branches)
         return new
 
     def __len__(self) -> int:

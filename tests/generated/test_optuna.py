@@ -61,7 +61,6 @@ class Studies(RuleBasedStateMachine):
             directions=["minimize", "maximize", "minimize"][: study["objectives"]],
         )
         self.running, self.warned, self.fixed, self.fixed_for = [], [], {}, 0
-        self.released = set()  # names that a wrapper has let go, which no trial has shown yet
         self.changed = False  # whether a range has
         self.contradicted = False  # whether an added trial has the parameters of another branch
         self.reopen()
@@ -164,7 +163,6 @@ class Studies(RuleBasedStateMachine):
     @rule(pick=PICKS)
     def fix(self, pick):
         options = [{name: problems.value_at(d, pick)} for name, d in self.free_ranges().items()]
-        self.released |= self.fixed.keys()
         self.fixed, self.fixed_for = [{}, *options][pick % (len(options) + 1)], 0
         self.study.sampler = self.wrapped(self.sampler)
 
@@ -210,8 +208,7 @@ class Studies(RuleBasedStateMachine):
         settled = not self.fixed or self.fixed_for >= 2
         self.fixed_for += self.fixed.keys() <= trial.params.keys() - queued.keys()
         cells = math.prod(map(problems.size, ours.values()))
-        flat = not (self.problem.groups or self.changed or self.released & ours.keys())
-        self.released -= ours.keys()
+        flat = not (self.problem.groups or self.changed)
         if settled and (cells == math.inf or (flat and cells > len(earlier))):
             assert trial.params not in earlier, "a point is repeated"
         restricted = queued or self.fixed or self.changed or self.problem.rule

@@ -82,6 +82,35 @@ def test_a_new_parameter_is_exhausted_with_the_old_ones_fixed_at_their_best(fami
     assert distinct(study) == 35
 
 
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+def test_a_branch_that_a_wrapper_exhausted_is_searched_once_the_wrapper_is_gone(family):
+    def objective(trial):
+        if trial.suggest_categorical("kernel", ["linear", "rbf"]) == "rbf":
+            return 1 + trial.suggest_float("gamma", 0, 1)
+        return 0
+
+    for seed in range(4):
+        study = run(family, objective, 6, seed=seed)
+        ours = study.sampler
+        study.sampler = optuna.samplers.PartialFixedSampler({"gamma": 0.5}, ours)
+        study.optimize(objective, n_trials=6)
+        study.sampler, before = ours, distinct(study)
+        study.optimize(objective, n_trials=5)
+        assert distinct(study) == before + 5
+
+
+def test_a_trial_that_fails_on_entering_a_branch_does_not_close_it(family):
+    def objective(trial):
+        if trial.suggest_categorical("kernel", ["linear", "rbf"]) == "linear":
+            return 2
+        return math.nan if trial.number == 2 else trial.suggest_float("gamma", 0, 1)
+
+    study = optuna.create_study()
+    for kernel in "rbf", "linear", "rbf":
+        study.enqueue_trial({"kernel": kernel})
+    assert distinct(run(family, objective, 20, study=study)) == 20
+
+
 def test_values_are_legal_plain_and_searched_on_their_scale(method):
     def objective(trial):
         values = [
