@@ -6,7 +6,7 @@ proposal did not expect, the rest of the point is decided again.
 
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from optuna import Study
@@ -45,6 +45,14 @@ class _Proposal:
         """None if the name is new, or was of another kind in imported trials."""
         fits = (name in self.categories) == isinstance(distribution, CategoricalDistribution)
         return self.numbers.get(name) if fits else None
+
+
+class _Answer(NamedTuple):
+    """A record from the engine, with the two fields of a proposal that `allowed` needs."""
+
+    record: Record
+    expected: dict[str, Any]
+    refused: bool
 
 
 class Proposer:
@@ -164,12 +172,7 @@ class Proposer:
         limits = self._ranges(earlier, name, distribution)
         if self._allowed:
             self._allowed.note(name, distribution)
-        record = self._propose(trial, proposal, fixed, limits)
-        # Suppose that the wrapper is gone, if nothing is lost: an allowed repeat is worth keeping.
-        if len(fixed) > len(sure) and (
-            proposal.refused if self._allowed else self._engine.would_repeat(record, trial.number)
-        ):
-            record = self._propose(trial, proposal, sure, limits)
+        record, proposal.expected, proposal.refused = self._choose(trial, fixed, sure, limits)
         not_ours = [key for key in trial.params if key not in proposal.asked]
         wrapped = {key for key in not_ours if not trial.distributions[key].single()}
         record = record._replace(imposed=sorted((wrapped | standing.keys()) - queued.keys()))
@@ -177,14 +180,25 @@ class Proposer:
         self._adopt(proposal, record)
         proposal.checked = len(trial.params)
 
-    def _propose(
-        self,
-        trial: FrozenTrial,
-        proposal: _Proposal,
-        fixed: dict[str, Any],
-        limits: list[Range],
-    ) -> Record:
-        """Ask the engine, and note in `proposal` what `allowed` makes of the answer."""
+    def _choose(
+        self, trial: FrozenTrial, fixed: dict[str, Any], sure: dict[str, Any], limits: list[Range]
+    ) -> _Answer:
+        """Beyond `sure`, the `fixed` values are a wrapper's, and only a trial shows if it is gone.
+
+        Where they leave no good point, suppose that it is, unless that loses something if it is
+        not: a point that is allowed, or one that is new.
+        """
+
+        def repeats(answer: _Answer) -> bool:
+            return self._engine.would_repeat(answer.record, trial.number, fixed, limits)
+
+        first = self._ask(trial, fixed, limits)
+        if len(fixed) == len(sure) or not (first.refused if self._allowed else repeats(first)):
+            return first
+        second = self._ask(trial, sure, limits)
+        return first if repeats(second) and not repeats(first) else second
+
+    def _ask(self, trial: FrozenTrial, fixed: dict[str, Any], limits: list[Range]) -> _Answer:
         allowed = self._allowed
         if allowed:
             params_at = allowed.params_at(self._history, fixed, trial.params)
@@ -195,10 +209,10 @@ class Proposer:
             allowed=(lambda *point: allowed.accepts_guess(params_at(*point))) if allowed else None,
             undecided=self.reader.undecided,
         )
-        if allowed:
-            proposal.expected = params_at(*self._engine.would_run(record))
-            proposal.refused = not allowed.accepts_guess(dict(proposal.expected))
-        return record
+        if not allowed:
+            return _Answer(record, {}, False)
+        expected = params_at(*self._engine.would_run(record))
+        return _Answer(record, expected, not allowed.accepts_guess(dict(expected)))
 
     def _ranges(self, earlier: list[FrozenTrial], name: str, distribution: Any) -> list[Range]:
         """The range of `name`, if narrower than its axis, and those expected of the others."""

@@ -110,10 +110,14 @@ class TrialEngine:
         space, point = self._study.space, np.array([record.vectors["position"]])
         return space.decode(point)[0], self._study.conditions.possibly_used(space.snap(point))[0]
 
-    def would_repeat(self, record: Record, number: int) -> bool:
-        """Whether the record just proposed for trial `number` is surely of a tried point."""
-        point = np.array([record.vectors["position"]])
-        return not self._study.tried.untried(point, number, np.zeros(point.size, bool))[0]
+    def would_repeat(
+        self, record: Record, number: int, fixed: Mapping[str, Any], ranges: Sequence[Range]
+    ) -> bool:
+        """Whether the record just proposed gives a tried point, once these values are imposed."""
+        study = self._study
+        restrictions = Restrictions(study.space, study.conditions, fixed, ranges, None)
+        point = restrictions.apply(np.array([record.vectors["position"]]))
+        return not study.tried.untried(point, number, restrictions.free)[0]
 
     def leaders(self) -> list[Trial]:
         """The Pareto front, or else the best trial."""

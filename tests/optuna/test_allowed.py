@@ -128,6 +128,22 @@ def test_a_trial_on_the_edge_stays_allowed_when_it_is_decided_again():
             assert sampler is wrapper or allowed(study.trials[-1].params)
 
 
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+def test_a_wrapper_with_a_forbidden_value_causes_no_repeat(family):
+    def objective(trial):
+        return sum(trial.suggest_int(name, 0, 5) for name in "abc")
+
+    study = run(family, objective, 3, allowed=lambda params: params["c"] < 5)
+    study.sampler = optuna.samplers.PartialFixedSampler({"c": 5}, study.sampler)
+    with pytest.warns(UserWarning, match="`allowed` refuses"):
+        study.optimize(objective, n_trials=2)
+    before = distinct(study)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        study.optimize(objective, n_trials=30)
+    assert distinct(study) == before + 30
+
+
 def test_one_point_in_a_thousand(family):
     def objective(trial):
         return sum(abs(trial.suggest_float(name, 0, 1) - 0.33) for name in "abc")
