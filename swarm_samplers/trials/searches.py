@@ -25,6 +25,7 @@ class Searches:
         self.tried = Tried(self.space, self.conditions, history.whole)
         self.pending: dict[int, Trial] = {}
         self.recent = Recent()
+        self.outside = Recent()  # of the present ranges; they still hint at what is allowed
         self.front = Front()
         self.given: dict[int, Trial] = {}  # the trials of the first swarm that the user chose
         self.starts_taken: dict[int, int] = {}  # by trial, of those from earlier studies
@@ -60,6 +61,8 @@ class Searches:
             if trial.outcome.losses or trial.outcome.curve:  # any other may have had more to ask
                 self.conditions.add(trial)
             self.front.add(trial)
+        elif not trial.inside:
+            self.outside.add(trial)
 
     def _open(self, index: int) -> Population:
         if not self._remembers:  # so that memory does not grow with the budget

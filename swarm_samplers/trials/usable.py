@@ -84,7 +84,7 @@ def _round_legal_points(
     given_trials = [trial for _, trial in sorted(study.given.items())]
     own = study.pending.get(turn.number)  # if it is decided again, its last point may still serve
     trials = [own if own and own.record else None, study.best.leader]
-    trials += [*study.recent.trials[::-1], *pending, *given_trials]
+    trials += [*study.recent.trials[::-1], *pending, *given_trials, *study.outside.trials[::-1]]
     given = [space.locate(values, point).clip(-1, 1)[None] for values in legal]
     known = np.concatenate([positions_of([t for t in trials if t], len(space)), *given])
     known = restrictions.apply(np.where(np.isnan(known), point, known))

@@ -88,6 +88,21 @@ def test_one_legal_point_leads_to_others(method, share):
     assert all(map(allowed, points(study))) and distinct(study) == 30
 
 
+def test_a_legal_point_still_leads_to_others_once_its_range_is_gone(family):
+    def allowed(params):
+        return sum(params[f"w{i}"] for i in range(10)) <= 1
+
+    def objective(low):
+        return lambda trial: trial.suggest_int("depth", low, low + 3) + weights(10)(trial)
+
+    study = run(family, objective(0), 20)
+    study.enqueue_trial({f"w{i}": 0.05 for i in range(10)})
+    run(family, objective(0), 1, study=study)
+    run(family, objective(5), 2, study=study)
+    run(family, objective(5), 10, study=study, allowed=allowed)
+    assert all(map(allowed, points(study)[-10:]))
+
+
 def test_a_part_of_a_point_earns_no_warning_and_does_not_bend_the_search():
     def allowed(params):
         return sum(params.values()) >= 1.5
