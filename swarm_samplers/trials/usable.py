@@ -89,7 +89,9 @@ def _round_legal_points(
     known = np.concatenate([positions_of([t for t in trials if t], len(space)), *given])
     known = restrictions.apply(np.where(np.isnan(known), point, known))
     for anchor in islice(compress(known, restrictions.verdicts(known)), BATCH):
-        towards = np.where(np.isin(np.arange(len(space)), space.categorical), anchor, point)
+        # A start that cannot run comes up turn after turn, and must lead to new points.
+        towards = anchor + turn.rng.uniform(0.6, 1) * (point - anchor)
+        towards[space.categorical] = anchor[space.categorical]
         yield next(_detours(space, towards, anchor, turn.rng))
         yield from _detours(space, anchor, anchor, turn.rng)
 

@@ -103,6 +103,21 @@ def test_a_legal_point_still_leads_to_others_once_its_range_is_gone(family):
     assert all(map(allowed, points(study)[-10:]))
 
 
+def test_a_forbidden_start_beside_a_wrapper_does_not_hold_the_study_at_one_point():
+    def allowed(params):
+        return sum(params[f"w{i}"] for i in range(10)) <= 1
+
+    def objective(trial):
+        return weights(10)(trial) + trial.suggest_float("last", 0, 1)
+
+    earlier = run({}, objective, 6)
+    study = queued({f"w{i}": 0.05 for i in range(10)})
+    run({}, objective, 1, study=study, allowed=allowed, source_studies=[earlier])
+    study.sampler = PartialFixedSampler({"w9": 0.99}, study.sampler)
+    said(lambda: study.optimize(objective, n_trials=12))
+    assert len({params["w0"] for params in points(study)}) == 13
+
+
 def test_a_part_of_a_point_earns_no_warning_and_does_not_bend_the_search():
     def allowed(params):
         return sum(params.values()) >= 1.5
