@@ -25,6 +25,10 @@ def weights(count):
     return lambda trial: sum(abs(trial.suggest_float(f"w{i}", 0, 1) - 0.3) for i in range(count))
 
 
+def ten_within_one(params):
+    return sum(params[f"w{i}"] for i in range(10)) <= 1
+
+
 def queued(*values):
     study = optuna.create_study()
     for params in values:
@@ -80,18 +84,12 @@ def test_a_wrappers_value_is_respected_once_known_and_warned_of_before(family):
 
 @pytest.mark.parametrize("share", [0.05, 0.1], ids=["inside", "on the edge"])
 def test_one_legal_point_leads_to_others(method, share):
-    def allowed(params):
-        return sum(params[f"w{i}"] for i in range(10)) <= 1
-
     study = queued({f"w{i}": share for i in range(10)})
-    run(method, weights(10), 30, study=study, allowed=allowed)
-    assert all(map(allowed, points(study))) and distinct(study) == 30
+    run(method, weights(10), 30, study=study, allowed=ten_within_one)
+    assert all(map(ten_within_one, points(study))) and distinct(study) == 30
 
 
 def test_a_legal_point_still_leads_to_others_once_its_range_is_gone(family):
-    def allowed(params):
-        return sum(params[f"w{i}"] for i in range(10)) <= 1
-
     def objective(low):
         return lambda trial: trial.suggest_int("depth", low, low + 3) + weights(10)(trial)
 
@@ -99,20 +97,17 @@ def test_a_legal_point_still_leads_to_others_once_its_range_is_gone(family):
     study.enqueue_trial({f"w{i}": 0.05 for i in range(10)})
     run(family, objective(0), 1, study=study)
     run(family, objective(5), 2, study=study)
-    run(family, objective(5), 10, study=study, allowed=allowed)
-    assert all(map(allowed, points(study)[-10:]))
+    run(family, objective(5), 10, study=study, allowed=ten_within_one)
+    assert all(map(ten_within_one, points(study)[-10:]))
 
 
 def test_a_forbidden_start_beside_a_wrapper_does_not_hold_the_study_at_one_point():
-    def allowed(params):
-        return sum(params[f"w{i}"] for i in range(10)) <= 1
-
     def objective(trial):
         return weights(10)(trial) + trial.suggest_float("last", 0, 1)
 
     earlier = run({}, objective, 6)
     study = queued({f"w{i}": 0.05 for i in range(10)})
-    run({}, objective, 1, study=study, allowed=allowed, source_studies=[earlier])
+    run({}, objective, 1, study=study, allowed=ten_within_one, source_studies=[earlier])
     study.sampler = PartialFixedSampler({"w9": 0.99}, study.sampler)
     said(lambda: study.optimize(objective, n_trials=12))
     assert len({params["w0"] for params in points(study)}) == 13
