@@ -26,7 +26,7 @@ from ..plan import FIRST_STAGE, Plan, Stage
 from ..problem.conditions import Conditions
 from ..problem.earlier import Earlier
 from ..problem.history import History
-from ..problem.space import Axis, Space, unseen_coordinate
+from ..problem.space import Axis, Space, same, unseen_coordinate
 from ..problem.trial import DECIMALS, Record, Trial
 from . import candidates, kinds, scheduler, starts
 from .population import Population
@@ -99,11 +99,10 @@ class TrialEngine:
         if self._plan.guided and self._spent() is not None:
             point = starts.cheap(point, Trend([], space, Conditions(space)), number, space.numeric)
         drawn = float(space.decode(point)[0])
-        return (
-            self._earlier.number(start, axis, drawn)
-            if 0 <= start < len(self._earlier.starts)
-            else drawn
-        )
+        if axis.name in (pinned := self._history.pinned):  # any other value gives a new point
+            return next(n for n in (drawn, axis.low, axis.high) if not same(n, pinned[axis.name]))
+        has_start = 0 <= start < len(self._earlier.starts)
+        return self._earlier.number(start, axis, drawn) if has_start else drawn
 
     def would_run(self, record: Record) -> tuple[np.ndarray, np.ndarray]:
         """The values of the record just proposed, and which axes it may use."""

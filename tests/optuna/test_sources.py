@@ -132,6 +132,19 @@ def test_a_number_moves_to_the_edge_of_its_new_range_on_any_scale(source):
         assert params["x"] == 4 and params["y"] == pytest.approx(1e-3) and abs(params["z"]) < 2.5
 
 
+@pytest.mark.parametrize("kind", ["suggest_float", "suggest_int"])
+@pytest.mark.parametrize("sources", [0, 1])
+def test_a_range_that_had_one_value_gets_another_as_soon_as_it_widens(kind, sources):
+    def within(low, high):
+        return lambda trial: getattr(trial, kind)("x", low, high)
+
+    below = [earlier(within(-9, -8), 6)][:sources]
+    for seed in range(8):
+        study = run({}, within(1, 1), 3, seed=seed, source_studies=below)
+        study.optimize(within(1, 3), n_trials=1)
+        assert 1 < points(study)[-1]["x"] <= 3
+
+
 def test_a_branch_that_is_new_to_the_study_takes_the_starts_values():
     def objective(trial):
         if trial.suggest_categorical("model", ["a", "b", "c"]) == "b":
