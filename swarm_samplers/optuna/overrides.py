@@ -34,36 +34,37 @@ def standing(
         if last and name in storage.queued_values(last) and same(value, last.params[name]):
             values[name] = last.params[name]
     proposals: dict[int, dict[str, float]] = {}
-    for name, (trial, record) in sorted(_unchanged(recent, history).items()):
+    for name, pair in sorted(_unchanged(recent, history).items()):
         if name in asked or name in queued:
             continue
-        if _wrapper_set(name, trial, record, history, proposals):
-            values[name] = trial.params[name]
+        # A trial in which we proposed the wrapper's very value shows nothing, so either will do.
+        if any(_wrapper_set(name, trial, record, history, proposals) for trial, record in pair):
+            values[name] = pair[0][0].params[name]
     return values
 
 
 def _unchanged(
     recent: Sequence[FrozenTrial], history: History
-) -> dict[str, tuple[FrozenTrial, Record]]:
-    """The names that had one value in their last two trials, each with the later trial.
+) -> dict[str, list[tuple[FrozenTrial, Record]]]:
+    """The names that had one value in their last two trials, each with those, the later first.
 
     Added trials and queued values pass no sampler, so they say nothing about a wrapper.
     """
-    newest: dict[str, tuple[FrozenTrial, Record]] = {}
+    pairs: dict[str, list[tuple[FrozenTrial, Record]]] = {}
     closed: set[str] = set()
     for trial in recent:
         seen = history.trials.get(trial.number)
         if not seen or not seen.record:
             continue
         for name in trial.params.keys() - closed - seen.given.keys():
-            later, _ = newest.setdefault(name, (trial, seen.record))
-            if later is not trial:
+            (pair := pairs.setdefault(name, [])).append((trial, seen.record))
+            if len(pair) == 2:
                 closed.add(name)
-                if not same(trial.params[name], later.params[name]):
-                    del newest[name]
+                if not same(trial.params[name], pair[0][0].params[name]):
+                    del pairs[name]
         if len(closed) >= len(history.space) + len(history.pinned):
             break
-    return {name: newest[name] for name in closed & newest.keys()}
+    return {name: pairs[name] for name in closed & pairs.keys()}
 
 
 def out_of_range(trials: Sequence[FrozenTrial]) -> dict[str, Any]:

@@ -61,6 +61,7 @@ class Studies(RuleBasedStateMachine):
             directions=["minimize", "maximize", "minimize"][: study["objectives"]],
         )
         self.running, self.warned, self.fixed, self.fixed_for = [], [], {}, 0
+        self.shown = False  # whether the wrapper has replaced a proposed value with another
         self.changed = False  # whether a range has
         self.contradicted = False  # whether an added trial has the parameters of another branch
         self.reopen()
@@ -109,17 +110,16 @@ class Studies(RuleBasedStateMachine):
 
     @rule(compare=st.just(True))
     def ask(self, compare):
-        twin = self.reopened_copy() if compare else None
+        twin = self.copy_with(self.wrapped(self.new_sampler())) if compare else None
+        bare = self.copy_with(self.new_sampler()) if self.fixed and not self.shown else None
         with self.listening():
             trial = self.study.ask()
             self.problem.suggest(trial)
         self.running.append(trial)
-        self.check_proposal(self.stored()[trial.number])
+        unwrapped = self.next_of(bare) if bare else None
+        self.check_proposal(self.stored()[trial.number], unwrapped)
         if twin:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                self.problem.suggest(other := twin.ask())
-            assert other.params == trial.params, "a reopened study proposes another point"
+            assert self.next_of(twin) == trial.params, "a reopened study proposes another point"
 
     @precondition(lambda self: self.running)
     @rule(pick=PICKS, outcome=OUTCOMES)
@@ -163,7 +163,8 @@ class Studies(RuleBasedStateMachine):
     @rule(pick=PICKS)
     def fix(self, pick):
         options = [{name: problems.value_at(d, pick)} for name, d in self.free_ranges().items()]
-        self.fixed, self.fixed_for = [{}, *options][pick % (len(options) + 1)], 0
+        self.fixed = [{}, *options][pick % (len(options) + 1)]
+        self.fixed_for, self.shown = 0, False
         self.study.sampler = self.wrapped(self.sampler)
 
     @precondition(lambda self: hasattr(self.problem.space["p0"], "high"))
@@ -182,22 +183,28 @@ class Studies(RuleBasedStateMachine):
             with machines.interrupted(calls):
                 self.problem.suggest(trial)
             self.study._storage.set_trial_state_values(trial._trial_id, TrialState.FAIL)
-        self.fixed_for = 0
+        self.fixed_for, self.shown = 0, False
 
     def free_ranges(self):
         """Those that do not depend on another parameter."""
         return {n: d for n, d in (self.problem.asked | self.problem.space).items() if n != "stop"}
 
-    def reopened_copy(self):
-        sampler = self.wrapped(self.new_sampler())
+    def copy_with(self, sampler):
         twin = optuna.create_study(directions=self.study.directions, sampler=sampler)
         for trial in self.stored():
             twin._storage.create_new_trial(twin._study_id, template_trial=trial)
         return twin
 
+    def next_of(self, twin):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            self.problem.suggest(trial := twin.ask())
+        return trial.params
+
     # What they are promised.
 
-    def check_proposal(self, trial):
+    def check_proposal(self, trial, unwrapped):
+        """`unwrapped` is the point without the wrapper, until that has shown itself."""
         queued = trial.system_attrs.get("fixed_params", {})
         ours = {n: d for n, d in trial.distributions.items() if n not in queued | self.fixed}
         for name, distribution in ours.items():
@@ -205,8 +212,11 @@ class Studies(RuleBasedStateMachine):
             assert distribution._contains(distribution.to_internal_repr(value)), "out of range"
             assert isinstance(distribution, CategoricalDistribution) or math.isfinite(value)
         earlier = [t.params for t in self.stored() if t.number != trial.number]
-        settled = not self.fixed or self.fixed_for >= 2
-        self.fixed_for += self.fixed.keys() <= trial.params.keys() - queued.keys()
+        settled = not self.fixed or unwrapped == trial.params or (self.shown and self.fixed_for > 1)
+        if self.fixed and self.fixed.keys() <= trial.params.keys() - queued.keys():
+            self.fixed_for += 1
+            seen = any(self.fixed.keys() <= params.keys() for params in earlier)
+            self.shown |= seen and unwrapped != trial.params
         cells = math.prod(map(problems.size, ours.values()))
         flat = not (self.problem.groups or self.changed)
         if settled and (cells == math.inf or (flat and cells > len(earlier))):

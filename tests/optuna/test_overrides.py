@@ -43,6 +43,17 @@ def test_a_fixed_integer_causes_no_repeat(family, way, fixed):
     assert distinct(fixing({fixed: 5}, way, family, integers, 100)) == 100
 
 
+def test_a_wrapper_is_known_although_its_value_was_then_proposed_by_chance(family):
+    def objective(trial):
+        return abs(trial.suggest_int("a", 0, 9) - 2) + trial.suggest_int("b", 0, 1)
+
+    for before in range(1, 8):
+        proposed = points(run(family, objective, before + 1))[-1]["b"]
+        study = run(family, objective, before)
+        fixing({"b": 1 - proposed}, "wrapper", family, objective, 3, study)
+        assert records(study)[-1]["imposed"] == ["b"]
+
+
 def coupled(trial):
     """The best y and z follow x."""
     y, z, x = (trial.suggest_float(name, -5, 5) for name in "yzx")
