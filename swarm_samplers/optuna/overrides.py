@@ -6,6 +6,7 @@ A wrapper such as `PartialFixedSampler` does not say what it fixes. The earlier 
 from collections.abc import Collection, Sequence
 from typing import Any
 
+import numpy as np
 from optuna.distributions import CategoricalDistribution
 from optuna.trial import FrozenTrial
 
@@ -13,7 +14,7 @@ from ..problem.history import History
 from ..problem.space import same
 from ..problem.trial import Record
 from . import storage
-from .distributions import handed_out, holds
+from .distributions import handed_out, holds, numbers_at
 
 LOOK_BACK = 30  # trials
 
@@ -99,4 +100,10 @@ def _wrapper_set(
     proposed = proposals[trial.number].get(name)
     if name in record.imposed or proposed is None:
         return name in record.imposed
+    since = history.space.since[history.space.index[name]]
+    if trial.number == since:  # its position is in a range that the trial does not have
+        return False
+    if trial.number < since:  # and here in the trial's own, not in the present one
+        position = record.vector("position", [name], np.zeros(1))
+        proposed = numbers_at(position, name, distribution)[0]
     return not same(value, handed_out(proposed, name, distribution))

@@ -111,6 +111,23 @@ def test_a_range_that_becomes_one_value_is_a_narrower_range(family):
     assert quartile(study, lambda trial: abs(trial.params["y"] + 3)) < 0.4  # random search: 1.25
 
 
+def test_a_changed_range_does_not_make_a_settled_value_look_like_a_wrappers(family):
+    def objective(low):
+        return lambda trial: trial.suggest_float("x", 0, 1) + trial.suggest_int("n", low, 3)
+
+    def stop_once_settled(study, trial):
+        if [params["n"] for params in points(study)[-2:]] == [0, 0]:
+            study.stop()
+
+    study = run(family, objective(0), 10)
+    study.optimize(objective(0), n_trials=50, callbacks=[stop_once_settled])
+    assert len(study.trials) < 60
+    study.enqueue_trial({"n": 3})
+    study.optimize(objective(2), n_trials=1)
+    study.ask().suggest_float("x", 0, 1)
+    assert records(study)[-1]["imposed"] == []
+
+
 def test_many_values_that_are_no_longer_fixed_are_all_freed_at_once():
     def objective(trial):
         return sum(abs(trial.suggest_float(f"x{i}", -5, 5) - 1) for i in range(12))
