@@ -89,6 +89,8 @@ def regret_curve(job: Job) -> list[float]:
     regrets = [task.regret(results[:end]) for end in ends]
     if results and results[-1].recommended is not None:
         regrets.append(results[-1].recommended)
+    if task.figures:
+        regrets += task.figures(results)
     return [float(f"{regret:.5g}") for regret in regrets]
 
 

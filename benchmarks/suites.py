@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from .peers import ONE_LEADER
-from .tasks import constrained, earlier, fronts, functions, live, realistic, tables
+from .tasks import constrained, earlier, fronts, functions, live, models, realistic, rough, tables, training
 
 DEFAULT = "GuidedPSO"
 VARIANTS = ["GoldenRatioPSO", "MLDWCLPSO", "GreatDelugeMPSO", "AQPSO"]
@@ -41,7 +41,14 @@ class Suite:
 _SLOW = {"SMAC3": 2, "GP": 2, IN_NEVERGRAD: 2, WITH_COSTS: 2, ONE_LEADER: 16} | dict.fromkeys(
     GUIDED, 2
 )
+_WIDE, _RACED = training.names(models.WIDE), [*USUAL, "GP"]
+_FEWER = dict.fromkeys(["GP", IN_NEVERGRAD, *VARIANTS, *GUIDED], 3)
 _ALL = [
+    Suite("wide", "training", _WIDE, 60, 6, _RACED, _FEWER),
+    Suite("wide-20", "training", _WIDE, 20, 6, [*_RACED, NO_BUDGET], _FEWER),
+    Suite("bayesmark", "training", training.names(models.BAYESMARK), 60, 4, _RACED, {"GP": 2}),
+    Suite("rough", "rough", rough.NAMES, 80, 60, _RACED, {"GP": 8}),
+    Suite("rough-10", "rough", [rough.MANY_FLOATS], 10, 60, _RACED, {"GP": 8}),
     Suite("realistic", "realistic", REAL, 100, 8, USUAL, _SLOW | dict.fromkeys(VARIANTS, 3)),
     Suite("shapes", "realistic", realistic.SHAPES, 100, 24, USUAL),
     Suite("shapes-8", "realistic", realistic.SHAPES, 100, 10, USUAL[:2], in_flight=8),

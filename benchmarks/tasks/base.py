@@ -45,6 +45,7 @@ class Task:
     queued: Sequence[Params] = ()  # before the first trial
     allowed: Callable[[Params], bool] | None = None
     sources: Callable[[], list[Study]] = list  # earlier studies
+    figures: Callable[[list[Result]], list[float]] | None = None  # stored after the regrets
 
 
 def data(variable: str, name: str, how: str) -> Path:

@@ -2,9 +2,11 @@
 
 from functools import partial
 
-from . import constrained, earlier, fronts, functions, live, realistic, tables
+from . import constrained, earlier, fronts, functions, live, realistic, rough, tables, training
 
 KINDS = {
+    "training": training.training,
+    "rough": rough.rough,
     "realistic": realistic.plain,
     "realistic-noisy": realistic.noisy,
     "median": partial(realistic.pruned, hyperband=False),
