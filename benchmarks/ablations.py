@@ -1,104 +1,94 @@
-"""The guide's parts, and how to run without each.
+"""The parts of the default search, and how to run without each.
 
-This is the private door. The package keeps its parts in lists and small functions, and has no
-switches, so an ablation puts a shorter list or a plainer function in their place for a while.
+An ablation is another `Components`, the private object that the engine is built from.
 """
 
-from contextlib import AbstractContextManager
-from typing import Any, NamedTuple
-from unittest import mock
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from swarm_samplers.algorithms import guided
-from swarm_samplers.guide import gp, models, ranking, targets, terms, window
+from swarm_samplers.guide import terms
 from swarm_samplers.problem.conditions import Conditions
-from swarm_samplers.trials import engine, kinds, scheduler
+from swarm_samplers.trials import strategies
+from swarm_samplers.trials.components import DEFAULT, Components
 
 
 class Ablation(NamedTuple):
-    change: tuple[Any, str, Any]  # an owner, its attribute, and the stand-in
+    components: Components
     suites: dict[str, int]  # on which the part matters, with the number of seeds
-    halfway: bool = False  # whether it matters most early, so that it is read halfway too
 
 
-def _kind(kind: type) -> tuple:
-    return kinds, "KINDS", tuple(other for other in kinds.KINDS if type(other) is not kind)
+def _with(**changes) -> Components:
+    return replace(DEFAULT, **changes)
 
 
-def _term(term: terms.Term) -> tuple:
-    return terms, "TERMS", tuple(other for other in terms.TERMS if other is not term)
+def _strategy(kind: type) -> Components:
+    return _with(strategies=tuple(one for one in DEFAULT.strategies if type(one) is not kind))
 
 
-def _sources(*names: str) -> tuple:
-    kept = {key: draw for key, draw in guided.SOURCES.items() if key not in names}
-    return guided, "SOURCES", kept
+def _term(term: terms.Term) -> Components:
+    return _with(terms=tuple(other for other in DEFAULT.terms if other is not term))
 
 
-def _at_random(candidates, evidence, *_):
-    rows = evidence.rng.permutation(len(candidates))
-    return ranking.Ranking(candidates[rows], rows, {})
+def _guide(part: str) -> Components:
+    return _with(guide=replace(DEFAULT.guide, **{part: False}))
 
 
-def _unrefined(candidates, evidence, terms, rounds):
-    """`kinds.ROUNDS = 0` would take the quadratic's turns away too."""
-    return ranking.rank(candidates, evidence, terms, 0)
+def _sources(*names: str) -> Components:
+    return _with(sources={key: draw for key, draw in DEFAULT.sources.items() if key not in names})
 
 
-def _as_the_worst(reached, step, complete):
-    return np.full(len(reached), max(trial.rank.loss for trial in complete))
+def _at_random(models):
+    return lambda points: models.evidence.rng.random(len(points))
 
 
-def _all_in_use(conditions, points):
-    return conditions._space.snap(points), np.ones(points.shape, bool)
+class _AllInUse(Conditions):
+    def canonical(self, points):
+        return self._space.snap(points), np.ones(points.shape, bool)
 
 
-def _matern_alone(*data, **settings):
-    return gp.GaussianProcess(*data, **settings, additive=False)
-
-
-def _unfitted(model, prior):
-    return prior.mean
+def _all_lost(finished, space, conditions):
+    return [trial for trial in finished if trial.lost]
 
 
 PARTS = {
-    "the model": Ablation((engine, "rank", _at_random), {"tables": 3}),
-    "later searches": Ablation(
-        (scheduler, "whose_turn", lambda study, *_: study.best), {"basins": 40}
-    ),
-    "keeping to a branch": Ablation((scheduler, "MOST_BRANCHES", 0), {"models": 40}),
-    "keeping clear of better searches": Ablation(_term(terms.elsewhere), {"basins": 40}),
-    "wide turns": Ablation(_kind(kinds.Wide), {"realistic": 3}),
-    "close turns": Ablation(_kind(kinds.Close), {"started": 4}),
-    "gap turns": Ablation(_kind(kinds.Gap), {"pieces": 24}),
-    "the quadratic": Ablation(_kind(kinds.Bottom), {"unimodal": 8}, halfway=True),
-    "refining": Ablation((engine, "rank", _unrefined), {"realistic": 8}, halfway=True),
-    "the log scale": Ablation((targets, "on_log_scale", lambda losses: losses), {"unimodal": 3}),
-    "fitted kernel parameters": Ablation(
-        (gp.GaussianProcess, "improved_kernel", _unfitted), {"sparse": 4}
-    ),
-    "the additive kernel": Ablation(
-        (models, "GaussianProcess", _matern_alone), {"realistic": 8}, halfway=True
-    ),
-    "whitening": Ablation((window.Window, "whiten", lambda _: None), {"bbob-5": 3}),
-    "knowing the trials in flight": Ablation((models, "PENDING", 0), {"realistic-8": 3}),
-    "estimates for pruned trials": Ablation(
-        (targets, "_final_losses", _as_the_worst), {"pruned": 4}
-    ),
+    "the model": Ablation(_with(terms=(_at_random,), refinements=0), {"tables": 3}),
+    "central starts": Ablation(_with(start_spread=1.0), {"wide-20": 4}),
+    "the trust region": Ablation(_term(terms.trust_region), {"wide-20": 4}),
+    "the discount near bounds": Ablation(_guide("bound_discount"), {"wide-20": 4}),
+    "the floor under losses": Ablation(_guide("loss_floor"), {"rough": 12}),
+    "pulling in outliers": Ablation(_guide("outlier_resistance"), {"rough": 12}),
+    "the fitted leader": Ablation(_with(fitted_leader=False), {"rough": 12}),
+    "later searches": Ablation(_with(next_search=lambda s, *_: s.best), {"basins": 16}),
+    "keeping to a branch": Ablation(_with(next_branch=lambda *_: ({}, False)), {"models": 24}),
+    "the niche penalty": Ablation(_term(terms.niche_penalty), {"basins": 16}),
+    "global turns": Ablation(_strategy(strategies.Global), {"realistic": 2}),
+    "local turns": Ablation(_strategy(strategies.Local), {"started": 2}),
+    "gap turns": Ablation(_strategy(strategies.FrontGap), {"pieces": 12}),
+    "the quadratic step": Ablation(_strategy(strategies.QuadraticStep), {"unimodal": 2}),
+    "refining": Ablation(_with(refinements=0), {"constrained": 3}),
+    "the log scale": Ablation(_guide("log_scale"), {"unimodal": 1}),
+    "fitted kernel parameters": Ablation(_guide("fitted_kernel"), {"sparse": 2}),
+    "the additive kernel": Ablation(_guide("additive_kernel"), {"realistic": 2}),
+    "whitening": Ablation(_guide("whitening"), {"unimodal": 2}),
+    "knowing the trials in flight": Ablation(_guide("pending_trials"), {"realistic-8": 2}),
+    "estimates for pruned trials": Ablation(_guide("pruned_estimates"), {"pruned": 4}),
     "the model of failures": Ablation(_term(terms.success), {"failing": 4}),
-    "leaving out unused parameters": Ablation(
-        (Conditions, "canonical", _all_in_use), {"branching": 8}
+    "ignoring random failures": Ablation(_with(informative_failures=_all_lost), {"half-lost": 2}),
+    "leaving out unused parameters": Ablation(_with(conditions=_AllInUse), {"branching": 4}),
+    "the probability of feasibility": Ablation(_term(terms.feasibility), {"constrained": 2}),
+    "cost cooling": Ablation(_term(terms.cost_cooling), {"timed": 2}),
+    "the hypervolume": Ablation(_term(terms.hypervolume), {"fronts": 2}),
+    # The sources stand in for each other, so one is missed only when its like are gone too.
+    "the four papers' moves": Ablation(
+        _sources("constriction", "quantum", "learning", "golden"), {"realistic": 2}
     ),
-}
-SOURCES = {f"{name} moves": Ablation(_sources(name), {"shapes": 6}) for name in guided.SOURCES}
-# The sources stand in for each other, so one may be missed only when its like are gone too.
-GROUPS = {
-    "all four papers' moves": Ablation(
-        _sources("constriction", "quantum", "learning", "golden"), {"realistic": 4}
-    ),
-    "local and axis moves": Ablation(_sources("local", "axis"), {"realistic": 4}, halfway=True),
+    "local and axis moves": Ablation(_sources("local", "axis"), {"realistic": 2}),
 }
 
 
-def without(part: str) -> AbstractContextManager:
-    return mock.patch.object(*(PARTS | SOURCES | GROUPS)[part].change)
+def without(*parts: str) -> Components:
+    """Each part changes other fields, so several can be left out together."""
+    changes = (vars(PARTS[part].components).items() for part in parts)
+    return _with(**{k: v for change in changes for k, v in change if v != getattr(DEFAULT, k)})

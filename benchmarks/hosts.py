@@ -39,7 +39,8 @@ def through_optuna(
     results: list[Result] = []
     running: deque = deque()
     while not is_over(results, budget):
-        while len(running) < in_flight and not is_over(results, budget, len(running)):
+        room = 0 if task.in_batches and running else in_flight
+        while len(running) < room and not is_over(results, budget, len(running)):
             trial = study.ask(task.space)
             running.append((trial, task.suggest(trial) if task.suggest else trial.params))
         trial, params = running.popleft()

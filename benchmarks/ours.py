@@ -18,9 +18,6 @@ def _usable(params: Params, name: str) -> Params:
 
 def run(method: str, task: Task, name: str, budget: int, seed: int, in_flight: int) -> list[Result]:
     method, _, part = method.partition(", without ")
-    if part:
-        with without(part):
-            return run(method, task, name, budget, seed, in_flight)
     algorithm, *variations = method.split(", ")
     if "Nevergrad" in variations:
         import swarm_samplers.nevergrad  # noqa: F401
@@ -36,4 +33,6 @@ def run(method: str, task: Task, name: str, budget: int, seed: int, in_flight: i
     if "bests queued" in variations:
         task = replace(task, queued=[_usable(study.best_params, name) for study in task.sources()])
     sampler = SwarmSampler(algorithm, seed=seed, allowed=task.allowed, **settings)
+    if part:
+        sampler._components = without(part)
     return through_optuna(sampler, task, budget, in_flight, recommend if task.noisy else None)

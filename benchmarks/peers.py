@@ -9,7 +9,6 @@ import numpy as np
 import optuna
 from optuna.distributions import CategoricalDistribution, IntDistribution
 
-from . import released
 from .hosts import is_over, through_nevergrad, through_optuna
 from .tasks.base import Result, Task
 from .tasks.realistic import problem_of
@@ -84,14 +83,12 @@ def blend_search(task: Task, name: str, budget: int, seed: int) -> list[Result]:
     return results
 
 
-ONE_LEADER = "One leader"
 SAMPLERS = {
     "Random": optuna.samplers.RandomSampler,
     "TPE": optuna.samplers.TPESampler,
     "CMA-ES": optuna.samplers.CmaEsSampler,
     "GP": optuna.samplers.GPSampler,
     "NSGA-II": optuna.samplers.NSGAIISampler,
-    ONE_LEADER: released.sampler,
 }
 OPTIMIZERS = {"Nevergrad PSO": "PSO", "NGOpt": "NGOpt"}
 OTHERS = {"lq-CMA-ES": lq_cma_es, "SMAC3": smac3, "BlendSearch": blend_search}
@@ -105,7 +102,7 @@ PACKAGE = {
 
 
 def version_of(method: str) -> str:
-    return released.COMMIT if method == ONE_LEADER else version(PACKAGE[method])
+    return version(PACKAGE[method])
 
 
 def run(method: str, task: Task, name: str, budget: int, seed: int, in_flight: int) -> list[Result]:

@@ -2,8 +2,18 @@
 
 from dataclasses import dataclass, field
 
-from .peers import ONE_LEADER
-from .tasks import constrained, earlier, fronts, functions, live, models, realistic, rough, tables, training
+from .tasks import (
+    constrained,
+    earlier,
+    fronts,
+    functions,
+    live,
+    models,
+    realistic,
+    rough,
+    tables,
+    training,
+)
 
 DEFAULT = "GuidedPSO"
 VARIANTS = ["GoldenRatioPSO", "MLDWCLPSO", "GreatDelugeMPSO", "AQPSO"]
@@ -38,62 +48,52 @@ class Suite:
     in_flight: int = 1
 
 
-_SLOW = {"SMAC3": 2, "GP": 2, IN_NEVERGRAD: 2, WITH_COSTS: 2, ONE_LEADER: 16} | dict.fromkeys(
-    GUIDED, 2
-)
 _WIDE, _RACED = training.names(models.WIDE), [*USUAL, "GP"]
-_FEWER = dict.fromkeys(["GP", IN_NEVERGRAD, *VARIANTS, *GUIDED], 3)
+_FEWER = dict.fromkeys(["GP", IN_NEVERGRAD, *VARIANTS, *GUIDED], 2)
+_SLOW = {"SMAC3": 2, "GP": 2, IN_NEVERGRAD: 1}
 _ALL = [
     Suite("wide", "training", _WIDE, 60, 6, _RACED, _FEWER),
     Suite("wide-20", "training", _WIDE, 20, 6, [*_RACED, NO_BUDGET], _FEWER),
-    Suite("bayesmark", "training", training.names(models.BAYESMARK), 60, 4, _RACED, {"GP": 2}),
-    Suite("rough", "rough", rough.NAMES, 80, 60, _RACED, {"GP": 8}),
-    Suite("rough-10", "rough", [rough.MANY_FLOATS], 10, 60, _RACED, {"GP": 8}),
-    Suite("realistic", "realistic", REAL, 100, 8, USUAL, _SLOW | dict.fromkeys(VARIANTS, 3)),
-    Suite("shapes", "realistic", realistic.SHAPES, 100, 24, USUAL),
-    Suite("shapes-8", "realistic", realistic.SHAPES, 100, 10, USUAL[:2], in_flight=8),
-    Suite("realistic-noisy", "realistic-noisy", REAL, 100, 6, USUAL),
-    Suite("realistic-8", "realistic", REAL, 100, 3, USUAL, in_flight=8),
-    Suite("median", "median", WITH_CURVES, realistic.TRAININGS, 10, USUAL),
-    Suite("hyperband", "hyperband", WITH_CURVES, realistic.TRAININGS, 10, USUAL),
+    Suite("bayesmark", "training", training.names(models.BAYESMARK), 60, 4, _RACED, {"GP": 1}),
+    Suite("rough", "rough", rough.NAMES, 80, 40, _RACED, {"GP": 3}),
+    Suite("rough-10", "rough", [rough.MANY_FLOATS], 10, 40, _RACED, {"GP": 3}),
+    Suite("outage", "outage", REAL, 100, 2, USUAL[:2]),
+    Suite("half-lost", "half-lost", REAL, 100, 2, USUAL[:2]),
+    Suite("batches-32", "batches", REAL, 128, 1, USUAL[:2], in_flight=32),
+    Suite("batches-100", "batches", REAL, 300, 1, USUAL[:2], in_flight=100),
+    Suite("realistic", "realistic", REAL, 100, 4, USUAL, _SLOW),
+    Suite("shapes", "realistic", realistic.SHAPES, 100, 10, USUAL),
+    Suite("realistic-noisy", "realistic-noisy", REAL, 100, 3, USUAL),
+    Suite("realistic-8", "realistic", REAL, 100, 2, USUAL, in_flight=8),
+    Suite("median", "median", WITH_CURVES, realistic.TRAININGS, 6, USUAL),
+    Suite("hyperband", "hyperband", WITH_CURVES, realistic.TRAININGS, 6, USUAL),
     Suite(
-        "timed", "timed", WITH_TIMES, realistic.TRAININGS, 5, [WITH_COSTS, *USUAL, "BlendSearch"]
+        "timed", "timed", WITH_TIMES, realistic.TRAININGS, 3, [WITH_COSTS, *USUAL, "BlendSearch"]
     ),
-    Suite("forbidden", "forbidden", WITH_FLOATS, 100, 3, [DEFAULT, "TPE"]),
-    Suite("tables", "tables", tables.NAMES, 100, 20, OPTUNA, {"GP": 10, DEFAULT: 12}),
+    Suite("forbidden", "forbidden", WITH_FLOATS, 100, 2, [DEFAULT, "TPE"]),
+    Suite("tables", "tables", tables.NAMES, 100, 20, OPTUNA, {"GP": 10, DEFAULT: 8}),
     Suite("tables-nevergrad", "tables", tables.NAMES, 100, 4, [IN_NEVERGRAD, *NEVERGRAD]),
     Suite("tables-30", "tables", tables.NAMES, 30, 20, OPTUNA, {"GP": 10}),
     Suite("tables-300", "tables", tables.NAMES, 300, 5, OPTUNA[:4]),
     Suite("tables-8", "tables", tables.NAMES, 100, 10, USUAL[:2], in_flight=8),
     Suite("tables-32", "tables", tables.NAMES, 100, 10, USUAL[:2], in_flight=32),
-    Suite("bbob-5", "bbob5", functions.BBOB, 200, 5, [*OPTUNA, *NEVERGRAD, "lq-CMA-ES"], {"GP": 1}),
-    Suite(
-        "bbob-10",
-        "bbob10",
-        functions.BBOB,
-        1000,
-        2,
-        [*OPTUNA[:4], NEVERGRAD[0], "lq-CMA-ES"],
-    ),
+    Suite("bbob-5", "bbob5", functions.BBOB, 200, 3, [*OPTUNA, *NEVERGRAD, "lq-CMA-ES"], {"GP": 1}),
+    Suite("bbob-10", "bbob10", functions.BBOB, 1000, 1, [*OPTUNA[:4], NEVERGRAD[0], "lq-CMA-ES"]),
     Suite("unimodal", "bbob5", functions.UNIMODAL, 200, 8, [DEFAULT]),
     Suite("noisy", "noisy", functions.VARIED, 100, 10, OPTUNA, {"GP": 3}),
     Suite("sparse", "sparse", functions.VARIED, 100, 10, OPTUNA, {"GP": 2}),
     *(Suite(k, k, functions.VARIED, 100, 10, USUAL) for k in ("pruned", "failing", "branching")),
     Suite("started", "started", functions.VARIED, 100, 4, USUAL[:2]),
-    Suite("live", "live", list(live.MODELS), 100, 8, OPTUNA, {DEFAULT: 6}),
-    Suite("selection", "live", list(live.SELECTIONS), 60, 30, [DEFAULT, "TPE", ONE_LEADER]),
-    Suite("long", "realistic", REAL, 400, 3, [*USUAL[:2], NO_BUDGET], {"TPE": 2, DEFAULT: 2}),
-    Suite("long-200", "realistic", REAL, 200, 3, [DEFAULT]),
-    Suite("sources-five", "sources-five", WITH_OTHERS, 50, 4, WARM),
-    Suite("sources-pilot", "sources-pilot", SURROGATES, 20, 4, WARM),
-    Suite("sources-narrower", "sources-narrower", REAL, 20, 4, WARM),
-    Suite("sources-misleading", "sources-misleading", REAL, 100, 3, WARM[:1]),
-    Suite("sources-noisy", "sources-noisy", WITH_OTHERS, 100, 2, WARM[:1]),
+    Suite("selection", "live", list(live.SELECTIONS), 60, 16, USUAL[:2]),
+    Suite("long", "realistic", REAL, 400, 1, [NO_BUDGET, "TPE"]),
+    Suite("sources-five", "sources-five", WITH_OTHERS, 20, 2, WARM),
+    Suite("sources-pilot", "sources-pilot", SURROGATES, 20, 2, WARM),
+    Suite("sources-misleading", "sources-misleading", REAL, 50, 1, WARM[:1]),
     Suite("models", "realistic", ["shape/models"], 100, 40, [DEFAULT]),
-    Suite("basins", "realistic", ["shape/basins"], 200, 40, [DEFAULT, "TPE", ONE_LEADER]),
-    Suite("fronts", "fronts", fronts.NAMES, 200, 10, SEVERAL),
+    Suite("basins", "realistic", ["shape/basins"], 200, 16, USUAL[:2]),
+    Suite("fronts", "fronts", fronts.NAMES, 200, 3, SEVERAL),
     Suite("pieces", "pieces", ["ZDT3"], 200, 24, USUAL[:2]),
-    Suite("two-metric-tables", "two-metric-tables", tables.NAMES, 200, 5, SEVERAL),
-    Suite("constrained", "constrained", constrained.UNTUNED, 150, 10, SEVERAL),
+    Suite("two-metric-tables", "two-metric-tables", tables.NAMES, 200, 1, SEVERAL),
+    Suite("constrained", "constrained", constrained.UNTUNED, 150, 3, SEVERAL),
 ]
 SUITES = {suite.name: suite for suite in _ALL}

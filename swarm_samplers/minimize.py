@@ -54,7 +54,7 @@ def minimize(
             It stops the run by returning True or raising `StopIteration`.
         progress: Show a progress bar.
         guided: Let the surrogate model pick among the algorithm's moves.
-        boundary: For a particle that leaves the box: "rebound" puts it on the wall and lets it
+        boundary: For a particle that leaves the box: "rebound" puts it on the bound and lets it
             come off again, "clip" stops it there, "skip" leaves it unevaluated, and "free"
             evaluates it where it is.
 

@@ -183,7 +183,7 @@ def _labels(space: Space, trials: list[Trial]) -> dict[int, str]:
     for trial in reversed(trials):
         branch = trial.record.branch if trial.record else {}
         values = (
-            space.named(space.decode(space.with_places(trial.position, branch))) if branch else {}
+            space.named(space.decode(space.in_branch(trial.position, branch))) if branch else {}
         )
         kept = "".join(f", {name} = {values[name]}" for name in branch if name in values)
         labels[trial.search] = f"Search {trial.search}{kept}"

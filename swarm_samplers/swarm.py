@@ -17,7 +17,7 @@ from .problem.history import History
 from .problem.outcome import Outcome
 from .problem.space import Axis
 from .problem.trial import Trial
-from .trials import TrialEngine
+from .trials import TrialEngine, components
 
 Bounds = Sequence[Sequence[float]] | np.ndarray
 
@@ -42,6 +42,7 @@ class Swarm:
     """
 
     _remembers = True  # every point asked for singly, so as not to repeat one
+    _components = components.DEFAULT
 
     def __init__(
         self,
@@ -75,7 +76,7 @@ class Swarm:
 
     @cached_property
     def _trials(self) -> TrialEngine:
-        return TrialEngine(self._plan, self._history)
+        return TrialEngine(self._plan, self._history, components=self._components)
 
     @cached_property
     def _generations(self) -> GenerationEngine:

@@ -42,6 +42,7 @@ class Task:
     pays_by_step: bool = False  # a pruned trial costs only the steps that it ran
     counts_trials: bool = True  # False if the budget is one of epochs or of time
     noisy: bool = False
+    in_batches: bool = False  # all the trials in flight are told before the next is asked for
     queued: Sequence[Params] = ()  # before the first trial
     allowed: Callable[[Params], bool] | None = None
     sources: Callable[[], list[Study]] = list  # earlier studies

@@ -1,4 +1,4 @@
-"""Cross-validated models on scikit-learn's bundled data sets. Regret is the validation loss."""
+"""A choice among learners, on scikit-learn's bundled data. Regret is the validation loss."""
 
 import warnings
 
@@ -6,53 +6,12 @@ from sklearn import datasets
 from sklearn.linear_model import Ridge, RidgeClassifier
 from sklearn.model_selection import KFold, cross_val_score
 from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
-from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC, SVR
 from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 
 from .base import Params, Result, Task, truth_of_best
-
-
-def _svr(trial):
-    params = {
-        "kernel": trial.suggest_categorical("kernel", ["rbf", "poly", "sigmoid", "linear"]),
-        "C": trial.suggest_float("C", 1e-2, 1e3, log=True),
-        "epsilon": trial.suggest_float("epsilon", 1e-2, 1e2, log=True),
-    }
-    if params["kernel"] != "linear":
-        params["gamma"] = trial.suggest_float("gamma", 1e-4, 1, log=True)
-    if params["kernel"] in ("poly", "sigmoid"):
-        params["coef0"] = trial.suggest_float("coef0", -1, 2)
-    if params["kernel"] == "poly":
-        params["degree"] = trial.suggest_int("degree", 2, 4)
-    return params
-
-
-def _boosting(trial):
-    return {
-        "n_estimators": trial.suggest_int("n_estimators", 5, 80, log=True),
-        "learning_rate": trial.suggest_float("learning_rate", 1e-3, 1, log=True),
-        "num_leaves": trial.suggest_int("num_leaves", 2, 32, log=True),
-        "min_child_samples": trial.suggest_int("min_child_samples", 2, 100, log=True),
-        "colsample_bytree": trial.suggest_float("colsample_bytree", 0.1, 1),
-        "reg_lambda": trial.suggest_float("reg_lambda", 1e-6, 100, log=True),
-        "extra_trees": trial.suggest_categorical("extra_trees", [False, True]),
-    }
-
-
-def _network(trial):
-    params = {
-        "hidden_layer_sizes": trial.suggest_int("width", 4, 128, log=True),
-        "activation": trial.suggest_categorical("activation", ["relu", "tanh", "logistic"]),
-        "alpha": trial.suggest_float("alpha", 1e-6, 10, log=True),
-        "learning_rate_init": trial.suggest_float("learning_rate_init", 1e-5, 1, log=True),
-        "solver": trial.suggest_categorical("solver", ["adam", "sgd"]),
-    }
-    if params["solver"] == "sgd":
-        params["momentum"] = trial.suggest_float("momentum", 0, 0.99)
-    return params
 
 
 def _learners(trial):
@@ -96,25 +55,6 @@ def _friedman(return_X_y):
     return datasets.make_friedman1(300, noise=1.0, random_state=0)
 
 
-def _lightgbm(kind):
-    def build(**params):
-        import lightgbm
-
-        return getattr(lightgbm, kind)(n_jobs=1, verbose=-1, random_state=0, max_bin=63, **params)
-
-    return build
-
-
-MODELS = {
-    "SVR, diabetes": (_svr, lambda **p: SVR(max_iter=20_000, **p), datasets.load_diabetes),
-    "LightGBM, diabetes": (_boosting, _lightgbm("LGBMRegressor"), datasets.load_diabetes),
-    "LightGBM, cancer": (_boosting, _lightgbm("LGBMClassifier"), datasets.load_breast_cancer),
-    "MLP, cancer": (
-        _network,
-        lambda **p: MLPClassifier(max_iter=15, random_state=0, **p),
-        datasets.load_breast_cancer,
-    ),
-}
 _CLASSIFIER = _one_of(RidgeClassifier, KNeighborsClassifier, DecisionTreeClassifier, SVC)
 _REGRESSOR = _one_of(Ridge, KNeighborsRegressor, DecisionTreeRegressor, SVR)
 SELECTIONS = {
@@ -122,15 +62,13 @@ SELECTIONS = {
     "Four regressors, Friedman": (_learners, _REGRESSOR, _friedman),
 }
 SCORINGS = {
-    "diabetes": "neg_root_mean_squared_error",
     "Friedman": "neg_root_mean_squared_error",
-    "cancer": "neg_log_loss",
     "digits": lambda model, features, target: model.score(features, target) - 1,
 }
 
 
 def live(name: str, seed: int) -> Task:
-    suggest, build, load = (MODELS | SELECTIONS)[name]
+    suggest, build, load = SELECTIONS[name]
     features, target = load(return_X_y=True)
     scoring = SCORINGS[name.partition(", ")[2]]
     folds = KFold(3, shuffle=True, random_state=seed)

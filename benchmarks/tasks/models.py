@@ -107,7 +107,10 @@ def _network_space(classifies: bool) -> Space:
 def _tree_space(classifies: bool) -> Space:
     shares = {"max_features": (0.01, 0.99), "min_samples_split": (0.01, 0.99)}
     shares |= dict.fromkeys(["min_samples_leaf", "min_weight_fraction_leaf"], (0.01, 0.49))
-    plain = {"max_depth": IntDistribution(1, 15), "min_impurity_decrease": FloatDistribution(0, 0.5)}
+    plain = {
+        "max_depth": IntDistribution(1, 15),
+        "min_impurity_decrease": FloatDistribution(0, 0.5),
+    }
     return plain | _logits(**shares)
 
 

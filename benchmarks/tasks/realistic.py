@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import count
 
 import numpy as np
 import optuna
@@ -13,6 +14,7 @@ from .problem import Problem
 
 NAMES = [*surrogates.NAMES, *real_runs.NAMES]
 SHAPES = list(shapes.SHAPES)
+OUTAGE = 100
 TRAININGS = 30  # the budget of the pruned and the timed forms
 
 
@@ -66,6 +68,30 @@ def noisy(name: str, seed: int) -> Task:
     scale = 0.1 * (problem.median - problem.best)
     task = _task(problem, lambda r, _: r._replace(losses=[r.losses[0] + scale * rng.normal()]))
     return replace(task, noisy=True)
+
+
+def outage(name: str, seed: int) -> Task:
+    """15 good trials, then `OUTAGE` that fail whatever their values and are not counted."""
+    numbers = count()
+
+    def change(result: Result, params: Params) -> Result:
+        down = 15 <= next(numbers) < 15 + OUTAGE
+        return result._replace(losses=[np.nan], cost=0.0) if down else result
+
+    return replace(_task(problem_of(name, seed), change), counts_trials=False)
+
+
+def half_lost(name: str, seed: int) -> Task:
+    rng = np.random.default_rng([seed, 13])
+
+    def change(result: Result, params: Params) -> Result:
+        return result._replace(losses=[np.nan]) if rng.random() < 0.5 else result
+
+    return _task(problem_of(name, seed), change)
+
+
+def in_batches(name: str, seed: int) -> Task:
+    return replace(plain(name, seed), in_batches=True)
 
 
 def pruned(name: str, seed: int, hyperband: bool) -> Task:

@@ -1,7 +1,7 @@
 """Cheap bowls whose scores are rough. Each seed draws a fresh one, with its optimum off centre.
 
-A run's regret is the log10 of the true gap at the honest trial that looks best, in units of a random
-point's median gap.
+A run's regret is the log10 of the true gap at the honest trial that looks best, in units of a
+random point's median gap.
 """
 
 from itertools import count

@@ -96,7 +96,12 @@ def _picked(results: list[Result]) -> Result:
 def _figures(results: list[Result]) -> list[float]:
     """In the order of `benchmarks.real.Figures`."""
     validation, unseen = np.array([(result.losses[0], result.truth) for result in results]).T
-    return [_picked(results).truth, np.nanmedian(validation), np.nanmedian(unseen), np.nanmin(unseen)]
+    return [
+        _picked(results).truth,
+        np.nanmedian(validation),
+        np.nanmedian(unseen),
+        np.nanmin(unseen),
+    ]
 
 
 def training(name: str, seed: int) -> Task:

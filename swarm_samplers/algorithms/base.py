@@ -81,7 +81,7 @@ class Algorithm(ABC):
         """Move the particles `who`."""
 
     def flies(self, state: State) -> bool:
-        """Whether this generation's moves are flights, which rebound from the walls."""
+        """Whether this generation's moves are flights, which rebound from the bounds."""
         return not self.moves_bits
 
     def candidates(self, state: State, particle: int, count: int, rng: Generator) -> Move:

@@ -33,7 +33,7 @@ class BinaryPSO(InertiaPSO):
     def move(self, state: State, who: Who, rng: Generator) -> Move:
         bits = replace(state, position=np.sign(state.position), best=np.sign(state.best))
         velocity = super().move(bits, who, rng).velocity
-        # The two values are the walls, so one bit is one width of the box.
+        # The two values are the bounds, so one bit is one width of the box.
         position = np.where(rng.random(velocity.shape) < expit(velocity / WIDTH), 1.0, -1.0)
         if not state.two_valued.all():
             # Departure: the binary rule has no meaning on other axes.

@@ -38,7 +38,7 @@ class GCPSO(ConstrictionPSO):
             rho *= 2
         elif -streak > self.failure_limit:
             rho /= 2
-        # Departure: the source does not bound rho. Wider than the box, it only reaches the walls.
+        # Departure: the source does not bound rho. Wider than the box, it only reaches the bounds.
         rho = min(max(rho, 1e-300), WIDTH)
         return {**super().begin(state, rng), "rho": rho, "streak": streak, "last_best": loss}
 

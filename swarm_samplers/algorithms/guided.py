@@ -1,7 +1,8 @@
 """The default, which is ours and not a paper's: it pools the other rules' moves for the guide."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -34,20 +35,22 @@ class GuidedPSO(Algorithm):
     def move(self, state: State, who: Who, rng: Generator) -> Move:
         return _CONSTRICTION.move(state, who, rng)
 
-    def candidates(self, state: State, particle: int, count: int, rng: Generator) -> Move:
-        each = count // len(SOURCES)
-        position = np.concatenate([draw(state, particle, each, rng) for draw in SOURCES.values()])
-        return Move(position, position - state.position[particle], {})
+
+def pooled(
+    sources: Collection[Source], state: State, particle: int, count: int, rng: Generator
+) -> Move:
+    """About `count` moves of one particle, as many from each source."""
+    each = count // len(sources)
+    position = np.concatenate([draw(state, particle, each, rng) for draw in sources])
+    return Move(position, position - state.position[particle], {})
 
 
-def moves_by(rule: Algorithm) -> Source:
+def moves_by(
+    rule: Algorithm, state: State, particle: int, count: int, rng: Generator
+) -> np.ndarray:
     """An update rule's moves, for a particle that has no past with it."""
-
-    def draw(state: State, particle: int, count: int, rng: Generator) -> np.ndarray:
-        blank = replace(state, memory=rule.start_memory(state.position))
-        return rule.move(blank, np.full(count, particle), rng).position
-
-    return draw
+    blank = replace(state, memory=rule.start_memory(state.position))
+    return rule.move(blank, np.full(count, particle), rng).position
 
 
 def golden_steps(state: State, particle: int, count: int, rng: Generator) -> np.ndarray:
@@ -73,9 +76,9 @@ def axis_steps(state: State, particle: int, count: int, rng: Generator) -> np.nd
 
 
 SOURCES: dict[str, Source] = {
-    "constriction": moves_by(_CONSTRICTION),
-    "quantum": moves_by(AQPSO()),
-    "learning": moves_by(MLDWCLPSO()),
+    "constriction": partial(moves_by, _CONSTRICTION),
+    "quantum": partial(moves_by, AQPSO()),
+    "learning": partial(moves_by, MLDWCLPSO()),
     "golden": golden_steps,
     "local": local_steps,
     "axis": axis_steps,

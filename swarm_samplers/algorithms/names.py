@@ -11,7 +11,7 @@ ALGORITHMS: dict[str, type[Algorithm]] = {
 
 
 def _folded(name: str) -> str:
-    return re.sub("[-_]", "", name).lower()
+    return re.sub(r"[-_\s]", "", name).lower()
 
 
 def resolve(algorithm: str | Algorithm) -> Algorithm:

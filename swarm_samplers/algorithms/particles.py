@@ -1,4 +1,4 @@
-"""What holds for the particles of every algorithm: their start, the walls, and failures."""
+"""What holds for the particles of every algorithm: their start, the bounds, and failures."""
 
 import numpy as np
 from numpy.random import Generator
@@ -6,7 +6,7 @@ from numpy.random import Generator
 from ..problem.space import Space
 from .base import UNKNOWN, Algorithm, Move, State
 
-LEAVING = 0.7  # how many walls a stuck particle leaves in a move, however many it is on
+LEAVING = 0.7  # how many bounds a stuck particle leaves in a move, however many it is on
 COLLAPSED = 0.01  # a particle this near the leader on every axis has collapsed onto it
 
 
@@ -22,7 +22,7 @@ def start(algorithm: Algorithm, position: np.ndarray, rng: Generator) -> Move:
 
 
 def clip(position: np.ndarray, velocity: np.ndarray) -> None:
-    """Put a stray coordinate on the wall and zero its velocity, in place."""
+    """Put a stray coordinate on the bound and zero its velocity, in place."""
     stray = np.abs(position) > 1.0
     if np.count_nonzero(stray):
         position.clip(-1.0, 1.0, out=position)
@@ -30,24 +30,24 @@ def clip(position: np.ndarray, velocity: np.ndarray) -> None:
 
 
 def rebound(position: np.ndarray, velocity: np.ndarray, before: np.ndarray, rng: Generator) -> None:
-    """As `clip`, but no coordinate stays on a wall for good. `before` is where each came from.
+    """As `clip`, but no coordinate stays on a bound for good. `before` is where each came from.
 
-    Departure: under clipping, once the bests share a wall nothing ever pulls a particle off it. So
-    a stray velocity turns back, and a coordinate that would stay on its wall at times steps off.
+    Departure: under clipping, once the bests share a bound nothing ever pulls a particle off it. So
+    a stray velocity turns back, and a coordinate that would stay on its bound at times steps off.
     """
-    # Few coordinates are on a wall, so all the work is on a list of their flat indices.
+    # Few coordinates are on a bound, so all the work is on a list of their flat indices.
     stray = (np.abs(position) >= 1.0).ravel().nonzero()[0]
     if not stray.size:
         return
-    walls, draws = np.sign(position.take(stray)), rng.random(stray.size)
+    bounds, draws = np.sign(position.take(stray)), rng.random(stray.size)
     velocity.put(stray, velocity.take(stray) * (draws - 1.0))
-    stuck = (walls == before.take(stray, mode="wrap")).nonzero()[0]  # `before` may be one row
+    stuck = (bounds == before.take(stray, mode="wrap")).nonzero()[0]  # `before` may be one row
     if stuck.size:
         rows = stray // position.shape[1]
-        crowd = np.bincount(rows).take(rows.take(stuck))  # how many walls its particle is on
+        crowd = np.bincount(rows).take(rows.take(stuck))  # how many bounds its particle is on
         leaving = stuck[rng.random(stuck.size) * crowd < LEAVING]
-        walls[leaving] *= 1 - 10 ** rng.uniform(-2.3, -0.3, leaving.size)
-    position.put(stray, walls)
+        bounds[leaving] *= 1 - 10 ** rng.uniform(-2.3, -0.3, leaving.size)
+    position.put(stray, bounds)
 
 
 def collapsed(position: np.ndarray, leader: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from ..problem.conditions import Conditions
 from ..problem.front import Front
 from ..problem.space import Space
 from ..problem.trial import Record, Trial
+from .parts import Parts
 
 
 class Evidence(NamedTuple):
@@ -24,6 +25,6 @@ class Evidence(NamedTuple):
     progress: float  # of the search, from 0 to 1
     spent: float | None  # the share of the cost budget, if there is one
     rng: Generator
-    boldness: float = 1.6  # a weight on the predicted deviation of the loss
-    prior_mean_quantile: float = 1.0  # a place far from all trials is no worse than this of them
+    parts: Parts
+    exploration_weight: float  # on the predicted deviation of the loss
     kernel_suffix: str = ""  # a turn that sees the trials at another scale keeps other kernels

@@ -26,6 +26,7 @@ LOG_ODDS, ODDS_SPREAD, NOISE_SPREAD = 1.0, 1.0, 3.0  # of the prior
 FREQUENCY = 0.8  # of the cosine kernels
 SHORTEST = 0.5  # an axis weighs in the additive kernel by 1 / length, as if no shorter than this
 BLOCK = 10_000  # covariances worked on at once: larger arrays fall out of the processor's cache
+OUTLIER, PULLED_TO, POINTS_PER_OUTLIER = 3.0, 2.0, 8  # the first two in standard deviations
 STEP = 0.3  # the longest step of a log length scale
 
 _Inputs = tuple[np.ndarray, np.ndarray]  # scaled features for the Matern kernel, and waves
@@ -78,6 +79,27 @@ def _inverse_cholesky(covariance: np.ndarray, noise: float) -> np.ndarray:
     return np.asarray(lapack.dtrtri(factor, lower=True, overwrite_c=True)[0])
 
 
+def _outliers_pulled_in(targets: np.ndarray, precision: np.ndarray) -> np.ndarray:
+    """(n,): Huber's pseudo-observations, the worst first, since it makes its neighbours odd.
+
+    A target that is many deviations from what the other points predict for it is moved to a few. It
+    stays until other trials contradict it, since a point far from all others has a wide prediction.
+    """
+    targets, ones = targets.copy(), precision.sum(axis=1)
+    precision = precision - np.outer(ones, ones / ones.sum())  # with the mean left free
+    diagonal = np.maximum(precision.diagonal(), 1e-300)
+    for _ in range(len(targets) // POINTS_PER_OUTLIER):
+        weights = precision @ targets
+        squares = weights**2 / diagonal  # of each left-out error, times the variance's unit
+        row = squares.argmax()
+        variance = (targets @ weights - squares[row]) / (len(targets) - 2)
+        if variance <= 0 or squares[row] <= OUTLIER**2 * variance:
+            break
+        kept = PULLED_TO * math.sqrt(variance / squares[row])
+        targets[row] -= (1 - kept) * weights[row] / diagonal[row]
+    return targets
+
+
 class GaussianProcess:
     """
     Args:
@@ -87,8 +109,8 @@ class GaussianProcess:
         kernel: (d + 2,), the kernel parameters.
         explored: (any, f), points that are pending or gave no target. Predictions take them to
             have come out as expected (the kriging believer), which lowers the variance there.
-        prior_mean_quantile: The constant mean is at most this quantile of the targets.
         additive: If False, the kernel is the Matern one alone.
+        robust: Whether to pull in the outliers of a single target.
     """
 
     def __init__(
@@ -98,8 +120,9 @@ class GaussianProcess:
         targets: np.ndarray,
         kernel: np.ndarray,
         explored: np.ndarray,
-        prior_mean_quantile: float = 1.0,
+        *,
         additive: bool = True,
+        robust: bool = False,
     ) -> None:
         if not len(features):
             raise np.linalg.LinAlgError("there is nothing to learn from")
@@ -113,18 +136,26 @@ class GaussianProcess:
         self._matern, self._slope = _matern(_distance(self._points, self._points))
         covariance = (1 - self._share) * self._matern + product(self._waves, self._waves.T)
         self._root = _inverse_cholesky(covariance, self._noise)
+        if robust:
+            targets = _outliers_pulled_in(targets[:, 0], self._precision)[:, None]
         # Most trials crowd round good points, so their plain mean flatters unexplored places. The
         # mean of greatest likelihood counts a crowd once.
         plain, ones = targets.mean(axis=0), self._root.sum(axis=1)
         self._mean = plain + ones @ (self._root @ (targets - plain)) / (ones @ ones)
-        if prior_mean_quantile < 1:
-            row = int(prior_mean_quantile * (len(targets) - 1))
-            self._mean = np.minimum(self._mean, np.sort(targets, axis=0)[row])
         white = self._root @ (targets - self._mean)
         self._variance = np.maximum((white**2).mean(axis=0), 1e-300)
         self._weights = self._root.T @ white  # (n, k): K^-1 (y - mean)
         self.fitted = targets - self._noise * self._weights  # (n, k): the posterior mean
         self.noise_deviation = np.sqrt(self._noise * self._variance)  # (k,)
+
+    @cached_property
+    def _precision(self) -> np.ndarray:
+        """K^-1, (n, n)."""
+        return product(self._root.T, self._root)
+
+    def left_out_errors(self) -> np.ndarray:
+        """(n, k): each target, less what the other points alone predict for it (eq. 5.12)."""
+        return self._weights / self._precision.diagonal()[:, None]
 
     def _waves_of(self, features: np.ndarray) -> np.ndarray:
         """(m, 2f): the product of two rows is their additive covariance."""
@@ -141,7 +172,7 @@ class GaussianProcess:
         """One bounded step up the gradient of the marginal likelihood times the prior."""
         weights, kernel = self._weights / np.sqrt(self._variance), self._kernel
         # The gradient is half the sum of `surprise` times the covariance's derivative (eq. 5.9).
-        surprise = weights @ weights.T - weights.shape[1] * product(self._root.T, self._root)
+        surprise = weights @ weights.T - weights.shape[1] * self._precision
         pulls, points = surprise * self._slope, self._points
         squared_gaps = pulls.sum(axis=1) @ points**2 - (points * product(pulls, points)).sum(axis=0)
         share, rest = self._share, 1 - self._share

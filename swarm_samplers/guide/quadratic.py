@@ -10,7 +10,7 @@ UNEXPLAINED = 0.02  # the share of the variance that a fit may miss and still be
 REACH = 2.0  # how far a step may go, in radii of the fitted points
 
 
-def bottom(evidence: Evidence) -> np.ndarray | None:
+def minimum(evidence: Evidence) -> np.ndarray | None:
     """The minimum of a quadratic through the best trials that share the leader's categories.
 
     None if no quadratic fits, or if a trial that is in flight or gave no result is already there.
@@ -29,7 +29,11 @@ def bottom(evidence: Evidence) -> np.ndarray | None:
             continue
         pairs = np.triu_indices(count) if products > count else np.diag_indices(count)
         used = int(1.5 * terms) + 2
-        if (step := _step(gaps[np.ix_(alike[:used], axes)], losses[:used], *pairs)) is not None:
+        try:
+            step = _step(gaps[np.ix_(alike[:used], axes)], losses[:used], *pairs)
+        except (np.linalg.LinAlgError, FloatingPointError):  # the points lie along a line
+            return None
+        if step is not None:
             point = points[0].copy()
             point[axes] = (point[axes] + step).clip(-1, 1)
             apart = np.linalg.norm(points[len(good) :] - point, axis=1).min(initial=np.inf)

@@ -1,6 +1,6 @@
 """Rank candidates by the sum of the scoring terms."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,26 +23,26 @@ class Ranking(NamedTuple):
         return cls(candidates, np.arange(len(candidates)), {})
 
 
-def rank(candidates: np.ndarray, evidence: Evidence, terms: Sequence[Term], rounds: int) -> Ranking:
-    """The candidates, and `rounds` of mutants of the best ones.
+def rank(
+    candidates: np.ndarray,
+    models: Models,
+    terms: Sequence[Term],
+    rounds: int,
+    restricted: Callable[[np.ndarray], np.ndarray],
+) -> Ranking:
+    """The candidates, and `rounds` of mutants of the best ones, each `restricted` as they were."""
+    scores = [score for term in terms if (score := term(models))]
 
-    If a model fails, the candidates stay in their order, and the first is a plain move.
-    """
-    try:
-        with np.errstate(all="raise", under="ignore", over="ignore"):
-            models = Models(evidence)
-            scores = [score for term in terms if (score := term(models))]
+    def total(points: np.ndarray) -> np.ndarray:
+        points = models.evidence.conditions.canonical(points)[0]
+        return sum((score(points) for score in scores), np.zeros(len(points)))
 
-            def total(points: np.ndarray) -> np.ndarray:
-                return sum((score(points) for score in scores), np.zeros(len(points)))
-
-            points, rows, totals = candidates, np.arange(len(candidates)), total(candidates)
-            for _ in range(rounds):
-                more, bases = _mutants(points, np.argsort(-totals, kind="stable"), evidence)
-                points, rows = np.concatenate([points, more]), np.append(rows, rows[bases])
-                totals = np.append(totals, total(more))
-    except (np.linalg.LinAlgError, FloatingPointError):
-        return Ranking.in_order(candidates)
+    points, rows, totals = candidates, np.arange(len(candidates)), total(candidates)
+    for _ in range(rounds):
+        more, bases = _mutants(points, np.argsort(-totals, kind="stable"), models.evidence)
+        more = restricted(more)
+        points, rows = np.concatenate([points, more]), np.append(rows, rows[bases])
+        totals = np.append(totals, total(more))
     order = np.argsort(-totals, kind="stable")
     return Ranking(points[order], rows[order], models.kernels)
 

@@ -5,9 +5,9 @@ from scipy.spatial.distance import pdist
 
 from ..problem.space import Space
 from ..problem.trial import Trial, positions_of
-from . import targets
 from .features import Features
 from .gp import GaussianProcess, Prior
+from .warp import capped
 
 FEWEST_TRIALS, MOST_TRIALS = 8, 400  # the best ones
 LINEAR = 0.8  # the share of the trials whose losses are modelled as they are; the rest level off
@@ -49,7 +49,8 @@ def fitted_best(finished: list[Trial], space: Space) -> Trial:
     if len(trials) < FEWEST_TRIALS or not len(space):
         return trials[0]
     losses = np.array([[trial.rank.loss] for trial in trials])
-    scaled = targets.capped(losses, max(np.quantile(losses - losses[0], LINEAR), 1e-300))
+    with np.errstate(over="ignore"):
+        scaled = capped((losses - losses[0]) / max(np.quantile(losses - losses[0], LINEAR), 1e-300))
     try:
         fit = Regression(trials, scaled, space, steps=40)
     except np.linalg.LinAlgError:  # only as the noise vanishes

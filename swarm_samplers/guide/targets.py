@@ -7,42 +7,8 @@ import numpy as np
 from ..problem.outcome import LARGEST_LOSS
 from ..problem.trial import Trial
 
-CAP = 2.0  # median gaps, beyond which a loss levels off, so that a cliff does not swamp the model
 
-
-def median_gap(losses: np.ndarray) -> float:
-    """Of the losses above the lowest, from the lowest; 1 if there are none."""
-    gaps = np.sort(losses[losses > losses.min()] - losses.min())
-    return max(float(gaps[len(gaps) // 2]), 1e-300) if len(gaps) else 1.0
-
-
-def capped(losses: np.ndarray, unit: float) -> np.ndarray:
-    """Gaps to the lowest loss, in units. Beyond 1 they level off towards 2."""
-    with np.errstate(over="ignore"):
-        gaps = (losses - np.nanmin(losses)) / unit
-    return np.where(gaps > 1, 2 - 1 / np.maximum(gaps, 1), gaps)
-
-
-def on_log_scale(losses: np.ndarray) -> np.ndarray:
-    """Capped, and on a log scale that starts a median gap below the lowest loss."""
-    unit = median_gap(losses[~np.isnan(losses)])
-    return np.log1p(CAP * capped(losses, CAP * unit))
-
-
-class Warp:
-    """A log scale that can be undone, as a hypervolume needs. It starts a median gap below."""
-
-    def __init__(self, losses: np.ndarray) -> None:
-        self._low, self._unit = losses.min(), median_gap(losses)
-
-    def forward(self, losses: np.ndarray) -> np.ndarray:
-        return np.log1p(np.minimum((losses - self._low) / self._unit, 1e12))
-
-    def backward(self, targets: np.ndarray) -> np.ndarray:
-        return self._low + self._unit * np.expm1(np.minimum(targets, 30))
-
-
-def losses(trials: list[Trial]) -> np.ndarray:
+def losses(trials: list[Trial], estimate_pruned: bool = True) -> np.ndarray:
     """(n, objectives): measured, estimated if pruned, or NaN if there is no telling."""
     complete = [trial for trial in trials if trial.rank.complete]
     if not complete:  # the order of the pruned and failed trials is all there is
@@ -57,7 +23,8 @@ def losses(trials: list[Trial]) -> np.ndarray:
             stopped.setdefault(max(trial.outcome.curve), []).append(index)
     for step, indices in stopped.items():
         reached = np.array([trials[index].outcome.curve[step] for index in indices])
-        rows[indices, 0] = _final_losses(reached, step, complete)
+        worst = max(trial.rank.loss for trial in complete)
+        rows[indices, 0] = _final_losses(reached, step, complete) if estimate_pruned else worst
     return rows
 
 
@@ -80,10 +47,11 @@ def constraints(trials: list[Trial], names: frozenset[str]) -> np.ndarray:
     columns = []
     for name in sorted(names):
         column = np.array([trial.outcome.constraint(name) for trial in trials])
-        column[~(np.abs(column) < LARGEST_LOSS)] = math.nan
+        column[~(column < LARGEST_LOSS)] = math.nan
         if (column > 0).any():
-            if not (column < 0).any():  # a violation that rests at 0 hides which side is safe
-                column[column == 0] = -np.median(column[column > 0])
+            # One that is unset, or rests at 0 when it is met, does not say by how much it is met.
+            unmeasured = (column <= -LARGEST_LOSS) | ((column == 0) & ~(column < 0).any())
+            column[unmeasured] = -np.nanmedian(np.abs(column[~unmeasured & (column != 0)]))
             unit = 3 * np.nanmedian(np.abs(column[column != 0]))
             columns.append(np.arcsinh((column / unit).clip(-1e12, 1e12)))
     return np.array(columns).reshape(-1, len(trials)).T

@@ -1,7 +1,8 @@
 """The terms of a candidate's score. They are logarithms, so they add, and higher is better.
 
 A term fits what it needs once for a turn, and returns a function that scores points, from
-(m, axes) to (m,). It returns None if it has nothing to say of this study.
+(m, axes) to (m,). It returns None if it has nothing to say of this study. The points are in their
+canonical form, with unused axes at 0.
 """
 
 from collections.abc import Callable
@@ -14,36 +15,61 @@ from ..problem.trial import losses_of, positions_of
 from . import acquisition, targets
 from .cost import Trend
 from .models import Models
+from .warp import Warp
 
 Score = Callable[[np.ndarray], np.ndarray]
 Term = Callable[[Models], Score | None]
 VETO = -1e12  # below any other score
+BOUND_DISCOUNT = (
+    0.07  # an exponent: from the middle to the bound of one axis, doubt falls by a fifth
+)
+FIRST_RADIUS, RADIUS_PER_TRIAL = 0.4, 0.12  # of the trust region, in half ranges
 NICHE = 0.6  # how far a search keeps from a better one's leader: the root mean square over its axes
 
 
 def improvement(models: Models) -> Score | None:
-    """Expected improvement on the search's own best. While none is feasible, only that counts."""
+    """Expected improvement on the search's own best. While none is feasible, only that counts.
+
+    A Gaussian process is least sure at the bounds, and would go there for that alone. So its doubt
+    counts for less where a point is nearer a bound than the leader. Its mean is left alone, and
+    leads there if the trials do.
+    """
     evidence = models.evidence
-    if evidence.front.trials or evidence.leader.rank.violation:
+    if not models.has_loss:
         return None
-    window = models.own
-    losses = targets.losses(window.trials)[:, :1]
-    known = ~np.isnan(losses[:, 0])
-    repeatable = np.array([trial.repeatable for trial in window.trials])
-    if (repeatable & known).any():  # what cannot run again must not set the scale
-        losses = np.maximum(losses, losses[repeatable & known].min())
-    scaled = targets.on_log_scale(losses)
-    model = models.fit("loss0", window, scaled, evidence.prior_mean_quantile)
-    # The fitted best, unlike the measured one, is not a lucky draw of the noise.
-    counts = (repeatable & [trial.rank.feasible for trial in window.trials])[known]
-    best = model.fitted[counts if counts.any() else slice(None)].min()
+    window, (process, best, _) = models.own, models.loss
     if len(models.pending):  # what they promise counts as gained already
-        best = min(best, model.predict(window.features_of(models.pending))[0].min())
-    weight = evidence.boldness * (1 - evidence.progress / 2)
+        best = min(best, process.predict(window.features_of(models.pending))[0].min())
+    weight = evidence.exploration_weight * (1 - evidence.progress / 2)
+    power = BOUND_DISCOUNT if evidence.parts.bound_discount else 0.0
+
+    def log_room(points: np.ndarray) -> np.ndarray:
+        return np.log(1.05 - points[:, evidence.space.numeric] ** 2)
+
+    leaders_room = log_room(evidence.conditions.canonical(evidence.leader.position[None])[0])
 
     def score(points: np.ndarray) -> np.ndarray:
-        mean, deviation = model.predict(window.features_of(points))
-        return acquisition.log_expected_improvement(mean[:, 0], weight * deviation[:, 0], best)
+        mean, deviation = process.predict(window.encoded(points))
+        discount = np.exp(power * np.minimum(log_room(points) - leaders_room, 0).sum(axis=1))
+        doubt = weight * discount * deviation[:, 0]
+        return acquisition.log_expected_improvement(mean[:, 0], doubt, best)
+
+    return score
+
+
+def trust_region(models: Models) -> Score | None:
+    """A steep penalty for a leap: on no axis should a point be far from its nearest trial."""
+    evidence, numeric = models.evidence, models.evidence.space.numeric
+    trials = evidence.known + evidence.pending
+    axes = evidence.conditions.canonical(evidence.leader.position[None])[1].sum()
+    radius = FIRST_RADIUS + RADIUS_PER_TRIAL * len(trials) / (axes + 1)
+    if radius > 1 or not len(numeric):
+        return None
+    taken = evidence.conditions.canonical(positions_of(trials, len(evidence.space)))[0][:, numeric]
+
+    def score(points: np.ndarray) -> np.ndarray:
+        leaps = cdist(points[:, numeric], taken, "chebyshev").min(axis=1)
+        return -1e4 * np.maximum(leaps - radius, 0)
 
     return score
 
@@ -59,7 +85,7 @@ def hypervolume(models: Models) -> Score | None:
     frame = front.frame(losses_of([trial for trial in models.evidence.own if trial.rank.feasible]))
     rays = directions(shape.rays, losses.shape[1], rng)
     half = shape.exploration * rng.normal(size=(shape.draws, losses.shape[1]))
-    warps = [targets.Warp(column[~np.isnan(column)]) for column in losses.T]
+    warps = [Warp(column[~np.isnan(column)]) for column in losses.T]
     fits = [
         models.fit(f"loss{index}", window, warp.forward(losses[:, [index]]))
         for index, warp in enumerate(warps)
@@ -67,15 +93,16 @@ def hypervolume(models: Models) -> Score | None:
 
     def drawn(points: np.ndarray, normals: np.ndarray) -> np.ndarray:
         """(m, draws, objectives)"""
-        features, columns = window.features_of(points), []
+        features, columns = window.encoded(points), []
         for warp, model, normal in zip(warps, fits, normals.T, strict=True):
             mean, deviation = model.predict(features)
             columns.append(warp.backward(mean + deviation * normal))
         return np.stack(columns, axis=-1)
 
-    reached, normals = front.losses, np.concatenate([half, -half])
+    reached, normals = losses_of(front.sample), np.concatenate([half, -half])
     if len(models.pending):
-        reached = np.concatenate([reached, drawn(models.pending, 0 * half[:1])[:, 0]])
+        pending = models.evidence.conditions.canonical(models.pending)[0]
+        reached = np.concatenate([reached, drawn(pending, 0 * half[:1])[:, 0]])
     return lambda points: acquisition.log_expected_hypervolume_improvement(
         drawn(points, normals), reached, frame, rays
     )
@@ -85,9 +112,9 @@ def _probability(models: Models, name: str, columns: np.ndarray) -> Score | None
     """That every column is at or below 0."""
     if not (columns > 0).any():
         return None
-    model, features_of = models.fit(name, models.known, columns), models.known.features_of
+    model, encoded = models.fit(name, models.known, columns), models.known.encoded
     return lambda points: acquisition.log_probability_of_feasibility(
-        *model.predict(features_of(points))
+        *model.predict(encoded(points))
     )
 
 
@@ -116,7 +143,7 @@ def success(models: Models) -> Score | None:
     return score
 
 
-def elsewhere(models: Models) -> Score | None:
+def niche_penalty(models: Models) -> Score | None:
     """Vetoes the places where better searches have ended, so that this one is not drawn back."""
     evidence, canonical = models.evidence, models.evidence.conditions.canonical
     if not evidence.rivals:
@@ -124,14 +151,14 @@ def elsewhere(models: Models) -> Score | None:
     ends, used = canonical(positions_of(evidence.rivals, len(evidence.space)))
 
     def score(points: np.ndarray) -> np.ndarray:
-        gaps = evidence.space.gaps(canonical(points)[0][:, None], ends)
+        gaps = evidence.space.gaps(points[:, None], ends)
         return VETO * ((gaps**2).sum(axis=2) < NICHE**2 * used.sum(axis=1)).any(axis=1)
 
     return score
 
 
-def cheapness(models: Models) -> Score | None:
-    """Cost cooling: the gain is divided by a power of the cost that falls from 1 to 0."""
+def cost_cooling(models: Models) -> Score | None:
+    """The gain is divided by a power of the cost that falls from 1 to 0."""
     evidence = models.evidence
     if evidence.spent is None:
         return None
@@ -141,7 +168,7 @@ def cheapness(models: Models) -> Score | None:
         return None
     rest = models.fit("cost", window, (trend.log_costs - trend.at(trend.points))[:, None])
     return lambda points: (
-        -power * (trend.at(points) + rest.predict(window.features_of(points))[0][:, 0])
+        -power * (trend.at(points) + rest.predict(window.encoded(points))[0][:, 0])
     )
 
 
@@ -149,7 +176,16 @@ def distance(models: Models) -> Score:
     """To the nearest trial. It fills space, and needs no model."""
     evidence = models.evidence
     taken = positions_of(evidence.known + evidence.pending, len(evidence.space))
+    taken = evidence.conditions.canonical(taken)[0]
     return lambda points: cdist(points, taken).min(axis=1)
 
 
-TERMS: tuple[Term, ...] = (improvement, hypervolume, feasibility, success, elsewhere, cheapness)
+TERMS: tuple[Term, ...] = (
+    improvement,
+    trust_region,
+    hypervolume,
+    feasibility,
+    success,
+    niche_penalty,
+    cost_cooling,
+)

@@ -36,7 +36,7 @@ class Window:
         self._encoding = Features(points, space)
         self.owner = self._encoding.owner
         self._whitening: tuple[np.ndarray, np.ndarray] | None = None  # some features, and a matrix
-        self.features = self._encoded(points)
+        self.features = self.encoded(points)
 
     def whiten(self) -> None:
         """Measure floats by the covariance of the better trials, so that a valley looks round."""
@@ -54,9 +54,10 @@ class Window:
 
     def features_of(self, points: np.ndarray) -> np.ndarray:
         """(m, axes) to (m, f)"""
-        return self._encoded(self._canonical(points)[0]) if len(points) else self.features[:0]
+        return self.encoded(self._canonical(points)[0]) if len(points) else self.features[:0]
 
-    def _encoded(self, points: np.ndarray) -> np.ndarray:
+    def encoded(self, points: np.ndarray) -> np.ndarray:
+        """The same for points that are in their canonical form already."""
         features, numeric = self._encoding.of(points), self._space.numeric
         numbers = features[:, : len(numeric)]
         numbers[:] = ((numbers - self._centre[numeric]) / self._unit).clip(-1e4, 1e4)

@@ -1,5 +1,7 @@
 """Swarm optimisers for Nevergrad. Importing this module registers each algorithm under its name.
 
+The four variants are also registered with the guide, as "AQPSOGuided" and so on.
+
 >>> import nevergrad as ng
 >>> optimizer = ng.optimizers.registry["GuidedPSO"](ng.p.Scalar(lower=-5, upper=5), budget=40)
 """
@@ -11,6 +13,10 @@ from .optimizer import ConfiguredSwarm
 
 __all__ = ["ConfiguredSwarm"]
 
-for _name in _ALGORITHMS:
+_VARIANTS = "GoldenRatioPSO", "MLDWCLPSO", "GreatDelugeMPSO", "AQPSO"
+_NAMES = {name: (name, False) for name in _ALGORITHMS}
+_NAMES |= {f"{name}Guided": (name, True) for name in _VARIANTS}
+
+for _name, (_algorithm, _guided) in _NAMES.items():
     if _name not in _registry:  # a reload must not fail
-        ConfiguredSwarm(_name).set_name(_name, register=True)
+        ConfiguredSwarm(_algorithm, guided=_guided).set_name(_name, register=True)

@@ -23,7 +23,7 @@ from ..trials.restrictions import Allowed
 from .parameters import Parameters, check_size
 
 CLIPPED_LOSS = 5e20  # Nevergrad turns NaN, infinity and anything higher into this
-NEAR_WALL = 0.8  # of the way from the centre
+NEAR_END = 0.8  # of the way from the centre
 
 
 class SwarmOptimizer(base.Optimizer):
@@ -41,8 +41,8 @@ class SwarmOptimizer(base.Optimizer):
         self._plan = Plan.checked(algorithm, budget, swarm_size, guided, boundary=boundary)
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
         check_size(self.parametrization)
-        self._history = History([], seed=0, whole=True)
-        self._engine = TrialEngine(self._plan, self._history)
+        self._history = History([], seed=0, values_at_once=True)
+        self._engine = TrialEngine(self._plan, self._history, open_bounds=True)
         self._parameters: Parameters | None = None
         self._count = 0  # of trials, asked or not
         self._proposal: Record | None = None  # of the ask under way
@@ -53,7 +53,7 @@ class SwarmOptimizer(base.Optimizer):
         self._told: dict[int, ng.p.Parameter] = {}  # by trial, if the function is noisy
         self._best_candidate = self.parametrization
         self._violations: dict[str, float] = {}  # of the tell under way
-        self._next_look_at_walls = 10
+        self._next_look_at_ends = 10
         # Nevergrad would drop from its front whatever is beyond the range of the first 15 losses.
         self._MULTIOBJECTIVE_AUTO_BOUND = sys.maxsize
 
@@ -93,14 +93,21 @@ class SwarmOptimizer(base.Optimizer):
         fixed: Mapping[str, float] = {}
         if self._start_is_due():
             fixed, self._sigmas = parameters.initial, parameters.sigmas
-        self._proposal = self._engine.propose(
+        record = self._propose(fixed)
+        if self._engine.is_repeat(record, self._count) and parameters.extend(self._count):
+            self._history.reshape(parameters.axes)
+            record = self._propose(fixed)
+        self._proposal = record
+        return self._candidate(np.array(record.vectors["position"]), fixed)
+
+    def _propose(self, fixed: Mapping[str, float]) -> Record:
+        return self._engine.propose(
             self._count,
             fixed=fixed,
             allowed=self._cheap_rule() if self._constrained else None,
-            legal=[parameters.initial],
+            legal=[self._started().initial],
             asked=self.num_ask,  # points that were only told are trials, but the budget counts asks
         )
-        return self._candidate(np.array(self._proposal.vectors["position"]), fixed)
 
     def _start_is_due(self) -> bool:
         """The initial value comes first if the user chose any of it, and it is legal and new."""
@@ -125,7 +132,7 @@ class SwarmOptimizer(base.Optimizer):
         self._proposal, self._sigmas = None, {}
         candidate = super().ask()
         trial = self._new_trial(candidate, self._proposal)
-        trial.given = self._sigmas if self._proposal else dict.fromkeys(trial.values, 0.0)
+        trial.sigmas = self._sigmas if self._proposal else dict.fromkeys(trial.values, 0.0)
         self._history.add(trial)
         self._open[candidate.uid] = trial
         self._proposed_any |= self._proposal is not None
@@ -179,11 +186,11 @@ class SwarmOptimizer(base.Optimizer):
             self._told[trial.number] = candidate
         if self._rank(trial.outcome) < self._rank(self._best):
             self._best, self._best_candidate = trial.outcome, candidate
-        # Moving a wall means reading every trial again, so it is considered ever more rarely.
-        if self.num_tell >= self._next_look_at_walls:
-            self._next_look_at_walls = self.num_tell + max(10, self.num_tell // 20)
+        # Moving an open end means reading every trial again, so it is considered ever more rarely.
+        if self.num_tell >= self._next_look_at_ends:
+            self._next_look_at_ends = self.num_tell + max(10, self.num_tell // 20)
             for leader in self._engine.leaders():
-                self._make_room(leader.values, NEAR_WALL)
+                self._make_room(leader.values, NEAR_END)
 
     def _preprocess_multiobjective(self, candidate: ng.p.Parameter) -> float:
         """Keep failed and infeasible candidates off the Pareto front."""
@@ -223,7 +230,7 @@ class ConfiguredSwarm(base.ConfiguredOptimizer):
         algorithm: A name or an instance.
         swarm_size: By default it grows with the budget and the dimension, up to the paper's.
         guided: Let the surrogate model pick among the algorithm's moves.
-        boundary: "rebound" lets a particle come off a wall again, and "clip" stops it there.
+        boundary: "rebound" keeps floats strictly inside their bounds, and "clip" stops them there.
     """
 
     def __init__(

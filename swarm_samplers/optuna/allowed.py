@@ -14,7 +14,7 @@ from optuna.trial import FrozenTrial, TrialState
 
 from ..problem.history import History
 from ..problem.space import Axis, Space, index_of
-from .distributions import handed_out, numbers_at
+from .distributions import axis_of, handed_out
 
 AllowedFunc = Callable[[dict[str, Any]], object]
 # Of one parameter's value, when the rest of the point is not known yet. Fewer if the point was
@@ -55,9 +55,9 @@ class Allowed:
         return params
 
     def params_at(
-        self, history: History, fixed: Mapping[str, Any], settled: Mapping[str, Any]
+        self, history: History, fixed: Mapping[str, Any], so_far: Mapping[str, Any]
     ) -> Callable[[np.ndarray, np.ndarray], dict[str, Any]]:
-        """From the engine's values, and the axes in use, to a trial that has `settled` so far."""
+        """From the engine's values and the axes in use, to a trial with the values `so_far`."""
         space = history.space
         constant = {k: v for k, v in {**history.pinned, **fixed}.items() if k not in space.index}
         live = Space([self._as_offered(axis) for axis in space.axes])
@@ -70,7 +70,7 @@ class Allowed:
             named = live.named(values, used)
             named.update({name: round(named[name]) for name in integers if name in named})
             named.update({name: value for name, value in exact.items() if name in named})
-            return {**constant, **named, **settled}
+            return {**constant, **named, **so_far}
 
         return params
 
@@ -78,16 +78,17 @@ class Allowed:
         offered = self._offered.get(axis.name, ())
         return axis._replace(choices=offered) if len(offered) == len(axis.choices) else axis
 
-    def value_beside(
+    def values_beside(
         self,
+        others: dict[str, Any],
         name: str,
         distribution: BaseDistribution,
-        others: dict[str, Any],
         rng: np.random.Generator,
     ) -> list[Any]:
         """One value of a parameter that is allowed beside `others`, or none."""
-        coordinates = rng.uniform(-1, 1, DRAWS if self.accepts_guess(dict(others)) else FEW_DRAWS)
-        numbers = dict.fromkeys(numbers_at(coordinates, name, distribution))
+        others.pop(name, None)
+        points = rng.uniform(-1, 1, (DRAWS if self.accepts_guess(dict(others)) else FEW_DRAWS, 1))
+        numbers = dict.fromkeys(Space([axis_of(name, distribution)]).decode(points)[:, 0].tolist())
         values = (handed_out(number, name, distribution) for number in numbers)
         return list(islice((v for v in values if self.accepts_guess({**others, name: v})), 1))
 

@@ -9,10 +9,17 @@ from optuna.distributions import CategoricalDistribution
 from ..problem.space import Axis, Space, reflected
 
 
+def is_bounded(distribution: Any) -> bool:
+    """An added trial may have a range with no end."""
+    return (
+        -math.inf < getattr(distribution, "low", 0) <= getattr(distribution, "high", 0) < math.inf
+    )
+
+
 def axis_of(name: str, distribution: Any) -> Axis:
     if isinstance(distribution, CategoricalDistribution):
         return Axis.categorical(name, distribution.choices)
-    if not math.isfinite(distribution.low) or not math.isfinite(distribution.high):
+    if not is_bounded(distribution):
         raise ValueError(f"parameter {name!r} must have finite bounds, got {distribution}")
     return Axis(name, distribution.low, distribution.high, distribution.step or 0, distribution.log)
 
@@ -22,10 +29,6 @@ def holds(distribution: Any, number: float) -> bool:
     if isinstance(distribution, CategoricalDistribution):
         return 0 <= number < len(distribution.choices)
     return bool(distribution.low <= number <= distribution.high)
-
-
-def numbers_at(coordinates: np.ndarray, name: str, distribution: Any) -> list[float]:
-    return Space([axis_of(name, distribution)]).decode(coordinates[:, None])[:, 0].tolist()
 
 
 def handed_out(number: float, name: str, distribution: Any) -> Any:
@@ -46,3 +49,10 @@ def handed_out(number: float, name: str, distribution: Any) -> Any:
     if step is None:
         return float(number)
     return min(low + max(round((number - low) / step), 0) * step, high)
+
+
+def off_the_bounds(value: Any, distribution: Any) -> Any:
+    """The engine keeps floats off the bounds that it knows. This covers rounding, and new ones."""
+    if getattr(distribution, "step", 1) is None and value in (distribution.low, distribution.high):
+        return math.nextafter(value, distribution.low / 2 + distribution.high / 2)
+    return value

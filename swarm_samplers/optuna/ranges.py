@@ -10,16 +10,14 @@ import numpy as np
 from optuna.distributions import BaseDistribution, CategoricalDistribution
 from optuna.trial import FrozenTrial
 
-from ..problem.earlier import plain
-from ..problem.space import Axis, Space, index_of
+from ..problem.earlier import new_choices
+from ..problem.space import Axis, Space
 from ..trials.restrictions import Range
-from .distributions import axis_of
+from .distributions import axis_of, is_bounded
 
 MAX_ERAS = 8  # a parameter with more ranges than this has one that depends on other parameters
 LOOK_BACK = 200  # trials from which a dependent range is learnt
-SUSPECTS = (
-    24  # parameters that are examined as its parent, which keeps the cost linear in their number
-)
+SUSPECTS = 24  # parameters examined as its parent, which keeps the cost linear in their number
 
 
 @dataclass
@@ -89,27 +87,25 @@ def spanning(trials: Sequence[FrozenTrial]) -> list[Axis]:
     last: dict[str, Any] = {}
     for trial in trials:
         for name, kind in trial.distributions.items():
-            value = trial.params[name]
-            if kind != last.get(name):
+            if kind != last.get(name) and is_bounded(kind):
                 last[name] = kind
-                axes[name] = _joined(axes.get(name), name, kind)
-            axis = axes[name]
-            numeric = not axis.choices and hasattr(kind, "low") and math.isfinite(value)
-            if numeric and not axis.low <= value <= axis.high:  # it was queued or fixed there
-                axes[name] = _hull(axis, Axis(name, value, value, log=value > 0))
+                axes[name] = _joined(axes.get(name), axis_of(name, kind))
+            value = trial.params[name]
+            if hasattr(kind, "low") and math.isfinite(value):
+                axis = axes.get(name)
+                if not axis or not axis.low <= value <= axis.high:  # queued, fixed or added there
+                    log = value > 0 and getattr(kind, "log", False)
+                    axes[name] = _joined(axis, Axis(name, value, value, log=log))
     return [axis for _, axis in sorted(axes.items()) if axis.low < axis.high]
 
 
-def _joined(axis: Axis | None, name: str, distribution: Any) -> Axis:
+def _joined(axis: Axis | None, new: Axis) -> Axis:
     """A name that has been both a number and a category stays what it was first."""
-    new = axis_of(name, distribution)
     if axis is None or bool(axis.choices) != bool(new.choices):
         return axis or new
     if not axis.choices:
         return _hull(axis, new)
-    had = plain(axis.choices)
-    more = [choice for choice in new.choices if index_of(had, plain(choice)) == math.inf]
-    return Axis.categorical(name, [*axis.choices, *more])
+    return Axis.categorical(new.name, [*axis.choices, *new_choices(new.choices, axis.choices)])
 
 
 def known(name: str, distribution: Any) -> Range:

@@ -14,9 +14,10 @@ from ..problem.history import History
 from ..problem.outcome import Outcome
 from ..problem.space import Axis
 from ..problem.trial import Record, Trial
-from . import overrides, storage
 from . import record as records
+from . import storage
 from .allowed import Allowed
+from .distributions import holds, is_bounded
 from .ranges import Eras
 from .warn import Once
 
@@ -24,9 +25,16 @@ CostFunc = Callable[[FrozenTrial], float]
 
 
 def seconds(trial: FrozenTrial) -> float:
-    """NaN if unknown: an added trial takes no time, and a clock that was set back even less."""
-    duration = trial.duration.total_seconds() if trial.duration else 0.0
-    return duration if duration > 0 else math.nan
+    """NaN if unknown: an added trial takes no time, and a clock that was set back even less.
+
+    MySQL stores whole seconds, so a trial that really ran can last 0, which is right on average.
+    """
+    start, end = trial.datetime_start, trial.datetime_complete
+    if start is None or end is None:
+        return math.nan
+    ran_here = records.KEY in trial.system_attrs or storage.queued_values(trial)
+    truncated = start == end and not start.microsecond and ran_here
+    return (end - start).total_seconds() if start < end or truncated else math.nan
 
 
 def _outcome(trial: FrozenTrial, directions: Sequence[StudyDirection]) -> Outcome:
@@ -37,7 +45,9 @@ def _outcome(trial: FrozenTrial, directions: Sequence[StudyDirection]) -> Outcom
     if trial.state == TrialState.PRUNED:
         return Outcome((), storage.constraints(trial), curve, pruned=True)
     losses = tuple(sign * value for sign, value in zip(signs, trial.values, strict=True))
-    return Outcome(losses, storage.constraints(trial), curve)
+    return Outcome(
+        losses, storage.constraints(trial), curve, unset_are_met=storage.HAS_SET_CONSTRAINT
+    )
 
 
 class Reader:
@@ -58,7 +68,7 @@ class Reader:
         self.allowed, self._cost_func, self._cursor = allowed, cost, 0
         self._eras: dict[str, Eras] = {}
         self._axes: dict[str, Axis] = {}
-        self._standing: Mapping[str, Any] = {}
+        self._pinned: Mapping[str, Any] = {}
         self._landmark: FrozenTrial | None = None  # a finished trial, by which we know the study
 
     def outdated(self, trials: list[FrozenTrial]) -> bool:
@@ -88,15 +98,15 @@ class Reader:
                 self.dependent |= {name for name in changed if self._eras[name].dependent}
                 self._reshape()
 
-    def settle(self, standing: Mapping[str, Any]) -> None:
+    def pin(self, values: Mapping[str, Any]) -> None:
         """Take these values as fixed from trial to trial."""
-        if standing or self._standing:
-            self._standing = standing
+        if values or self._pinned:
+            self._pinned = values
             self._reshape()
 
     def _reshape(self) -> None:
         """A parameter has no axis if its range is one value, or it is fixed outside its range."""
-        axes, pinned = [], dict(self._standing)
+        axes, pinned = [], dict(self._pinned)
         for name, axis in sorted(self._axes.items()):
             if axis.low == axis.high:
                 pinned.setdefault(name, axis.choices[0] if axis.choices else axis.low)
@@ -113,6 +123,8 @@ class Reader:
         if record and self._adopts_seed and number < self._seed_from:
             self.history.seed, self._seed_from = record.seed, number
         for name, distribution in trial.distributions.items():
+            if not is_bounded(distribution):
+                continue
             if name not in self._eras:
                 self._eras[name] = Eras(name, distribution, number)
             if self._eras[name].note(distribution, number):
@@ -191,5 +203,11 @@ def history_of(study: Study) -> History:
     trials = _trials_of(study)
     reader = Reader(0, study.directions, seconds)
     reader.read(trials)
-    reader.settle(overrides.out_of_range(trials))
+    if trials:  # a value that stays fixed outside its range must not hide the trials that have it
+        last = trials[-1]
+        numeric = {name: kind for name, kind in last.distributions.items() if hasattr(kind, "low")}
+        outside = {
+            n: last.params[n] for n, kind in numeric.items() if not holds(kind, last.params[n])
+        }
+        reader.pin({n: v for n, v in outside.items() if trials[-2:][0].params.get(n) == v})
     return reader.history

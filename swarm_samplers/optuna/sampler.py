@@ -19,6 +19,7 @@ from .. import _checks
 from ..algorithms import AQPSO, MLDWCLPSO, GoldenRatioPSO, GreatDelugeMPSO
 from ..algorithms.base import Algorithm
 from ..plan import WITHIN_THE_BOX, Plan, checked_seed
+from ..trials import components
 from . import sources, storage
 from .allowed import Allowed, AllowedFunc
 from .proposer import Proposer
@@ -61,15 +62,17 @@ class SwarmSampler(BaseSampler):
         guided: Let the surrogate model pick among the algorithm's moves.
         constraints_func: Maps a finished trial to numbers that are at or below 0 where it is
             feasible. On Optuna 5, `trial.set_constraint` works without it.
-        allowed: A cheap rule on a dict of parameters. No trial is spent on a point that it
-            refuses. A `KeyError` means that it cannot tell, and refuses nothing.
+        allowed: A cheap rule on a dict of parameters. The sampler avoids the points that it
+            refuses, though the first trial in a branch may run one. A `KeyError` refuses nothing.
         cost_budget: The cost that you plan for the whole study, over all workers. Like `budget` it
             sets the schedules and does not stop the study. The guide prefers cheap trials early.
         cost_func: A finished trial's cost. The default is its duration in seconds.
         source_studies: Earlier studies, whose best trials become starts. They are read once, here.
-        boundary: For a particle that leaves its range: "rebound" puts it on the wall and lets it
-            come off again, and "clip" stops it there.
+        boundary: "rebound" keeps floats strictly inside their ranges, and nears a bound in steps.
+            "clip" stops a stray value on the bound.
     """
+
+    _components = components.DEFAULT
 
     def __init__(
         self,
@@ -146,7 +149,10 @@ class SwarmSampler(BaseSampler):
         return self._plan.settings(len(history.trials), len(history.space))
 
     def _algorithm_arguments(self) -> list[str]:
-        return [repr(self._plan.algorithm)]
+        plan = self._plan
+        # A name's constants depend on the run, and `settings` shows them.
+        by_name = plan.for_short_runs != plan.algorithm
+        return [repr(type(plan.algorithm).__name__ if by_name else plan.algorithm)]
 
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
@@ -185,15 +191,16 @@ class SwarmSampler(BaseSampler):
     def _known(self, study: Study) -> _Known:
         home, study_id = storage.identity(study)
         cache = self._caches.get(os.getpid()) or self._caches.setdefault(os.getpid(), _Cache())
+        if known := cache.studies.get(home, {}).get(study_id):
+            return known
         with cache.lock:
-            studies = cache.studies.setdefault(home, {})
-            return studies.get(study_id) or studies.setdefault(study_id, _Known())
+            return cache.studies.setdefault(home, {}).setdefault(study_id, _Known())
 
     def _proposer(self, study: Study, warn: Once) -> Proposer:
         cost = (self._cost_func or seconds) if self._plan.cost_budget else None
         allowed = None if self._allowed is None else Allowed(self._allowed)
         reader = Reader(self._seed, study.directions, cost, allowed, warn)
-        return Proposer(self._plan, reader, self._earlier)
+        return Proposer(self._plan, reader, self._earlier, self._components)
 
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None

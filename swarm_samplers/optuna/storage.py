@@ -3,10 +3,13 @@
 from typing import Any
 
 from optuna import Study
+from optuna.samplers import PartialFixedSampler
 from optuna.storages import BaseStorage
 from optuna.trial import FrozenTrial
 
 CONSTRAINTS_KEY = "constraints"
+# Optuna 5, for which a constraint that a trial did not set is met. Before that, it is not.
+HAS_SET_CONSTRAINT = hasattr(FrozenTrial, "constraints")
 
 
 def identity(study: Study) -> tuple[BaseStorage, int]:
@@ -27,8 +30,19 @@ def queued_values(trial: FrozenTrial) -> dict[str, Any]:
     return trial.system_attrs.get("fixed_params") or {}
 
 
+def wrapper_values(study: Study) -> dict[str, Any]:
+    """What the `PartialFixedSampler`s round ours fix. The outermost has the last word."""
+    sampler: object = study.sampler
+    values: dict[str, Any] = {}
+    while sampler is not None:
+        if isinstance(sampler, PartialFixedSampler):
+            values = {**getattr(sampler, "_fixed_params", {}), **values}
+        sampler = getattr(sampler, "_base_sampler", None)
+    return values
+
+
 def constraints(trial: FrozenTrial) -> dict[str, float]:
-    if hasattr(type(trial), "constraints"):  # Optuna 5
+    if HAS_SET_CONSTRAINT:
         return trial.constraints
     values = trial.system_attrs.get(CONSTRAINTS_KEY) or ()
     return {str(index): value for index, value in enumerate(values)}

@@ -35,3 +35,12 @@ class Earlier(NamedTuple):
 def plain(value: Any) -> Any:
     """A storage turns tuples into lists, and choices must match across storages."""
     return tuple(map(plain, value)) if isinstance(value, list | tuple) else value
+
+
+def new_choices(offered: Sequence[Any], had: Sequence[Any]) -> list[Any]:
+    """Those of `offered` that are not among `had`, in time that is linear in their number."""
+    known = plain(had)
+    hashed = {choice for choice in known if isinstance(choice, str | Real)}
+    unsure = (c for c in offered if not (isinstance(c, str | Real) and c in hashed))
+    others = tuple(c for c in known if not isinstance(c, str | Real) or c != c)
+    return [choice for choice in unsure if index_of(others, plain(choice)) == math.inf]

@@ -10,7 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from .trial import Trial, losses_of
+from .outcome import bounded
+from .trial import Trial
+
+SAMPLE = 300  # trials of a front that a proposal looks at, which keeps its cost flat
 
 
 class Shape(NamedTuple):
@@ -59,26 +62,40 @@ class Front:
 
     def __init__(self) -> None:
         self.trials: dict[int, Trial] = {}
-        self._numbers = np.empty(0, int)
-        self.losses = np.empty((0, 0))
+        self._columns = np.empty((0, 0))  # (objectives + 1, trials): the losses, then the number
+        self._sample: list[Trial] | None = None
 
     def add(self, trial: Trial) -> None:
         if len(trial.outcome.losses) < 2 or not (trial.rank.feasible and trial.repeatable):
             return
-        new = losses_of([trial])
-        old = self.losses.reshape(-1, new.shape[1])
-        covers, covered = (old <= new).all(axis=1), (old >= new).all(axis=1)
-        if (covers & (~covered | (self._numbers < trial.number))).any():
+        new = np.array([*map(bounded, trial.outcome.losses), trial.number])[:, None]
+        old = self._columns.reshape(len(new), -1)
+        covers, covered = (old[:-1] <= new[:-1]).all(axis=0), (old[:-1] >= new[:-1]).all(axis=0)
+        if covers.any() and (covers & (~covered | (old[-1] < trial.number))).any():
             return
-        for number in self._numbers[covered]:
-            del self.trials[number]
+        if covered.any():
+            for number in old[-1, covered].tolist():
+                del self.trials[int(number)]
+            old = old.compress(~covered, axis=1)
         self.trials[trial.number] = trial
-        self._numbers = np.append(self._numbers[~covered], trial.number)
-        self.losses = np.concatenate([old[~covered], new])
+        self._columns, self._sample = np.concatenate([old, new], axis=1), None
+
+    @property
+    def sample(self) -> list[Trial]:
+        """The front by trial number; of a large one, the ends and an even share of the rest."""
+        if self._sample is None:
+            numbers = sorted(self.trials)
+            if len(numbers) > SAMPLE:
+                columns = self._columns[:, self._columns[-1].argsort()]
+                evenly = np.linspace(0, len(numbers) - 1, SAMPLE).astype(int)
+                ends = columns[:-1].argmin(axis=1), columns[:-1].argmax(axis=1)
+                numbers = [numbers[row] for row in np.unique(np.concatenate([evenly, *ends]))]
+            self._sample = [self.trials[number] for number in numbers]
+        return self._sample
 
     def frame(self, others: np.ndarray) -> Frame:
         """`others` are feasible losses. They keep a front that has shrunk to a corner open."""
-        ideal, nadir = self.losses.min(axis=0), self.losses.max(axis=0)
+        ideal, nadir = self._columns[:-1].min(axis=1), self._columns[:-1].max(axis=1)
         width = np.maximum(nadir, np.median(others, axis=0)) - ideal
         width = np.where(width > 0, width, others.max(axis=0) - ideal)
         width = np.where(width > 0, width, 1.0)

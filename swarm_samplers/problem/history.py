@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .outcome import FAILURE, Outcome
+from .penalties import Penalties
 from .space import Axis, Space, same, unseen_coordinate
 from .trial import Record, Trial
 
@@ -18,17 +19,20 @@ class History:
     """The seed and the axes may change at any time, and every trial is then placed afresh.
 
     With `remember` off, a trial is dropped once it has been read, and nothing may change. With
-    `whole`, the host gives all of a trial's values at once, so an axis that it lacks is unused.
+    `values_at_once`, the host gives all of a trial's values together, so an axis that it lacks is
+    unused.
     """
 
     def __init__(
-        self, axes: Sequence[Axis], seed: int, remember: bool = True, whole: bool = False
+        self, axes: Sequence[Axis], seed: int, remember: bool = True, values_at_once: bool = False
     ) -> None:
-        self.space, self.seed, self.remembers, self.whole = Space(axes), seed, remember, whole
+        self.space, self.seed = Space(axes), seed
+        self.remembers, self.values_at_once = remember, values_at_once
         self.constraints: frozenset[str] = frozenset()  # the names that any trial has set
         self.trials: dict[int, Trial] = {}  # as the host gave them
         self.pinned: Mapping[str, Any] = {}  # values that every new trial will have
         self._unread: dict[int, Trial] = {}
+        self._penalties = Penalties()
         self._cost = Fraction()  # exact, so that the order of adding does not matter
         self._costs_read = self._costs_known = 0
         self._dearest = 0.0
@@ -44,6 +48,7 @@ class History:
         self._unread[trial.number] = trial
         if self.remembers:
             self.trials[trial.number] = trial
+            self._penalties.add(trial.outcome.losses)
         if trial.outcome.losses and trial.outcome.constraints:
             self.constraints = self.constraints.union(trial.outcome.constraints)
         if trial.outcome.doubtful_cost:
@@ -69,7 +74,7 @@ class History:
     @property
     def placement(self) -> tuple[object, ...]:
         """All that `place` depends on."""
-        return self.space, self.seed, self.constraints, self.pinned
+        return self.space, self.seed, self.constraints, self.pinned, self._penalties.limits
 
     def read(self, everything: bool) -> Iterator[Trial]:
         """The trials added since the last call, or all of them, placed."""
@@ -110,17 +115,18 @@ class History:
             position = position.clip(-1, 1)
         values = trial.values
         unpinned = [n for n, v in self.pinned.items() if n in values and not same(values[n], v)]
+        has_result = not (trial.pending or self._penalties.among(trial.outcome.losses))
         return Trial(
             trial.number,
             trial.values,
             record,
             trial.pending,
             trial.outcome,
-            trial.given,
+            trial.sigmas,
             position=position,
             used=used,
             # A pinned parameter without an axis has a range of one value.
             inside=inside and all(name in space.index for name in unpinned),
             repeatable=trial.repeatable and not unpinned,
-            rank=FAILURE if trial.pending else trial.outcome.rank(self.constraints),
+            rank=trial.outcome.rank(self.constraints) if has_result else FAILURE,
         )

@@ -55,13 +55,14 @@ class Outcome(NamedTuple):
     pruned: bool = False
     cost: float | None = None  # None if costs are not read, and NaN if this one is unknown
     doubtful_cost: bool = False  # it may include a time in which nothing ran
-    unset_are_met: bool = False  # Nevergrad's callers may tell only the constraints that are broken
+    unset_are_met: bool = False  # the host's rule: Nevergrad's, and Optuna's from version 5
 
     def constraint(self, name: str) -> float:
-        return self.constraints.get(name, 0.0 if self.unset_are_met else math.nan)
+        """NaN if unknown, and minus infinity if it is met because it was not set."""
+        return self.constraints.get(name, -math.inf if self.unset_are_met else math.nan)
 
     def rank(self, required: Set[str]) -> Rank:
-        """`required` names the study's constraints. One that is missing or NaN is not met."""
+        """`required` names the study's constraints. One that is NaN is not met."""
         values = self.constraints.values()
         if self.pruned:
             if violation := math.fsum(value for value in values if 0 < value < LARGEST_LOSS):

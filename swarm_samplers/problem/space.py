@@ -127,18 +127,18 @@ class Space:
             return points
         return np.where(self.continuous, points, self.encode(self.decode(points)))
 
-    def with_places(self, points: np.ndarray, places: Mapping[str, int]) -> np.ndarray:
-        """The points, with each named axis moved to its value at that place, counting from 0."""
-        if not places:
+    def in_branch(self, points: np.ndarray, branch: Mapping[str, int]) -> np.ndarray:
+        """The points, with each category that `branch` names moved to the choice of that index."""
+        if not branch:
             return points
-        wanted = np.array([places.get(name, np.nan) for name in self.names])
+        wanted = np.array([branch.get(name, np.nan) for name in self.names])
         chosen = (wanted < self.cells) & ~self.continuous
         values = self.low + np.where(chosen, wanted, 0) * self.step
         return np.where(chosen, self.encode(values), points)
 
-    def has_places(self, point: np.ndarray, places: Mapping[str, int]) -> bool:
-        return not places or bool(
-            (self.decode(point) == self.decode(self.with_places(point, places))).all()
+    def is_in_branch(self, point: np.ndarray, branch: Mapping[str, int]) -> bool:
+        return not branch or bool(
+            (self.decode(point) == self.decode(self.in_branch(point, branch))).all()
         )
 
     def gaps(self, points: np.ndarray, centre: np.ndarray) -> np.ndarray:
@@ -193,7 +193,7 @@ def same(first: Any, second: Any) -> bool:
 
 def index_of(choices: tuple[Any, ...], value: Any, expected: int = 0) -> float:
     # The expected choice comes first because equal choices, such as 1 and True, read back alike.
-    for index in chain([expected], range(len(choices))):
+    for index in chain([expected] if choices else [], range(len(choices))):
         if same(choices[index], value):
             return index
     return math.inf  # no longer a choice: outside the box

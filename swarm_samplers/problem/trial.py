@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .outcome import FAILURE, LARGEST_LOSS, Outcome, Rank
+from .outcome import FAILURE, LARGEST_LOSS, Outcome, Rank, Tier
 
 DECIMALS = 10  # of a coordinate: points closer than this on every axis are the same point
 
@@ -24,9 +24,9 @@ class Record(NamedTuple):
     scalars: dict[str, float]  # the rest of the particle's memory
     shared: dict[str, float]  # the swarm's memory
     kernels: dict[str, list[float]]  # for each of the guide's models: by axis, then two numbers
-    imposed: list[str]  # parameters that were taken to be set by someone else
+    imposed: list[str]  # parameters that a wrapper round the sampler had set
     search: int = 0  # which of the study's searches had the turn
-    branch: dict[str, int] = {}  # noqa: RUF012  the branch that it keeps to: a choice's place
+    branch: dict[str, int] = {}  # noqa: RUF012  the branch that it keeps to: a choice's index
     start: int = -1  # which of the starts from earlier studies it took, or -1
 
     def on_axes(self, stored: Sequence[float], names: list[str], default: np.ndarray) -> np.ndarray:
@@ -53,7 +53,7 @@ class Trial:
     pending: bool = True
     outcome: Outcome = field(default_factory=Outcome)
     # The parameters that the user chose, each with the scale to search round it, or 0 if unknown.
-    given: Mapping[str, float] = field(default_factory=dict)
+    sigmas: Mapping[str, float] = field(default_factory=dict)
     # False if it could not run now: it is forbidden, or has another value of a fixed parameter.
     repeatable: bool = True
 
@@ -70,6 +70,17 @@ class Trial:
     def counts(self) -> bool:
         """Whether it says anything of the present space."""
         return self.inside and (self.used is None or bool(self.used.any()))
+
+    @property
+    def lost(self) -> bool:
+        """Whether it ended with no loss at all: it failed, or was pruned before any report."""
+        unreported = self.rank.tier == Tier.PRUNED and not self.outcome.curve
+        return not self.pending and (unreported or self.rank.tier == Tier.FAILED)
+
+    @property
+    def moved(self) -> bool:
+        """Whether it is a move of ours, and not a start. A swarm has a memory once it has moved."""
+        return bool(self.record and self.record.shared)
 
     @property
     def key(self) -> tuple[Rank, int]:

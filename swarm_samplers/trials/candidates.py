@@ -6,16 +6,17 @@ from itertools import cycle, islice
 import numpy as np
 from numpy.random import Generator
 
-from ..algorithms import particles
+from ..algorithms import guided, particles
 from ..algorithms.base import WIDTH, Move, State
 from ..problem.space import Space
 from ..problem.trial import Trial
 from . import starts
-from .population import loss_for_rules
+from .search import loss_for_rules
 from .turn import Turn
 
 YOUNG = 25  # trials, before which a search has no place that is worth a close look
 COUNT = 120  # with the guide, and twice that once the search is no longer young
+STUCK = 0.999
 FROM_LEADER, FROM_OWN_BEST = 0.5, 0.3  # of a category; the rest come from any particle's best
 
 
@@ -27,7 +28,11 @@ def one(turn: Turn, state: State) -> Move:
 def many(turn: Turn, state: State) -> Move:
     space, rng = turn.search.space, turn.rng
     count = COUNT if turn.age < YOUNG else 2 * COUNT
-    move = _legal(turn.stage.algorithm.candidates(state, turn.particle, count, rng), turn, state)
+    if turn.stage.algorithm.always_guided:
+        move = guided.pooled(turn.components.sources.values(), state, turn.particle, count, rng)
+    else:
+        move = turn.stage.algorithm.candidates(state, turn.particle, count, rng)
+    move = _legal(move, turn, state)
     if (ordinal := space.ordinal).size:
         # Moves within a cell would all be one point, so about one integer steps to its neighbour.
         shape = len(move.position), len(ordinal)
@@ -37,7 +42,7 @@ def many(turn: Turn, state: State) -> Move:
     return move
 
 
-def round_the_leader(turn: Turn, state: State, neighbours: list[Trial]) -> State:
+def near_the_leader(turn: Turn, state: State, neighbours: list[Trial]) -> State:
     """A swarm at the leader's own scale: its `neighbours`, itself first, stand in for the bests.
 
     Departure: the particle sets out from the leader, as if it had come from the first of them.
@@ -55,13 +60,13 @@ def round_the_leader(turn: Turn, state: State, neighbours: list[Trial]) -> State
 
 
 def at_the_leaders_scale(turn: Turn, state: State) -> State:
-    """For a swarm with no guide, whose far particles would take long to close in on a given start.
+    """For a swarm with no guide, whose far particles would take long to close in on a user's start.
 
     Departure: stand-ins for the bests are drawn round the leader, as far off as the best trials
     lie. Those trials themselves soon lie along one line, and the swarm would stop.
     """
     trials = sorted((t for t in turn.search.at_hand() if t.repeatable), key=lambda trial: trial.key)
-    state = round_the_leader(turn, state, trials[: len(state.best)])
+    state = near_the_leader(turn, state, trials[: len(state.best)])
     best, numeric = state.best, turn.search.space.numeric
     scale = np.median(np.sqrt(((best - best[0])[:, numeric] ** 2).mean(axis=1)))
     best[1:, numeric] = best[0, numeric] + scale * turn.rng.normal(
@@ -79,7 +84,11 @@ def _legal(move: Move, turn: Turn, state: State) -> Move:
     if turn.plan.boundary == "clip" or not algorithm.flies(state):
         particles.clip(position, velocity)
     else:
-        particles.rebound(position, velocity, state.position[particle], rng)
+        # In a host no float is ever on its bound, so one that is next to it counts as stuck.
+        before = state.position[particle]
+        particles.rebound(
+            position, velocity, np.where(abs(before) > STUCK, np.sign(before), before), rng
+        )
     axes = space.categorical
     if algorithm.moves_bits:
         axes = axes[~state.two_valued[axes]]
@@ -112,5 +121,5 @@ def _inherit(
     donor[source < FROM_LEADER] = state.leader
     # Under one mutation a move at first, and a fifth of that at the end. Candidates vary round it.
     rate = (1 - 0.8 * state.progress) / (len(axes) + 2)
-    boldness = rng.uniform(0, 3, (count, 1)) if count > 1 else 1
-    return np.where(mutation < rate * boldness, 2 * fresh - 1, state.best[donor, axes])
+    rate_factor = rng.uniform(0, 3, (count, 1)) if count > 1 else 1
+    return np.where(mutation < rate * rate_factor, 2 * fresh - 1, state.best[donor, axes])

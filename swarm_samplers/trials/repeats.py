@@ -19,20 +19,20 @@ class _Branch:
     used: np.ndarray
     proven: bool = False  # whether those axes are all that such a point has
     cells: set[bytes] = field(default_factory=set)
-    whole_cells: set[bytes] = field(default_factory=set)  # not of trials that stopped early
+    complete_cells: set[bytes] = field(default_factory=set)  # not of trials that stopped early
 
     def has(self, cell: np.ndarray, expected: np.ndarray, floats: np.ndarray) -> bool:
         """`expected` are the axes that the point would use, as far as is known."""
         if (key := cell[self.used].tobytes()) not in self.cells:
             return False
-        ends_here = key in self.whole_cells or not expected[~self.used].any()
+        ends_here = key in self.complete_cells or not expected[~self.used].any()
         return (self.proven and ends_here) or bool(floats[self.used].any())
 
 
 class Tried:
-    def __init__(self, space: Space, conditions: Conditions, whole: bool) -> None:
-        self.space, self._conditions, self._whole = space, conditions, whole
-        self._settled: set[bytes] = set()
+    def __init__(self, space: Space, conditions: Conditions, values_at_once: bool) -> None:
+        self.space, self._conditions, self._values_at_once = space, conditions, values_at_once
+        self._finished: set[bytes] = set()
         self._pending: dict[int, tuple[np.ndarray, np.ndarray | None]] = {}  # cell, axes so far
         self._branches: dict[bytes, _Branch] = {}
 
@@ -44,19 +44,19 @@ class Tried:
         if not trial.inside:
             return
         cell = self._cells(self.space.snap(trial.position))
-        if trial.pending and not self._whole:
+        if trial.pending and not self._values_at_once:
             self._pending[trial.number] = cell, trial.used
             return
         if trial.used is not None:
             branch = self._branches.setdefault(trial.used.tobytes(), _Branch(trial.used))
             branch.cells.add(key := cell[trial.used].tobytes())
             # A trial that stopped early may have had more to ask, so it does not prove a branch.
-            if whole := self._whole or bool(trial.outcome.losses):
-                branch.whole_cells.add(key)
-            if not self._whole and trial.number <= self.space.since[~trial.used].max():
+            if complete := self._values_at_once or bool(trial.outcome.losses):
+                branch.complete_cells.add(key)
+            if not self._values_at_once and trial.number <= self.space.since[~trial.used].max():
                 return  # an axis that it lacks may be a new parameter, with every value untried
-            branch.proven |= whole
-        self._settled.add(cell.tobytes())
+            branch.proven |= complete
+        self._finished.add(cell.tobytes())
 
     def untried(self, points: np.ndarray, number: int, free: np.ndarray) -> np.ndarray:
         """Which of the points are new to trial `number`, which can change the axes `free`.
@@ -66,7 +66,7 @@ class Tried:
         snapped = self.space.snap(points)
         cells = self._cells(snapped)
         pending = [entry for other, entry in self._pending.items() if other != number]
-        new = np.array([cell.tobytes() not in self._settled for cell in cells])
+        new = np.array([cell.tobytes() not in self._finished for cell in cells])
         if not pending and not self._branches:
             return new
         used, floats = self._conditions.used(snapped), free & self.space.continuous
@@ -82,4 +82,4 @@ class Tried:
         return new
 
     def __len__(self) -> int:
-        return len(self._settled) + len(self._pending)
+        return len(self._finished) + len(self._pending)

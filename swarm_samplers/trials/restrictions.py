@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 
 from ..problem.conditions import Conditions
 from ..problem.space import Space, reflected
+from .bounds import Box
 
 EDGE_SAMPLE, BISECTIONS = 40, 7  # candidates that may be moved onto the rule's edge, and how finely
 
@@ -42,6 +43,7 @@ class Restrictions:
         allowed: Allowed | None,
     ) -> None:
         self._space, self._conditions, self.allowed = space, conditions, allowed
+        self.box: Box | None = None  # to which the free coordinates keep, if not [-1, 1]
         self.free, self._any_fixed = np.ones(len(space), bool), bool(fixed)
         if fixed:
             point = space.locate(fixed, np.zeros(len(space)))
@@ -53,6 +55,8 @@ class Restrictions:
     def apply(self, points: np.ndarray) -> np.ndarray:
         """The points that would really run."""
         space = self._space
+        if self.box:
+            points = np.minimum(np.maximum(points, self.box[0]), self.box[1])
         if self._any_fixed:
             points = np.where(self.free, points, self._fixed)
         if self._ranges:

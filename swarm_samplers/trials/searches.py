@@ -12,31 +12,34 @@ from ..problem.conditions import Conditions
 from ..problem.front import Front
 from ..problem.history import History
 from ..problem.trial import Trial
-from .population import Population, Recent
 from .repeats import Tried
+from .search import Recent, Search
 
 RIVALS = 4  # the best searches, whose places the others keep clear of
 
 
 class Searches:
-    def __init__(self, algorithm: Algorithm, size: int, history: History) -> None:
+    def __init__(
+        self, algorithm: Algorithm, size: int, history: History, conditions: Conditions
+    ) -> None:
         self.size, self.space, self._algorithm = size, history.space, algorithm
-        self.conditions = Conditions(self.space)
-        self.tried = Tried(self.space, self.conditions, history.whole)
+        self.conditions = conditions
+        self.tried = Tried(self.space, self.conditions, history.values_at_once)
         self.pending: dict[int, Trial] = {}
-        self.recent = Recent()
-        self.outside = Recent()  # of the present ranges; they still hint at what is allowed
+        self.recent = Recent()  # the trials with a loss
+        self.finished = Recent()  # and those that were lost too
+        self.results = 0  # how many trials gave a loss
         self.front = Front()
-        self.given: dict[int, Trial] = {}  # the trials of the first swarm that the user chose
-        self.starts_taken: dict[int, int] = {}  # by trial, of those from earlier studies
+        self.user_starts: dict[int, Trial] = {}  # the trials of the first swarm that the user chose
+        self.earlier_starts: dict[int, Trial] = {}  # those that took a start from earlier studies
         self.latest: Trial | None = None  # of those with a record
         self.by_index = {0: self.new(0, {})}
         self._leading = self.newest = self.by_index[0]
         self._remembers = history.remembers
 
-    def new(self, index: int, branch: dict[str, int]) -> Population:
+    def new(self, index: int, branch: dict[str, int]) -> Search:
         """A search that joins the study once a record names it."""
-        return Population(self._algorithm, self.size, self.space, index, branch)
+        return Search(self._algorithm, self.size, self.space, index, branch)
 
     def add(self, trial: Trial) -> None:
         """A pending trial may be added again. A finished one is added once."""
@@ -45,26 +48,27 @@ class Searches:
         if search.leader and search.leader.key <= (self._leading.leader or search.leader).key:
             self._leading = search
         self.pending.pop(trial.number, None)
-        self.starts_taken.pop(trial.number, None)
+        self.earlier_starts.pop(trial.number, None)
         if trial.record and trial.record.start >= 0:
-            self.starts_taken[trial.number] = trial.record.start
+            self.earlier_starts[trial.number] = trial
         if trial.record and trial.number >= (self.latest or trial).number:
             self.latest = trial
-        if trial.given and trial.number < self.size:
-            self.given[trial.number] = trial
+        if trial.sigmas and trial.number < self.size:
+            self.user_starts[trial.number] = trial
         if self._remembers:
             self.tried.add(trial)
         if trial.pending:
             self.pending[trial.number] = trial
         elif trial.counts:
-            self.recent.add(trial)
+            self.finished.add(trial)
+            if not trial.lost:
+                self.recent.add(trial)
+                self.results += 1
             if trial.outcome.losses or trial.outcome.curve:  # any other may have had more to ask
                 self.conditions.add(trial)
             self.front.add(trial)
-        elif not trial.inside:
-            self.outside.add(trial)
 
-    def _open(self, index: int) -> Population:
+    def _open(self, index: int) -> Search:
         if not self._remembers:  # so that memory does not grow with the budget
             self.by_index = {t.search: self.by_index[t.search] for t in self.leaders()}
         search = self.by_index[index] = self.new(index, {})
@@ -72,11 +76,11 @@ class Searches:
         return search
 
     @property
-    def best(self) -> Population:
+    def best(self) -> Search:
         """The search with the best trial, or with the most trials on the front."""
         if not self.front.trials:
             return self._leading
-        counts = Counter(trial.search for trial in self.front.trials.values())
+        counts = Counter(trial.search for trial in self.front.sample)
         return self.by_index[max(sorted(counts), key=counts.__getitem__)]
 
     def leaders(self) -> list[Trial]:

@@ -1,22 +1,26 @@
 """What every step of one proposal needs to know."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from numpy.random import Generator
 
 from ..plan import Plan, Stage
-from .population import Population
+from .search import Search
 from .searches import Searches
+
+if TYPE_CHECKING:
+    from .components import Components
 
 
 class Turn(NamedTuple):
     plan: Plan
+    components: "Components"
     stage: Stage
-    study: Searches
-    search: Population  # whose turn it is
+    searches: Searches
+    search: Search  # whose turn it is
     number: int  # of the trial
     asked: int  # how many were asked for before it: the same, but for points that were only told
-    age: int  # how many trials the search has had, those in flight included
+    age: int  # how many of the search's trials gave a loss or are in flight
     progress: float  # t / T of the search
     spent: float | None  # the share of the cost budget, if there is one
     seed: int

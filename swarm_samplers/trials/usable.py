@@ -29,25 +29,25 @@ def first_usable(
     Failing that it is any such point, then an allowed repeat, and last a forbidden point.
     The row is then the last one's for a start, and the first one's for a move.
     """
-    study, space, rng, leader = turn.study, turn.study.space, turn.rng, turn.search.leader
+    searches, space, rng, leader = turn.searches, turn.searches.space, turn.rng, turn.search.leader
 
     def batches() -> Iterator[np.ndarray]:
         yield points[:1]  # it nearly always serves
         yield points[1:]
         if moved and leader:
             yield from _detours(space, points[0], leader.position, rng)
-        yield space.with_places(rng.uniform(-1, 1, (BATCH, len(space))), turn.search.branch)
+        yield space.in_branch(rng.uniform(-1, 1, (BATCH, len(space))), turn.search.branch)
         yield _evenly(space, 64, rng)
         if restrictions.allowed:
-            yield from _round_legal_points(points[0], turn, restrictions, legal)
-        yield from _everywhere(space, restrictions, len(study.tried), rng)
+            yield from _near_allowed_points(points[0], turn, restrictions, legal)
+        yield from _everywhere(space, restrictions, len(searches.tried), rng)
 
     if not restrictions.free.any():
         return restrictions.apply(points[:1])[0], 0
     seen, forbidden, passed = [], [], 0
     for batch in filter(len, batches()):
         batch = restrictions.apply(batch)
-        new = study.tried.untried(batch, turn.number, restrictions.free)
+        new = searches.tried.untried(batch, turn.number, restrictions.free)
         for row in compress(new.nonzero()[0].tolist(), restrictions.verdicts(batch[new])):
             return batch[row], passed + row if passed < len(points) else (0 if moved else -1)
         seen.append(batch[~new])
@@ -75,22 +75,19 @@ def _detours(
         yield np.where(changes, moved, point).clip(-1, 1)
 
 
-def _round_legal_points(
+def _near_allowed_points(
     point: np.ndarray, turn: Turn, restrictions: Restrictions, legal: Sequence[Mapping[str, Any]]
 ) -> Iterator[np.ndarray]:
     """However small the allowed region is, a point in it leads to others."""
-    study, space = turn.study, turn.study.space
-    pending = [trial for number, trial in sorted(study.pending.items()) if number != turn.number]
-    given_trials = [trial for _, trial in sorted(study.given.items())]
-    own = study.pending.get(turn.number)  # if it is decided again, its last point may still serve
-    trials = [own if own and own.record else None, study.best.leader]
-    trials += [*study.recent.trials[::-1], *pending, *given_trials, *study.outside.trials[::-1]]
+    searches, space = turn.searches, turn.searches.space
+    pending = [trial for number, trial in sorted(searches.pending.items()) if number != turn.number]
+    user_starts = [trial for _, trial in sorted(searches.user_starts.items())]
+    trials = [searches.best.leader, *searches.finished.trials[::-1], *pending, *user_starts]
     given = [space.locate(values, point).clip(-1, 1)[None] for values in legal]
     known = np.concatenate([positions_of([t for t in trials if t], len(space)), *given])
     known = restrictions.apply(np.where(np.isnan(known), point, known))
     for anchor in islice(compress(known, restrictions.verdicts(known)), BATCH):
-        # A start that cannot run comes up turn after turn, and must lead to new points.
-        towards = anchor + turn.rng.uniform(0.6, 1) * (point - anchor)
+        towards = point.copy()
         towards[space.categorical] = anchor[space.categorical]
         yield next(_detours(space, towards, anchor, turn.rng))
         yield from _detours(space, anchor, anchor, turn.rng)

@@ -46,6 +46,9 @@ PARTS = {
     "log": Part(lambda: ng.p.Log(lower=1e-6, upper=1), 1e-6, 1),
     "open log": Part(lambda: ng.p.Log(init=0.1, exponent=10), 0, INF, start=True),
     "tanh": Part(lambda: ng.p.Scalar(1.0).set_bounds(-3, 3, method="tanh"), -3, 3, start=True),
+    "two layers": Part(
+        lambda: ng.p.Array(init=[1.0], lower=0).set_bounds(upper=5), 0, 5, start=True
+    ),
     "integer": Part(
         lambda: ng.p.Scalar(lower=0, upper=4).set_integer_casting(), 0, 4, floats=False
     ),
@@ -111,8 +114,7 @@ class Runs(RuleBasedStateMachine):
     def check_proposal(self, value):
         assert np.isfinite(flat(value)).all(), "not finite"
         for name, part in self.parts.items():
-            slack = 1e-9 * np.abs(value[name])
-            assert np.all((part.low <= value[name] + slack) & (value[name] - slack <= part.high))
+            assert np.all((part.low <= value[name]) & (value[name] <= part.high)), "out of range"
         if any(part.floats for part in self.parts.values()):
             assert flat(value).tolist() not in self.seen, "a point is repeated"
         assert not self.cheap or small_sum(value), "forbidden, though a legal point is known"

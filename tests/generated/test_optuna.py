@@ -60,9 +60,8 @@ class Studies(RuleBasedStateMachine):
             pruner=study["pruner"](),
             directions=["minimize", "maximize", "minimize"][: study["objectives"]],
         )
-        self.running, self.warned, self.fixed, self.fixed_for = [], [], {}, 0
-        self.shown = False  # whether the wrapper has replaced a proposed value with another
-        self.changed = False  # whether a range has
+        self.running, self.warned, self.fixed = [], [], {}
+        self.changed = False  # whether a range has changed
         self.contradicted = False  # whether an added trial has the parameters of another branch
         self.reopen()
 
@@ -111,13 +110,11 @@ class Studies(RuleBasedStateMachine):
     @rule(compare=st.just(True))
     def ask(self, compare):
         twin = self.copy_with(self.wrapped(self.new_sampler())) if compare else None
-        bare = self.copy_with(self.new_sampler()) if self.fixed and not self.shown else None
         with self.listening():
             trial = self.study.ask()
             self.problem.suggest(trial)
         self.running.append(trial)
-        unwrapped = self.next_of(bare) if bare else None
-        self.check_proposal(self.stored()[trial.number], unwrapped)
+        self.check_proposal(self.stored()[trial.number])
         if twin:
             assert self.next_of(twin) == trial.params, "a reopened study proposes another point"
 
@@ -164,7 +161,6 @@ class Studies(RuleBasedStateMachine):
     def fix(self, pick):
         options = [{name: problems.value_at(d, pick)} for name, d in self.free_ranges().items()]
         self.fixed = [{}, *options][pick % (len(options) + 1)]
-        self.fixed_for, self.shown = 0, False
         self.study.sampler = self.wrapped(self.sampler)
 
     @precondition(lambda self: hasattr(self.problem.space["p0"], "high"))
@@ -183,7 +179,6 @@ class Studies(RuleBasedStateMachine):
             with machines.interrupted(calls):
                 self.problem.suggest(trial)
             self.study._storage.set_trial_state_values(trial._trial_id, TrialState.FAIL)
-        self.fixed_for, self.shown = 0, False
 
     def free_ranges(self):
         """Those that do not depend on another parameter."""
@@ -203,28 +198,24 @@ class Studies(RuleBasedStateMachine):
 
     # What they are promised.
 
-    def check_proposal(self, trial, unwrapped):
-        """`unwrapped` is the point without the wrapper, until that has shown itself."""
+    def check_proposal(self, trial):
         queued = trial.system_attrs.get("fixed_params", {})
         ours = {n: d for n, d in trial.distributions.items() if n not in queued | self.fixed}
         for name, distribution in ours.items():
             value = trial.params[name]
             assert distribution._contains(distribution.to_internal_repr(value)), "out of range"
             assert isinstance(distribution, CategoricalDistribution) or math.isfinite(value)
+            if problems.size(distribution) == math.inf and self.settings["boundary"] == "rebound":
+                assert distribution.low < value < distribution.high, "a float is on its bound"
         earlier = [t.params for t in self.stored() if t.number != trial.number]
-        settled = not self.fixed or unwrapped == trial.params or (self.shown and self.fixed_for > 1)
-        if self.fixed and self.fixed.keys() <= trial.params.keys() - queued.keys():
-            self.fixed_for += 1
-            seen = any(self.fixed.keys() <= params.keys() for params in earlier)
-            self.shown |= seen and unwrapped != trial.params
         cells = math.prod(map(problems.size, ours.values()))
         flat = not (self.problem.groups or self.changed)
-        if settled and (cells == math.inf or (flat and cells > len(earlier))):
+        if cells == math.inf or (flat and cells > len(earlier)):
             assert trial.params not in earlier, "a point is repeated"
         restricted = queued or self.fixed or self.changed or self.problem.rule
         if self.problem.groups == {"branch"} and not restricted:
             assert trial.params not in self.in_known_branches(), "a point of a branch is repeated"
-        if settled and not queued and self.knows_a_legal_point(trial):
+        if not queued and self.knows_a_legal_point(trial):
             assert self.verdict(trial) is not False, "forbidden, though a legal point is known"
         if queued == {"cols": 50} and not self.fixed and self.problem.rule is problems.area:
             assert self.verdict(trial), "the rule does not know a queued value"
@@ -245,7 +236,9 @@ class Studies(RuleBasedStateMachine):
     def knows_a_legal_point(self, trial):
         if self.problem.rule is problems.by_length:  # a dependent range is known only where seen
             return False
-        if self.contradicted:  # so is a branch, and the rule may be asked about the wrong one
+        if self.changed:  # trials outside the present ranges no longer count
+            return False
+        if self.contradicted:  # the rule may be asked about the wrong branch
             return False
         return any(
             other.state.is_finished()
@@ -278,7 +271,8 @@ class Studies(RuleBasedStateMachine):
     def recommendation_is_complete_and_feasible(self):
         complete = [trial for trial in self.stored() if trial.state == TrialState.COMPLETE]
         if any("constraints" in trial.system_attrs for trial in complete):
-            complete = [t for t in complete if t.system_attrs.get("constraints", [1])[0] <= 0]
+            unset = [0 if hasattr(optuna.Trial, "set_constraint") else 1]  # the host's own rule
+            complete = [t for t in complete if t.system_attrs.get("constraints", unset)[0] <= 0]
         good = [trial.number for trial in complete if trial.value < math.inf]
         if good:
             assert recommend(self.study).number in good

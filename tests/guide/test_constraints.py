@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.ablations import without
+from swarm_samplers.trials.components import DEFAULT
 
 from ..optuna.studies import run
 
@@ -20,16 +21,14 @@ def objective(trial):
     return -heights({i: trial.suggest_float(f"x{i}", -5, 5) for i in range(4)}) @ [1, 2, 3, 4]
 
 
-def log_loss():
+def log_loss(components=DEFAULT):
     def one(seed):
         settings = {"budget": 50, "constraints_func": lambda trial: heights(trial.params).tolist()}
-        return run({}, objective, 50, seed=seed, **settings).best_value
+        return run({}, objective, 50, seed=seed, components=components, **settings).best_value
 
     return np.mean(np.log10([one(seed) for seed in range(4)]))
 
 
 @pytest.mark.slow
 def test_refined_candidates_close_in_on_a_corner_of_the_feasible_region():
-    with without("refining"):
-        unrefined = log_loss()
-    assert log_loss() < unrefined - 0.7
+    assert log_loss() < log_loss(without("refining")) - 0.7

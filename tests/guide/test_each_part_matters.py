@@ -4,25 +4,32 @@
 """
 
 import math
-from unittest import mock
+from dataclasses import fields
+from functools import partial
 
 import numpy as np
 import optuna
 import pytest
 
-from benchmarks.ablations import PARTS, SOURCES, without
+from benchmarks.ablations import PARTS
 from swarm_samplers import GuidedPSO
 from swarm_samplers.algorithms import guided
+from swarm_samplers.guide.parts import Parts
+from swarm_samplers.trials.components import DEFAULT, Components
 
 from ..algorithms.handmade import state_of
-from ..optuna.studies import points, run, searches
-from ..optuna.test_searches import basins, learners, unit
+from ..optuna import studies
+from ..optuna.studies import cone, points, searches, unit
+from ..optuna.test_searches import basins, learners
 from .test_parts import OPTIMUM, log_loss, valley
 from .test_traps import zdt3_front
 
 
 def mean(measure, seeds):
-    return np.mean([measure(seed) for seed in range(seeds)])
+    """From a measure of `run` and a seed, to one of the components that `run` uses."""
+    return lambda components: np.mean(
+        [measure(partial(studies.run, components=components), seed) for seed in range(seeds)]
+    )
 
 
 def gap(trial, count=4, prefix="x"):
@@ -35,11 +42,13 @@ def queued(params):
     return study
 
 
-def from_the_wide_basin(seed):
-    return run({}, basins, 200, seed=seed, study=queued({f"x{i}": 0.35 for i in range(4)}))
+def from_the_wide_basin(run, seed):
+    return run(
+        {}, basins, 200, seed=seed, study=queued({f"x{i}": 0.35 for i in range(4)})
+    ).best_value
 
 
-def nearness_to_the_first_leader():
+def nearness_to_the_first_leader(run, seed):
     study = run({}, lambda trial: round(1 + math.dist(unit(trial, "x", 4), [0.35] * 4), 1), 150)
     later = [
         params for params, search in zip(points(study), searches(study), strict=True) if search
@@ -47,7 +56,7 @@ def nearness_to_the_first_leader():
     return np.mean([np.linalg.norm(np.array([*params.values()]) - 0.35) < 0.4 for params in later])
 
 
-def a_far_dip(seed):
+def a_far_dip(run, seed):
     def objective(trial):
         x = unit(trial, "x", 2)
         return min(0.5 + 0.2 * np.linalg.norm(x - 0.2), 3 * np.linalg.norm(x - [0.97, 0.9]))
@@ -55,7 +64,7 @@ def a_far_dip(seed):
     return run({}, objective, 24, seed=seed).best_value
 
 
-def a_start_in_a_wide_box(seed):
+def a_start_in_a_wide_box(run, seed):
     def objective(trial):
         return math.hypot(*(trial.suggest_float(f"x{i}", -5000, 5000) - 700 for i in range(4)))
 
@@ -63,7 +72,7 @@ def a_start_in_a_wide_box(seed):
     return math.log10(run({}, objective, 60, seed=seed, study=study).best_value)
 
 
-def pruned(seed):
+def pruned(run, seed):
     def objective(trial):
         trial.report(loss := gap(trial), 0)
         if trial.number % 4:  # few are trained to the end, whatever they promise
@@ -74,7 +83,7 @@ def pruned(seed):
     return np.median([trial.intermediate_values[0] for trial in study.trials[20:]])
 
 
-def failures(seed):
+def failures(run, seed):
     def objective(trial):
         x = unit(trial, "x", 3)
         return math.nan if x[0] > 0.5 else np.abs(x - [0.9, 0.3, 0.6]).sum()
@@ -82,7 +91,7 @@ def failures(seed):
     return np.mean([params["x0"] > 0.5 for params in points(run({}, objective, 50, seed=seed))])
 
 
-def branches(seed):
+def branches(run, seed):
     def objective(trial):
         branch = trial.suggest_categorical("branch", [0, 1, 2])
         return 1 + gap(trial, 4, f"{branch}.")
@@ -90,53 +99,124 @@ def branches(seed):
     return math.log10(run({}, objective, 45, seed=seed).best_value - 1)
 
 
-CASES = {  # a measure, and by how much it must be worse without the part
-    "the model": (lambda: log_loss(valley, 50), 0.5),
-    "later searches": (lambda: mean(lambda s: from_the_wide_basin(s).best_value, 4), 0.1),
-    "keeping to a branch": (
-        lambda: mean(lambda s: run({}, learners, 90, seed=s).best_value, 6),
-        0.1,
-    ),
-    "keeping clear of better searches": (nearness_to_the_first_leader, 0.05),
-    "wide turns": (lambda: mean(a_far_dip, 12), 0.05),
-    "close turns": (lambda: mean(a_start_in_a_wide_box, 3), 0.5),
-    "gap turns": (lambda: mean(lambda seed: zdt3_front(150, seed)[1], 8), 0.2),
-    "the log scale": (lambda: log_loss(lambda x: valley(x) ** 4, 50), 1),
-    "fitted kernel parameters": (
-        lambda: log_loss(lambda x: valley(x[:4]), 60, box=[(-5, 5)] * 15),
-        0.3,
-    ),
+def many_floats(run, seed):
+    return run({}, lambda trial: gap(trial, 18), 6, seed=seed).best_value
+
+
+def longest_leap(run, seed):
+    tried = np.array([[*params.values()] for params in points(run({}, cone, 10, seed=seed))])
+    return max(np.abs(tried[:n] - tried[n]).max(axis=1).min() for n in range(4, 10))
+
+
+def share_near_a_bound(run, seed):
+    study = run({}, lambda trial: gap(trial, 2) + 0 * unit(trial, "y", 5).sum(), 40, seed=seed)
+    return np.mean(np.abs(np.array([[*params.values()] for params in points(study)]) - 0.5) > 0.4)
+
+
+def after_a_false_best(run, seed):
+    study = run({}, lambda trial: cone(trial) - 1000 * (trial.number == 3), 60, seed=seed)
+    return math.log10(sorted(trial.value for trial in study.trials)[1])
+
+
+def lost_at_random(run, seed):
+    rng = np.random.default_rng(seed)
+    study = run({}, lambda t: cone(t) + (math.nan if rng.random() < 0.6 else 0), 80, seed=seed)
+    return math.log10(study.best_value)
+
+
+def share_infeasible(run, seed):
+    settings = {"seed": seed, "constraints_func": lambda trial: [0.7 - trial.params["x0"]]}
+    return np.mean([params["x0"] < 0.69 for params in points(run({}, cone, 40, **settings))])
+
+
+def log_cost(run, seed):
+    def objective(trial):
+        return gap(trial, 2) + 0 * trial.suggest_float("size", 0, 1)
+
+    settings = {"cost_budget": 1e5, "cost_func": lambda trial: 100 ** trial.params["size"]}
+    return np.mean([p["size"] for p in points(run({}, objective, 30, seed=seed, **settings))])
+
+
+def distance_to_the_front(run, seed):
+    def objective(trial):
+        share, off = trial.suggest_float("share", 0, 1), gap(trial)
+        return share + off, 1 - share + off
+
+    study = run(
+        {}, objective, 40, seed=seed, study=optuna.create_study(directions=["minimize"] * 2)
+    )
+    return np.median([sum(trial.values) - 1 for trial in study.trials[20:]])
+
+
+def on_a_box(*arguments, **settings):
+    return lambda components: log_loss(*arguments, components=components, **settings)
+
+
+CASES = {  # a measure of the components, and by how much it must be worse without the part
+    "the model": (on_a_box(valley, 50), 0.5),
+    "central starts": (mean(many_floats, 8), 0.3),
+    "the trust region": (mean(longest_leap, 6), 0.05),
+    "the discount near bounds": (mean(share_near_a_bound, 4), 0.05),
+    "the floor under losses": (mean(after_a_false_best, 6), 0.1),
+    "pulling in outliers": (mean(after_a_false_best, 6), 0.1),
+    "the fitted leader": (mean(after_a_false_best, 6), 0.1),
+    "later searches": (mean(from_the_wide_basin, 4), 0.1),
+    "keeping to a branch": (mean(lambda run, s: run({}, learners, 90, seed=s).best_value, 6), 0.1),
+    "the niche penalty": (mean(nearness_to_the_first_leader, 1), 0.05),
+    "global turns": (mean(a_far_dip, 12), 0.05),
+    "local turns": (mean(a_start_in_a_wide_box, 3), 0.5),
+    "gap turns": (lambda c: np.mean([zdt3_front(150, s, components=c)[1] for s in range(8)]), 0.2),
+    "the log scale": (on_a_box(lambda x: valley(x) ** 4, 50), 1),
+    "fitted kernel parameters": (on_a_box(lambda x: valley(x[:4]), 60, box=[(-5, 5)] * 15), 0.3),
     "the additive kernel": (
-        lambda: log_loss(lambda x: np.abs(x - np.tile(OPTIMUM, 3)).sum(), 50, 6, [(-5, 5)] * 12),
+        on_a_box(lambda x: np.abs(x - np.tile(OPTIMUM, 3)).sum(), 50, 6, [(-5, 5)] * 12),
         0.05,
     ),
-    "estimates for pruned trials": (lambda: mean(pruned, 8), 0.1),
-    "the model of failures": (lambda: mean(failures, 4), 0.05),
-    "leaving out unused parameters": (lambda: mean(branches, 8), 0.1),
+    "estimates for pruned trials": (mean(pruned, 8), 0.1),
+    "the model of failures": (mean(failures, 4), 0.05),
+    "ignoring random failures": (mean(lost_at_random, 4), 0.2),
+    "leaving out unused parameters": (mean(branches, 8), 0.1),
+    "the probability of feasibility": (mean(share_infeasible, 3), 0.1),
+    "cost cooling": (mean(log_cost, 3), 0.1),
+    "the hypervolume": (mean(distance_to_the_front, 3), 0.1),
 }
-ELSEWHERE = {"the quadratic", "whitening", "refining", "knowing the trials in flight"}
+ELSEWHERE = {"the quadratic step", "whitening", "refining", "knowing the trials in flight"}
+SOURCE_GROUPS = {"the four papers' moves", "local and axis moves"}  # tested one by one, below
 
 
-def test_no_part_lacks_a_test():
-    assert {*CASES, *ELSEWHERE} == set(PARTS)
+def test_no_ablation_lacks_a_test():
+    assert {*CASES, *ELSEWHERE, *SOURCE_GROUPS} == set(PARTS)
+
+
+def test_no_part_lacks_an_ablation():
+    def parts_of(components):
+        """Each member of a list, and the value of every other field."""
+        found = {(field.name, getattr(components.guide, field.name)) for field in fields(Parts)}
+        for field in fields(Components):
+            value = getattr(components, field.name)
+            members = value if isinstance(value, tuple | dict) else [value]
+            found |= {(field.name, member) for member in members if field.name != "guide"}
+        return found
+
+    whole = parts_of(DEFAULT)
+    # An ablation that takes out all the terms says nothing of any one of them.
+    left_out = [whole - parts_of(PARTS[name].components) for name in PARTS if name != "the model"]
+    lacking = whole.difference(*left_out)
+    # These two are what the other parts are added to, and "the model" is their ablation.
+    assert lacking == {("terms", DEFAULT.terms[0]), ("strategies", DEFAULT.strategies[-1])}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("part", CASES)
 def test_a_study_is_worse_without(part):
     measure, margin = CASES[part]
-    with without(part):
-        ablated = measure()
-    whole = measure()
-    assert whole < ablated - margin
+    assert measure(DEFAULT) < measure(PARTS[part].components) - margin
 
 
-@pytest.mark.parametrize("source", SOURCES)
-def test_each_source_offers_its_share_of_the_candidates(source):
+@pytest.mark.parametrize("name", guided.SOURCES)
+def test_each_source_offers_its_share_of_the_candidates(name):
     rng = np.random.default_rng(0)
     state = state_of(GuidedPSO(), rng.uniform(-1, 1, (8, 3)), best=rng.uniform(-1, 1, (8, 3)))
-    name = source.removesuffix(" moves")
     marked = {**guided.SOURCES, name: lambda state, particle, count, rng: np.full((count, 3), 7.0)}
     assert len(np.unique(guided.SOURCES[name](state, 1, 20, rng), axis=0)) > 10
-    with mock.patch.object(guided, "SOURCES", marked):
-        assert (GuidedPSO().candidates(state, 1, 120, rng).position[:, 0] == 7).sum() == 20
+    assert (guided.pooled(marked.values(), state, 1, 120, rng).position[:, 0] == 7).sum() == 20

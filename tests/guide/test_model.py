@@ -22,7 +22,7 @@ def fitted(values, explored=NONE, points=POINTS, additive=True):
     kernel = prior.mean
     for _ in range(40):
         model = GaussianProcess(
-            points, np.arange(axes), values[:, None], kernel, explored, 1, additive
+            points, np.arange(axes), values[:, None], kernel, explored, additive=additive
         )
         kernel = model.improved_kernel(prior)
     return model, kernel
@@ -85,7 +85,7 @@ def test_the_quadratic_finds_a_rotated_bottom_and_distrusts_other_shapes():
         ]
         pending = [Trial(0, {}, position=point) for point in pending]
         known = {"space": space, "conditions": Conditions(space), "own": own, "pending": pending}
-        return quadratic.bottom(SimpleNamespace(**known))
+        return quadratic.minimum(SimpleNamespace(**known))
 
     assert_allclose(bottom(bowl), centre, atol=1e-6)
     assert bottom(bowl, pending=[centre]) is None

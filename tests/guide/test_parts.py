@@ -5,8 +5,9 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from benchmarks.ablations import without
-from swarm_samplers import Swarm, minimize
+from swarm_samplers import Swarm
 from swarm_samplers.guide import gp
+from swarm_samplers.trials.components import DEFAULT
 
 from ..conftest import VARIANTS
 
@@ -23,9 +24,22 @@ def ridge(x):
     return np.linalg.norm((x - OPTIMUM) @ TURN * [1, 30, 100, 300])
 
 
-def log_loss(function, budget, seeds=4, box=BOX, **settings):
-    runs = [minimize(function, box, budget=budget, seed=seed, **settings) for seed in range(seeds)]
-    return np.mean([np.log10(max(run.fun, 1e-12)) for run in runs])
+def swarm_of(components, box=BOX, **settings):
+    swarm = Swarm(box, **settings)
+    swarm._components = components
+    return swarm
+
+
+def driven(swarm, function, count):
+    for _ in range(count):
+        point = swarm.ask()
+        swarm.tell(point, function(point.x))
+    return swarm
+
+
+def log_loss(function, budget, seeds=4, box=BOX, components=DEFAULT, **settings):
+    swarms = [swarm_of(components, box, budget=budget, seed=s, **settings) for s in range(seeds)]
+    return np.mean([np.log10(max(driven(s, function, budget).best_loss, 1e-12)) for s in swarms])
 
 
 @pytest.mark.slow
@@ -35,28 +49,21 @@ def test_the_guide_improves_each_variant(variant):
     assert guided < plain - 1 / np.log(10)
 
 
-def test_a_numerical_failure_falls_back_to_a_plain_move(monkeypatch):
+def test_a_model_that_keeps_failing_says_so_once_and_the_swarm_goes_on(monkeypatch):
     monkeypatch.setattr(gp.lapack, "dpotrf", lambda matrix, **_: (matrix, 1))  # always singular
-    swarm = Swarm(BOX, budget=200, seed=0)
-    for _ in range(200):
-        point = swarm.ask()
-        swarm.tell(point, valley(point.x))
-    assert swarm.best_loss < 1
+    with pytest.warns(UserWarning, match="model could not be fitted") as caught:
+        swarm = driven(Swarm(BOX, budget=200, seed=0), valley, 200)
+    assert len(caught) == 1 and swarm.best_loss < 1
     assert not swarm._history.trials[199].record.kernels
 
 
 @pytest.mark.slow
 def test_trials_in_flight_spread_out():
-    def spread(seed):
-        swarm = Swarm(BOX, seed=seed)
-        for _ in range(12):
-            point = swarm.ask()
-            swarm.tell(point, valley(point.x))
-        return np.log(pdist([swarm.ask().x for _ in range(8)])).mean()
+    def spread(components):
+        swarms = [driven(swarm_of(components, seed=seed), valley, 12) for seed in range(10)]
+        return np.log([pdist([swarm.ask().x for _ in range(8)]) for swarm in swarms]).mean()
 
-    with without("knowing the trials in flight"):
-        blind = np.mean([spread(seed) for seed in range(10)])
-    assert np.mean([spread(seed) for seed in range(10)]) > np.log(1.2) + blind
+    assert spread(DEFAULT) > np.log(1.2) + spread(without("knowing the trials in flight"))
 
 
 @pytest.mark.slow
@@ -64,17 +71,14 @@ def test_the_quadratic_step_finishes_a_smooth_bowl():
     def bowl(x):
         return np.log1p((((x - OPTIMUM) @ TURN * [1, 2, 4, 8]) ** 2).sum() / 1000)
 
-    with without("the quadratic"):
-        sampled = log_loss(bowl, 80)
-    assert log_loss(bowl, 80) < sampled - 2
+    assert log_loss(bowl, 80) < log_loss(bowl, 80, components=without("the quadratic step")) - 2
 
 
 @pytest.mark.slow
 def test_whitening_follows_a_slanted_valley():
-    with without("the quadratic"):
-        whitened = log_loss(ridge, 150)
-        with without("whitening"):
-            assert whitened < log_loss(ridge, 150) - 0.3
+    whitened = log_loss(ridge, 150, components=without("the quadratic step"))
+    plain = log_loss(ridge, 150, components=without("the quadratic step", "whitening"))
+    assert whitened < plain - 0.3
 
 
 @pytest.mark.slow
@@ -87,4 +91,4 @@ def test_an_old_search_spends_its_trials_in_its_valley():
             if number >= 130:
                 far.append(np.linalg.norm(point.x - swarm.best_x) > 1)
             swarm.tell(point, ridge(point.x))
-    assert np.mean(far) < 0.3  # half of them are far if wide turns keep their share at 100 trials
+    assert np.mean(far) < 0.3  # half of them are far if global turns keep their share

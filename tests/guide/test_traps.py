@@ -35,10 +35,11 @@ def zdt3(trial):
     return first, g - np.sqrt(first * g) - first * np.sin(10 * np.pi * first)
 
 
-def zdt3_front(trials, seed):
+def zdt3_front(trials, seed, **settings):
     """The front that a study finds, and how many of the five pieces it lacks."""
     study = optuna.create_study(directions=["minimize"] * 2)
-    front = np.array([t.values for t in run({}, zdt3, trials, seed=seed, study=study).best_trials])
+    run({}, zdt3, trials, seed=seed, study=study, **settings)
+    front = np.array([trial.values for trial in study.best_trials])
     return front, (np.histogram(front[:, 0], [0, 0.13, 0.33, 0.53, 0.73, 1])[0] == 0).sum()
 
 

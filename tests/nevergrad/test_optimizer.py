@@ -124,15 +124,9 @@ def test_a_suggestion_leads_even_from_far_away(name):
 
 
 def test_failures(name):
-    def run(seed):
-        return drive(
-            build(name, box(), seed=seed), lambda x: math.nan if x[0] < 0 else bowl(x), 150
-        )
-
-    values = run(0)
+    values = drive(build(name, box()), lambda x: math.nan if x[0] < 0 else bowl(x), 150)
     assert sum(x[0] < 0 for x in values[-40:]) <= 10
-    # A small swarm with no guide collapses early in about one run of 25, so it gets a second one.
-    assert min(map(bowl, values)) < 1 or min(map(bowl, run(1))) < 1
+    assert min(map(bowl, values)) < 1
 
 
 @pytest.mark.slow
@@ -172,8 +166,8 @@ def test_the_front_holds_only_feasible_and_finite_candidates(name):
     drive(optimizer, losses, 1, lambda x: [1.0])
     assert optimizer.pareto_front() == []
     values = drive(optimizer, losses, 149, lambda x: [x[0] - 3])
-    # The second loss ignores x[1], so a swarm with no guide may leave it on the wall, just 2 away.
-    assert np.median([abs(x[1] + 3) for x in values[-60:]]) <= 2  # random search has 3
+    # The second loss ignores x[1]. A swarm that is stuck on its bound has 2, and random search 3.
+    assert np.median([abs(x[1] + 3) for x in values[-60:]]) < 1.8
     front = np.array([candidate.value for candidate in optimizer.pareto_front()])
     assert len(front) > 5 and -4 <= front[:, 0].min() < -1 and 1 < front[:, 0].max() <= 3
     assert np.median(np.abs(front[:, 1] + 3)) < 1

@@ -1,5 +1,6 @@
 """Objectives and helpers that the Optuna tests share."""
 
+import cProfile
 import math
 
 import numpy as np
@@ -7,11 +8,21 @@ import optuna
 
 from swarm_samplers.optuna import SwarmSampler
 from swarm_samplers.optuna.record import KEY
+from swarm_samplers.trials.components import DEFAULT
 
 
 def bowl(trial):
     """Uniform sampling has a median of about 20 here."""
     return (trial.suggest_float("x", -5, 5) - 2) ** 2 + (trial.suggest_float("y", -5, 5) + 3) ** 2
+
+
+def unit(trial, prefix, count):
+    return np.array([trial.suggest_float(f"{prefix}{i}", 0, 1) for i in range(count)])
+
+
+def cone(trial):
+    """After 100 trials, random search is at about 0.45 and TPE at 0.1."""
+    return np.abs(unit(trial, "x", 5) - np.linspace(0.25, 0.7, 5)).sum()
 
 
 def mixed(trial):
@@ -32,10 +43,11 @@ def eventful(trial):
     return math.nan if trial.number % 11 == 5 else loss
 
 
-def run(method, objective, trials, *, seed=0, study=None, catch=(), **settings):
+def run(method, objective, trials, *, seed=0, study=None, catch=(), components=DEFAULT, **settings):
     """Run trials with a new sampler, on a new study unless one is given."""
     study = study or optuna.create_study()
     study.sampler = SwarmSampler(seed=seed, **method, **settings)
+    study.sampler._components = components
     study.optimize(objective, n_trials=trials, catch=catch)
     return study
 
@@ -51,9 +63,12 @@ def records(study):
 def late(study, measure, count=30):
     """The median of a measure over the last trials of the search that has had the most.
 
-    Random search does not bring it down. The other searches keep away from that one on purpose.
+    Random search does not bring it down. The other searches keep away from that one on purpose, so
+    their trials are not measured. Waste in them shows instead as too small a share for this one.
     """
-    return np.median([measure(trial) for trial in main_search(study)[-count:]])
+    trials = main_search(study)
+    assert len(trials) >= len(study.trials) / 3, "the other searches took most of the trials"
+    return np.median([measure(trial) for trial in trials[-count:]])
 
 
 def searches(study):
@@ -83,3 +98,10 @@ def sqlite(path):
     with storage.engine.connect() as connection:  # only to make the tests quick
         connection.exec_driver_sql("PRAGMA synchronous=OFF")
     return storage
+
+
+def calls_within(action):
+    """How many Python functions it calls: a measure of work that needs no clock."""
+    profile = cProfile.Profile()
+    profile.runcall(action)
+    return sum(entry.callcount for entry in profile.getstats())

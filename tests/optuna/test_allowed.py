@@ -70,9 +70,7 @@ def test_a_wrappers_value_is_still_known_after_a_trial_that_bypassed_it(family, 
     asked = []
     study = run(family, objective, 0, allowed=lambda p: p["rows"] * p["cols"] <= 500)
     study.sampler = optuna.samplers.PartialFixedSampler({"cols": 60}, study.sampler)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # until two trials have shown the value
-        study.optimize(objective, n_trials=4)
+    study.optimize(objective, n_trials=4)
     for rows in range(40, 45):
         params, like = {"rows": rows, "cols": 2}, study.trials[0].distributions
         if how == "added":
@@ -106,7 +104,7 @@ def test_the_first_trial_after_a_wrapper_with_a_forbidden_value_is_allowed(famil
 
 
 @pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
-def test_a_trial_on_the_edge_stays_allowed_when_it_is_decided_again():
+def test_a_trial_on_the_edge_stays_allowed_as_a_wrapper_comes_and_goes():
     names = "abcdefgh"
 
     def objective(trial):
@@ -122,10 +120,8 @@ def test_a_trial_on_the_edge_stays_allowed_when_it_is_decided_again():
         wrapper = optuna.samplers.PartialFixedSampler({"d": 0.1}, ours)
         for sampler in [ours, *[wrapper, wrapper, wrapper, wrapper, ours] * 4]:
             study.sampler = sampler
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # until two trials have shown the wrapper
-                study.optimize(objective, n_trials=1)
-            assert sampler is wrapper or allowed(study.trials[-1].params)
+            study.optimize(objective, n_trials=1)
+            assert allowed(study.trials[-1].params)
 
 
 @pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")

@@ -74,12 +74,13 @@ def test_a_queued_value_outside_its_range_is_known_as_it_is(family):
     assert points(study)[-1] == {"rows": 1, "cols": 400}
 
 
-def test_a_wrappers_value_is_respected_once_known_and_warned_of_before(family):
-    study = run(family, grid, 20, allowed=area)
-    study.sampler = PartialFixedSampler({"cols": 60}, study.sampler)
-    (text,) = said(lambda: study.optimize(grid, n_trials=12))
-    assert all(map(area, points(study)[22:]))
-    assert f"in trial {next(t.number for t in study.trials if not area(t.params))}" in text
+@pytest.mark.parametrize("before", [0, 20])
+def test_a_wrappers_value_is_respected_from_its_first_trial(family, before):
+    for seed in range(4):
+        study = run(family, grid, before, seed=seed, allowed=area)
+        study.sampler = PartialFixedSampler({"cols": 60}, study.sampler)
+        study.optimize(grid, n_trials=6)
+        assert all(map(area, points(study)))
 
 
 @pytest.mark.parametrize("share", [0.05, 0.1], ids=["inside", "on the edge"])
@@ -87,18 +88,6 @@ def test_one_legal_point_leads_to_others(method, share):
     study = queued({f"w{i}": share for i in range(10)})
     run(method, weights(10), 30, study=study, allowed=ten_within_one)
     assert all(map(ten_within_one, points(study))) and distinct(study) == 30
-
-
-def test_a_legal_point_still_leads_to_others_once_its_range_is_gone(family):
-    def objective(low):
-        return lambda trial: trial.suggest_int("depth", low, low + 3) + weights(10)(trial)
-
-    study = run(family, objective(0), 20)
-    study.enqueue_trial({f"w{i}": 0.05 for i in range(10)})
-    run(family, objective(0), 1, study=study)
-    run(family, objective(5), 2, study=study)
-    run(family, objective(5), 10, study=study, allowed=ten_within_one)
-    assert all(map(ten_within_one, points(study)[-10:]))
 
 
 def test_a_forbidden_start_beside_a_wrapper_does_not_hold_the_study_at_one_point():

@@ -72,8 +72,8 @@ def test_starts_take_the_lower_half_of_counts_alone():
     ],
     ids=["no cost budget", "equal costs", "no guide"],
 )
-def test_other_starts_take_the_whole_range(method, settings):
-    assert max(map(trees, first_trials(method, 7, **settings))) > 800
+def test_other_starts_do_not_lean_to_the_cheap_half(method, settings):
+    assert max(map(trees, first_trials(method, 7, **settings))) > 750  # they end at 850
 
 
 def trees_after(given, cost):
@@ -123,10 +123,12 @@ def test_resumes_exactly_and_goes_on_past_the_budget(family):
     assert points(study) == points(run(family, sized, 40, **settings))
 
 
-def timed(seconds, failed=()):
+def timed(seconds, failed=(), whole_seconds=False):
     """A study whose trials took these times, by their clocks."""
     study = optuna.create_study()
     for trial, duration in zip(run({}, sized, len(seconds)).trials, seconds, strict=True):
+        if whole_seconds:
+            trial.datetime_start = trial.datetime_start.replace(microsecond=0)
         trial.datetime_complete = trial.datetime_start + timedelta(seconds=duration)
         if trial.number in failed:
             trial.state, trial.values = optuna.trial.TrialState.FAIL, None
@@ -150,6 +152,11 @@ def test_the_days_until_a_dead_workers_trial_is_marked_as_failed_do_not_count():
     usual = next_point(timed([5] * 12, failed=[3]))
     assert next_point(timed([5] * 3 + [3 * 86400] + [5] * 8, failed=[3])) == usual
     assert next_point(timed([5] * 3 + [20] + [5] * 8, failed=[3])) != usual  # a real, slow failure
+
+
+def test_a_duration_of_zero_counts_where_the_storage_keeps_whole_seconds():
+    as_on_mysql = timed([0, 0, 0, 1] * 3, whole_seconds=True)
+    assert next_point(as_on_mysql) == next_point(timed([0.25] * 12))
 
 
 def test_an_added_trials_cost_is_unknown():

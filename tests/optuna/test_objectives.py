@@ -7,9 +7,9 @@ import numpy as np
 import optuna
 import pytest
 
-from swarm_samplers.optuna import SwarmSampler
+from swarm_samplers.optuna import SwarmSampler, recommend
 
-from .studies import bowl, distance, late, points, records, run
+from .studies import bowl, calls_within, distance, late, points, records, run, unit
 
 needs_optuna_5 = pytest.mark.skipif(not hasattr(optuna.Trial, "set_constraint"), reason="Optuna 5")
 
@@ -48,6 +48,9 @@ def test_moves_towards_a_small_feasible_region(method):
 @pytest.mark.parametrize("kind", ["nan", "error", "short"])
 @pytest.mark.filterwarnings("ignore:constraints_func")
 def test_an_unknown_constraint_is_not_met(name, kind):
+    if kind == "short" and hasattr(optuna.Trial, "set_constraint"):
+        pytest.skip("for Optuna 5, a constraint that is not set is met")
+
     def constraints(trial):
         if trial.params["x"] < 0:
             return [-1, -1]
@@ -118,3 +121,60 @@ def test_constraints_objectives_workers_and_resuming_combine(method):
     study = drive(resumes=True)
     assert points(study) == points(drive(resumes=False))
     assert all(trial.params["x"] <= 1 for trial in study.best_trials) and study.best_trials
+
+
+@needs_optuna_5
+def test_a_branch_that_sets_no_constraint_is_feasible(family):
+    def objective(trial):
+        if trial.suggest_categorical("model", ["limited", "free"]) == "free":
+            return bowl(trial)
+        trial.set_constraint("memory", trial.suggest_float("size", 0, 1) - 0.5)
+        return 30 - trial.params["size"]
+
+    study = run(family, objective, 60)
+    assert study.best_value < 1 and recommend(study).params["model"] == "free"
+    assert sum(params["model"] == "free" for params in points(study)) > 30
+
+
+@needs_optuna_5
+def test_a_constraint_that_is_set_only_when_it_is_broken(family):
+    def objective(trial):
+        loss = bowl(trial)
+        if trial.params["x"] > 1:
+            trial.set_constraint("x", trial.params["x"] - 1)
+        return loss
+
+    study = run(family, objective, 80)
+    assert study.best_value < 1.5 and recommend(study).params["x"] <= 1
+
+
+@pytest.mark.parametrize("objectives", [1, 2])
+def test_a_huge_loss_is_the_same_as_an_infinite_one(family, objectives):
+    def tried(penalty):
+        def objective(trial):
+            x = unit(trial, "x", 3)
+            return [penalty if x[1] > 0.5 else x[0] + abs(x[2] - 0.3), 1 - x[0]][:objectives]
+
+        study = optuna.create_study(directions=["minimize"] * objectives)
+        study.enqueue_trial({"x1": 0.2})
+        return points(run(family, objective, 30, study=study))
+
+    assert tried(1e10) == tried(math.inf)
+
+
+@pytest.mark.slow
+def test_the_work_of_a_trial_does_not_grow_with_the_front():
+    def calls(count):
+        study = optuna.create_study(directions=["minimize"] * 5, sampler=SwarmSampler(seed=0))
+        kinds = {f"x{i}": optuna.distributions.FloatDistribution(0, 1) for i in range(5)}
+        for x in np.random.default_rng(0).dirichlet(np.ones(5), count).tolist():  # none dominates
+            params = dict(zip(kinds, x, strict=True))
+            study.add_trial(optuna.create_trial(params=params, distributions=kinds, values=x))
+
+        def more():
+            study.optimize(lambda trial: (1 + unit(trial, "x", 5)).tolist(), n_trials=3)
+
+        more()
+        return calls_within(more)
+
+    assert calls(3000) < 1.5 * calls(600)

@@ -8,7 +8,7 @@ import pytest
 from optuna.distributions import IntDistribution
 from optuna.samplers import PartialFixedSampler
 
-from swarm_samplers.optuna import SwarmSampler
+from swarm_samplers.optuna import SwarmSampler, storage
 from swarm_samplers.optuna.ranges import Eras
 
 from .studies import distinct, points, records, run
@@ -43,15 +43,38 @@ def test_a_fixed_integer_causes_no_repeat(family, way, fixed):
     assert distinct(fixing({fixed: 5}, way, family, integers, 100)) == 100
 
 
-def test_a_wrapper_is_known_although_its_value_was_then_proposed_by_chance(family):
-    def objective(trial):
-        return abs(trial.suggest_int("a", 0, 9) - 2) + trial.suggest_int("b", 0, 1)
+def test_this_optuna_shows_what_a_wrapper_fixes():
+    inner = PartialFixedSampler({"a": 1, "b": 2}, SwarmSampler())
+    study = optuna.create_study(sampler=PartialFixedSampler({"a": 3}, inner))
+    assert storage.wrapper_values(study) == {"a": 3, "b": 2}
 
-    for before in range(1, 8):
-        proposed = points(run(family, objective, before + 1))[-1]["b"]
-        study = run(family, objective, before)
-        fixing({"b": 1 - proposed}, "wrapper", family, objective, 3, study)
-        assert records(study)[-1]["imposed"] == ["b"]
+
+class Secretive(optuna.samplers.BaseSampler):
+    """Fixes values without the attributes that we read, as a later Optuna might."""
+
+    def __init__(self, values, sampler):
+        self.values, self.sampler = values, sampler
+
+    def infer_relative_search_space(self, study, trial):
+        return {}
+
+    def sample_relative(self, study, trial, space):
+        return {}
+
+    def sample_independent(self, study, trial, name, distribution):
+        if name in self.values:
+            return self.values[name]
+        return self.sampler.sample_independent(study, trial, name, distribution)
+
+
+def test_any_other_wrappers_value_counts_once_it_is_set(family):
+    class Renamed(Secretive, PartialFixedSampler):
+        before_trial = after_trial = lambda *_: None
+
+    for kind in Secretive, Renamed:
+        study = optuna.create_study(sampler=kind({"a": 5}, SwarmSampler(seed=0, **family)))
+        study.optimize(integers, n_trials=40)
+        assert distinct(study) == 40 and study.best_value <= 4  # the best with a = 5 is 3
 
 
 def coupled(trial):
@@ -109,23 +132,6 @@ def test_a_range_that_becomes_one_value_is_a_narrower_range(family):
 
     study = run(family, objective(-3, -3), 60, study=run(family, objective(-5, 5), 30))
     assert quartile(study, lambda trial: abs(trial.params["y"] + 3)) < 0.4  # random search: 1.25
-
-
-def test_a_changed_range_does_not_make_a_settled_value_look_like_a_wrappers(family):
-    def objective(low):
-        return lambda trial: trial.suggest_float("x", 0, 1) + trial.suggest_int("n", low, 3)
-
-    def stop_once_settled(study, trial):
-        if [params["n"] for params in points(study)[-2:]] == [0, 0]:
-            study.stop()
-
-    study = run(family, objective(0), 10)
-    study.optimize(objective(0), n_trials=50, callbacks=[stop_once_settled])
-    assert len(study.trials) < 60
-    study.enqueue_trial({"n": 3})
-    study.optimize(objective(2), n_trials=1)
-    study.ask().suggest_float("x", 0, 1)
-    assert records(study)[-1]["imposed"] == []
 
 
 def test_many_values_that_are_no_longer_fixed_are_all_freed_at_once():

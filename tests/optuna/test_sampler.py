@@ -146,14 +146,14 @@ def test_repr():
 
 
 @pytest.mark.parametrize("boundary", ["clip", "rebound"])
-def test_the_walls_can_be_chosen(boundary):
+def test_only_clipping_stops_on_the_bound(boundary):
     def objective(trial):
         return trial.suggest_float("x", 0, 1) + abs(trial.suggest_float("y", 0, 1) - 0.3)
 
     study = run({"algorithm": "GreatDelugeMPSO"}, objective, 40, boundary=boundary)
-    on_the_wall = [r["vectors"] for r in records(study) if r["vectors"]["position"][:1] == [-1]]
-    stopped = [vectors["velocity"][0] == 0 for vectors in on_the_wall]
-    assert stopped and all(stopped) == (boundary == "clip")
+    on_the_bound = [r["vectors"] for r in records(study) if r["vectors"]["position"][:1] == [-1]]
+    assert all(vectors["velocity"][0] == 0 for vectors in on_the_bound)
+    assert bool(on_the_bound) == (boundary == "clip")
     with pytest.raises(ValueError, match="boundary must be one of 'rebound', 'clip', got 'free'"):
         SwarmSampler("AQPSO", boundary="free")
 

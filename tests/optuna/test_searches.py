@@ -7,11 +7,7 @@ import pytest
 from swarm_samplers.optuna import SwarmSampler
 
 from ..conftest import VARIANTS
-from .studies import bowl, distinct, points, records, run, searches
-
-
-def unit(trial, prefix, count):
-    return np.array([trial.suggest_float(f"{prefix}{i}", 0, 1) for i in range(count)])
+from .studies import bowl, distinct, points, records, run, searches, unit
 
 
 def basins(trial):
@@ -110,3 +106,9 @@ def test_workers_share_the_searches():
         for trial, value in [(trial, stepped(trial)) for trial in trials][::-1]:
             study.tell(trial, value)
     assert 1 < len(set(searches(study))) < 8 and distinct(study) == 120
+
+
+@pytest.mark.slow
+def test_a_search_that_cannot_catch_up_is_short():
+    counts = np.bincount(searches(run({}, lambda trial: 1 + bowl(trial), 150)))
+    assert len(counts) > 2 and counts[1:].mean() < 20  # 4 starts and a patience of 9 are the least

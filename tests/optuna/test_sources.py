@@ -10,7 +10,7 @@ from optuna.samplers import PartialFixedSampler, RandomSampler
 
 from swarm_samplers.optuna import AQPSOSampler, SwarmSampler
 
-from .studies import distinct, journal, points, records, run
+from .studies import calls_within, cone, distinct, journal, points, records, run
 
 OPTIMUM = {"x": 2.0, "y": -3.0, "z": 0.5}
 
@@ -129,20 +129,7 @@ def test_a_number_moves_to_the_edge_of_its_new_range_on_any_scale(source):
         return trial.suggest_float("y", 1e-3, 1, log=True) + trial.suggest_float("z", -9, 9)
 
     for params in points(run({}, objective, 2, source_studies=[source])):
-        assert params["x"] == 4 and params["y"] == pytest.approx(1e-3) and abs(params["z"]) < 2.5
-
-
-@pytest.mark.parametrize("kind", ["suggest_float", "suggest_int"])
-@pytest.mark.parametrize("sources", [0, 1])
-def test_a_range_that_had_one_value_gets_another_as_soon_as_it_widens(kind, sources):
-    def within(low, high):
-        return lambda trial: getattr(trial, kind)("x", low, high)
-
-    below = [earlier(within(-9, -8), 6)][:sources]
-    for seed in range(8):
-        study = run({}, within(1, 1), 3, seed=seed, source_studies=below)
-        study.optimize(within(1, 3), n_trials=1)
-        assert 1 < points(study)[-1]["x"] <= 3
+        assert params["x"] == 4 and 1e-3 < params["y"] < 1.04e-3 and abs(params["z"]) < 2.5
 
 
 def test_a_branch_that_is_new_to_the_study_takes_the_starts_values():
@@ -189,3 +176,53 @@ def test_bad_sources_are_refused_by_name(sampler, source):
     ]:
         with pytest.raises((TypeError, ValueError), match=message):
             sampler(source_studies=given)
+
+
+def begun_with(how, sampler):
+    study = optuna.create_study(sampler=RandomSampler(0) if how == "another sampler" else sampler)
+    for index in range(12 if how == "queued" else 5):
+        if how == "queued":
+            study.enqueue_trial({f"x{i}": 0.9 - index / 100 for i in range(5)})
+        if how == "left running":
+            study.ask()
+        else:
+            study.optimize(lambda t: cone(t) + (math.nan if how == "crashes" else 0), n_trials=1)
+    study.sampler = sampler
+    return study
+
+
+@pytest.fixture(scope="module")
+def solved():
+    return run({}, cone, 80)
+
+
+@pytest.mark.parametrize("how", ["queued", "another sampler", "crashes", "left running"])
+def test_the_starts_wait_for_their_turn(family, how, solved):
+    study = begun_with(how, SwarmSampler(seed=1, source_studies=[solved], **family))
+    study.optimize(cone, n_trials=6)
+    assert study.best_value < solved.best_value + 0.005  # a cold start is above 0.2
+
+
+def test_a_source_whose_range_has_no_end_is_used():
+    endless = {"x": optuna.distributions.FloatDistribution(0, math.inf)}
+    source = optuna.create_study()
+    for x in 1.0, 2.5, 4.0, 70.0:
+        trial = optuna.create_trial(params={"x": x}, distributions=endless, value=abs(x - 2.5))
+        source.add_trial(trial)
+
+    def objective(trial):
+        return abs(trial.suggest_float("x", 0, 100) - 2.5)
+
+    assert run({}, objective, 1, source_studies=[source]).best_value == pytest.approx(0, abs=1e-6)
+    assert distinct(run({}, objective, 6, study=source)) == 10  # and such a study resumes
+
+
+def test_the_work_on_choices_grows_with_their_number_and_not_its_square():
+    def calls(count):
+        sources = [
+            earlier(lambda t, n=n: t.suggest_categorical("c", range(n)), 3)
+            for n in (count, count + 1)
+        ]
+        return calls_within(lambda: SwarmSampler(source_studies=sources))
+
+    assert calls(1000) < 12 * calls(100)

@@ -109,7 +109,7 @@ def test_workers_that_cannot_see_each_others_points_do_not_meet_in_a_corner():
     def corner(trial):
         return trial.suggest_float("x", 0, 1) + trial.suggest_float("y", 0, 1)
 
-    study = run({}, corner, 5, swarm_size=5)
+    study = run({}, corner, 5, swarm_size=5, boundary="clip")
     study.ask()  # another worker, still deciding
     study.optimize(corner, n_trials=10)
     assert 0 < study.best_value < 1e-6

@@ -52,7 +52,7 @@ class Recent:
         del self.trials[: -self.size]
 
 
-class Population:
+class Search:
     def __init__(
         self, algorithm: Algorithm, size: int, space: Space, index: int, branch: dict[str, int]
     ) -> None:
@@ -63,9 +63,12 @@ class Population:
         self.leader: Trial | None = None
         self.worst: Rank | None = None  # of the finished trials
         self._newest: Trial | None = None  # of those with a record by this algorithm
-        self.finished = self.proposed = 0  # trials that count, and those of them with a record
+        self.last: Trial | None = None  # the finished trial of the highest number
+        self.finished = self.lost = 0  # trials that count, and those of them that gave no loss
+        self.proposed = 0  # trials with a loss and a record
         self.front = Front()
-        self.recent = Recent(max(RECENT, 12 * size))
+        self.recent = Recent(max(RECENT, 12 * size))  # those with a loss
+        self.moves = Recent(self.recent.size)  # and of those, the ones that were no starts
         self._gains: list[Trial] = []  # each was the best until the next
         self._axis_bests: dict[int, Trial] = {}  # the best trial that used each axis
         self._full_best: Trial | None = None  # and the best that used them all
@@ -84,6 +87,11 @@ class Population:
         used = self.leader.used if self.leader else None
         return len(self.space) if used is None else int(used.sum())
 
+    @property
+    def flat(self) -> bool:
+        """Whether all its trials came out the same, which leaves nothing to model."""
+        return self.leader is not None and self.leader.rank == self.worst and not self.front.trials
+
     def particle(self, trial: Trial) -> int:
         """Trials from outside are dealt out in turn, which makes them a warm start."""
         return (trial.record.particle if trial.record else trial.number) % self.size
@@ -95,9 +103,16 @@ class Population:
         if trial.pending or not trial.counts:
             return
         self.finished += 1
-        self.proposed += trial.record is not None
         self.worst = max(self.worst or trial.rank, trial.rank)
-        self.recent.add(trial)
+        if trial.number >= (self.last or trial).number:
+            self.last = trial
+        if trial.lost:
+            self.lost += 1
+        else:
+            self.proposed += trial.record is not None
+            self.recent.add(trial)
+            if trial.moved:
+                self.moves.add(trial)
         if trial.rank.tier < Tier.FAILED and trial.repeatable:
             self._compete(trial)
 
@@ -145,9 +160,8 @@ class Population:
         return next((trial for trial in reversed(self._gains) if trial.number < number), None)
 
     def at_hand(self) -> list[Trial]:
-        """The recent finished trials and the best older ones, by trial number."""
-        trials = {t.number: t for t in (*self.recent.trials, *self.bests) if t}
-        trials.update(self.front.trials)
+        """The recent trials with a loss and the best older ones, by trial number."""
+        trials = {t.number: t for t in (*self.recent.trials, *self.bests, *self.front.sample) if t}
         return [trials[number] for number in sorted(trials)]
 
     def state(self, rng: Generator) -> tuple[State, Trial]:
