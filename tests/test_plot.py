@@ -102,3 +102,25 @@ def test_the_plots_tell_the_searches_apart():
     numbers, values = plot.convergence(study).lines[2].get_data()
     assert list(numbers) == [trial.number for trial in second]
     assert values[-1] == min(trial.value for trial in second)
+
+
+def test_convergence_labels_a_study_without_a_name_by_its_sampler():
+    other = optuna.create_study()
+    other.optimize(bowl, n_trials=3)
+    ax = plot.convergence([run({}, bowl, 3), other])
+    labels = [text.get_text() for text in ax.get_legend().texts]
+    assert labels == ["SwarmSampler (GuidedPSO)", "TPESampler"]
+
+
+def test_effects_are_drawn_in_the_users_units_and_direction():
+    def score(trial):
+        rate = trial.suggest_float("rate", 1e-6, 1, log=True)
+        return -((np.log10(rate) + 2) ** 2) + (trial.suggest_categorical("kind", ["a", "b"]) == "b")
+
+    rate, kind = plot.effects(run({}, score, 30, study=optuna.create_study(direction="maximize")))
+    values, scores = rate.lines[0].get_data()
+    assert rate.get_xscale() == "log" and rate.get_xlabel().startswith("rate")
+    assert 3e-3 < values[scores.argmax()] < 3e-2 and scores.max() == pytest.approx(1, abs=0.2)
+    assert [label.get_text() for label in kind.get_xticklabels()] == ["a", "b"]
+    with pytest.raises(ValueError, match="8 or more complete trials"):
+        plot.effects(run({}, score, 3))

@@ -153,9 +153,13 @@ class GaussianProcess:
         """K^-1, (n, n)."""
         return product(self._root.T, self._root)
 
-    def left_out_errors(self) -> np.ndarray:
-        """(n, k): each target, less what the other points alone predict for it (eq. 5.12)."""
-        return self._weights / self._precision.diagonal()[:, None]
+    def left_out(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each target less what the other points predict for it, and that error's variance.
+
+        Both are (n, k), by equation 5.12.
+        """
+        diagonal = self._precision.diagonal()[:, None]
+        return self._weights / diagonal, self._variance / diagonal
 
     def _waves_of(self, features: np.ndarray) -> np.ndarray:
         """(m, 2f): the product of two rows is their additive covariance."""

@@ -9,9 +9,9 @@ The four variants are also registered with the guide, as "AQPSOGuided" and so on
 from nevergrad.optimization.base import registry as _registry
 
 from ..algorithms.names import ALGORITHMS as _ALGORITHMS
-from .optimizer import ConfiguredSwarm
+from .optimizer import ConfiguredSwarm, to_study
 
-__all__ = ["ConfiguredSwarm"]
+__all__ = ["ConfiguredSwarm", "to_study"]
 
 _VARIANTS = "GoldenRatioPSO", "MLDWCLPSO", "GreatDelugeMPSO", "AQPSO"
 _NAMES = {name: (name, False) for name in _ALGORITHMS}

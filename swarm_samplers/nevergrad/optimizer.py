@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import nevergrad as ng
 import numpy as np
@@ -13,7 +13,7 @@ from nevergrad.optimization.multiobjective.hypervolume import HypervolumeIndicat
 
 from .. import _checks
 from ..algorithms.base import Algorithm
-from ..guide.recommendation import fitted_best
+from ..analysis.model import fitted_best
 from ..plan import WITHIN_THE_BOX, Plan
 from ..problem.history import History
 from ..problem.outcome import Outcome, Rank
@@ -21,6 +21,9 @@ from ..problem.trial import Record, Trial
 from ..trials import TrialEngine
 from ..trials.restrictions import Allowed
 from .parameters import Parameters, check_size
+
+if TYPE_CHECKING:
+    from optuna import Study
 
 CLIPPED_LOSS = 5e20  # Nevergrad turns NaN, infinity and anything higher into this
 NEAR_END = 0.8  # of the way from the centre
@@ -244,3 +247,21 @@ class ConfiguredSwarm(base.ConfiguredOptimizer):
         config = {"algorithm": algorithm, "swarm_size": swarm_size, "guided": guided}
         config["boundary"] = boundary
         super().__init__(SwarmOptimizer, config)
+
+
+def to_study(optimizer: base.Optimizer) -> "Study":
+    """The trials of a swarm optimiser as a new Optuna study, for `explain` and for plots.
+
+    The trials keep their order, and one that was never told is still running.
+
+    >>> optimizer = ConfiguredSwarm()(ng.p.Dict(rate=ng.p.Log(lower=1e-4, upper=1)), budget=10)
+    >>> _ = optimizer.minimize(lambda params: abs(params["rate"] - 0.01))
+    >>> list(to_study(optimizer).best_params)
+    ['rate']
+    """
+    if not isinstance(optimizer, SwarmOptimizer):  # the others do not keep their candidates
+        raise TypeError(_checks.refusal("optimizer", "one of this package's optimisers", optimizer))
+    from .study import study_of  # so that only its callers wait for Optuna's import
+
+    objectives = optimizer.num_objectives if optimizer.num_tell else 1
+    return study_of(optimizer.parametrization, optimizer._started(), optimizer._history, objectives)

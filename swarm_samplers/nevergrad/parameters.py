@@ -16,15 +16,15 @@ REACH = 3.0  # an axis without a bound starts this many sigmas to that side of t
 LARGEST = 1e100
 
 
-def _leaves(parameter: Any, path: str = "", used: bool = False) -> Iterator[tuple[str, Any]]:
+def leaves(parameter: Any, path: str = "", used: bool = False) -> Iterator[tuple[str, Any]]:
     """The choices and arrays. With `used`, only those that are part of the present value."""
     if isinstance(parameter, BaseChoice):
         yield path, parameter
         for index in sorted(set(parameter.indices.value)) if used else range(len(parameter)):
-            yield from _leaves(parameter.choices[index], f"{path}/{index}", used)
+            yield from leaves(parameter.choices[index], f"{path}/{index}", used)
     elif isinstance(parameter, Container):
         for key, child in sorted(parameter._content.items()):
-            yield from _leaves(child, f"{path}/{key!r}", used)
+            yield from leaves(child, f"{path}/{key!r}", used)
     elif isinstance(parameter, ng.p.Data):
         yield path, parameter
 
@@ -43,12 +43,12 @@ def _get(leaf: Any) -> np.ndarray:
 
 def check_size(parametrization: ng.p.Parameter) -> None:
     """It reads no choice's value, since that would draw from the random state."""
-    leaves = [leaf for _, leaf in _leaves(parametrization)]
+    found = [leaf for _, leaf in leaves(parametrization)]
     choices = [
-        leaf._repetitions or 1 for leaf in leaves if isinstance(leaf, BaseChoice) and len(leaf) > 1
+        leaf._repetitions or 1 for leaf in found if isinstance(leaf, BaseChoice) and len(leaf) > 1
     ]
     check_dimension(
-        sum(choices) + sum(leaf.dimension for leaf in leaves if isinstance(leaf, ng.p.Data))
+        sum(choices) + sum(leaf.dimension for leaf in found if isinstance(leaf, ng.p.Data))
     )
 
 
@@ -58,30 +58,30 @@ class Parameters:
     def __init__(self, parametrization: ng.p.Parameter) -> None:
         self._axes: dict[str, Axis] = {}
         self._open: dict[str, tuple[bool, bool]] = {}
-        self._shapes: dict[str, tuple[int, ...]] = {}
+        self.shapes: dict[str, tuple[int, ...]] = {}
         self._reachable: dict[str, Bounds] = {}
         self.sigmas: dict[str, float] = {}  # the scale to search round each initial value
-        for path, leaf in _leaves(parametrization.copy()):
-            self._shapes[path] = _get(leaf).shape
+        for path, leaf in leaves(parametrization.copy()):
+            self.shapes[path] = _get(leaf).shape
             if isinstance(leaf, BaseChoice):
                 self._add_choice(path, leaf)
             else:
                 self._add_numbers(path, leaf)
         self.initial: dict[str, float] = {}  # on every axis, used or not
-        for path, leaf in _leaves(parametrization):
+        for path, leaf in leaves(parametrization):
             self.initial.update(self._spread(path, _get(leaf)))
-        self.has_start = any(_has_start(leaf) for _, leaf in _leaves(parametrization))
+        self.has_start = any(_has_start(leaf) for _, leaf in leaves(parametrization))
 
-    def _names(self, path: str) -> list[str]:
-        return [f"{path}[{index}]" for index in range(math.prod(self._shapes[path]))]
+    def names(self, path: str) -> list[str]:
+        return [f"{path}[{index}]" for index in range(math.prod(self.shapes[path]))]
 
     def _spread(self, path: str, *arrays: Any) -> Iterator[tuple[Any, ...]]:
-        flat = [np.broadcast_to(array, self._shapes[path]).ravel().tolist() for array in arrays]
-        return zip(self._names(path), *flat, strict=True)
+        flat = [np.broadcast_to(array, self.shapes[path]).ravel().tolist() for array in arrays]
+        return zip(self.names(path), *flat, strict=True)
 
     def _add_choice(self, path: str, choice: Any) -> None:
         ordered = isinstance(choice, ng.p.TransitionChoice) and choice._ref is None
-        for name in self._names(path):
+        for name in self.names(path):
             axis = Axis.categorical(name, range(len(choice)))
             self._axes[name] = axis._replace(choices=()) if ordered else axis
             if isinstance(choice, ng.p.TransitionChoice):  # a `Choice` begins at a random option
@@ -136,14 +136,14 @@ class Parameters:
 
     def read(self, candidate: ng.p.Parameter) -> dict[str, float]:
         values: dict[str, float] = {}
-        for path, leaf in _leaves(candidate, used=True):
-            values.update(zip(self._names(path), _get(leaf).ravel().tolist(), strict=True))
+        for path, leaf in leaves(candidate, used=True):
+            values.update(zip(self.names(path), _get(leaf).ravel().tolist(), strict=True))
         return values
 
     def write(self, candidate: ng.p.Parameter, values: Mapping[str, float]) -> None:
-        for path, leaf in _leaves(candidate):
-            flat = [values.get(name, self._axes[name].low) for name in self._names(path)]
-            array = np.array(flat, float).reshape(self._shapes[path])
+        for path, leaf in leaves(candidate):
+            flat = [values.get(name, self._axes[name].low) for name in self.names(path)]
+            array = np.array(flat, float).reshape(self.shapes[path])
             if isinstance(leaf, BaseChoice):
                 del leaf.indices.value
                 leaf.indices.value = array.astype(int)

@@ -4,7 +4,7 @@
 >>> study = optuna.create_study(sampler=SwarmSampler())
 """
 
-from .recommendation import recommend
+from .explaining import SurrogateImportanceEvaluator, explain, recommend
 from .sampler import (
     AQPSOSampler,
     GoldenRatioPSOSampler,
@@ -18,6 +18,8 @@ __all__ = [
     "GoldenRatioPSOSampler",
     "GreatDelugeMPSOSampler",
     "MLDWCLPSOSampler",
+    "SurrogateImportanceEvaluator",
     "SwarmSampler",
+    "explain",
     "recommend",
 ]

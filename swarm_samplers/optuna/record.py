@@ -26,7 +26,14 @@ class DamagedRecordError(Exception):
 
 
 def write(study: Study, trial: FrozenTrial, record: Record) -> None:
-    head: dict[str, Any] = {"format": FORMAT, "trial": trial.number}
+    for key, value in attributes(trial.number, record).items():
+        storage.write(study, trial, key, value)
+
+
+def attributes(number: int, record: Record) -> dict[str, Any]:
+    """The system attributes of trial `number`, in the order in which to write them."""
+    head: dict[str, Any] = {"format": FORMAT, "trial": number}
+    pieces = {}
     body, defaults = record._asdict(), Record._field_defaults
     body = {key: value for key, value in body.items() if defaults.get(key, ...) != value}
     # A number takes under 30 bytes and a name's character 12, so most records need no measuring.
@@ -36,10 +43,9 @@ def write(study: Study, trial: FrozenTrial, record: Record) -> None:
     )
     if bound > LONGEST and len(text := json.dumps(body)) > LONGEST:
         starts = range(0, len(text), PIECE)
-        for index, start in enumerate(starts):
-            storage.write(study, trial, f"{KEY}:{index}", text[start : start + PIECE])
+        pieces = {f"{KEY}:{i}": text[start : start + PIECE] for i, start in enumerate(starts)}
         body = {"pieces": len(starts), "checksum": zlib.crc32(text.encode())}
-    storage.write(study, trial, KEY, head | body)
+    return {**pieces, KEY: head | body}
 
 
 def load(trial: FrozenTrial) -> Record | None:

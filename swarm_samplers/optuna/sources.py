@@ -1,6 +1,6 @@
 """Choose starts from earlier studies: good trials that differ, with every study having a say.
 
-A small model of each study's order foretells how a trial from another would rank there. Starts are
+A small model of each study's order predicts how a trial from another would rank there. Starts are
 picked greedily, so that each study's best start ranks as high as can be.
 """
 
@@ -14,10 +14,11 @@ from optuna.trial import FrozenTrial
 from scipy.stats import rankdata
 
 from .. import _checks
-from ..guide.recommendation import Regression
+from ..guide.regression import Regression, points_of
 from ..problem.earlier import Earlier, plain
 from ..problem.front import Front
 from ..problem.history import History
+from ..problem.space import Space
 from ..problem.trial import Trial
 from .ranges import spanning
 from .reader import feasible_trials
@@ -107,13 +108,12 @@ def _starts(group: list[_Read]) -> Iterator[dict[str, Any]]:
         (s, row) for s, one in enumerate(group) for row in range(len(one.trials))[: one.candidates]
     ]
     candidates = [placed[source][row] for source, row in owners]
-    ranks = np.array(
-        [_foretold(one, own, candidates, history) for one, own in zip(group, placed, strict=True)]
-    )
+    pairs = zip(group, placed, strict=True)
+    ranks = np.array([_predicted(one, own, candidates, history.space) for one, own in pairs])
     for column, (source, row) in enumerate(owners):
         ranks[source, column] = group[source].ranks[row]
 
-    points = Regression.points_of(candidates, history.space)
+    points = points_of(candidates, history.space)
     reached, apart = np.ones((len(group), 1)), np.ones(len(candidates))
     for _ in range(STARTS):
         merit = np.maximum(reached - ranks, 0).mean(axis=0) - ALL_ROUND * ranks.mean(axis=0)
@@ -126,14 +126,12 @@ def _starts(group: list[_Read]) -> Iterator[dict[str, Any]]:
         apart = np.minimum(apart, gaps.sum(axis=1) / max(len(candidates[best].values), 1))
 
 
-def _foretold(
-    one: _Read, own: list[Trial], candidates: list[Trial], history: History
-) -> np.ndarray:
+def _predicted(one: _Read, own: list[Trial], candidates: list[Trial], space: Space) -> np.ndarray:
     """The rank that each candidate would have had in one study."""
-    if len(history.space):
+    if len(space):
         try:
-            model = Regression(own, one.ranks[:, None], history.space, steps=10)
-            return model.predict(candidates)[0][:, 0]
+            model = Regression(own, one.ranks, space, steps=10, length_spread=0.6, additive=False)
+            return model.predict(points_of(candidates, space))[0]
         except np.linalg.LinAlgError:
             pass
     return np.full(len(candidates), 0.5)

@@ -94,7 +94,7 @@ def _legal(move: Move, turn: Turn, state: State) -> Move:
         axes = axes[~state.two_valued[axes]]
     if axes.size:
         position[:, axes] = _inherit(state, particle, axes, len(position), rng)
-    known = search.latest[particle] or search.bests[particle]
+    known = search.latest[particle] or search.bests[particle] or search.leader
     if known and (new := _new_axes(known, space)).any():
         position[:, new] = starts.latin_hypercube(turn, turn.stage.size)[:, new]
     return Move(position, velocity, move.memory)

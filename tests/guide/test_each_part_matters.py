@@ -20,7 +20,7 @@ from swarm_samplers.trials.components import DEFAULT, Components
 from ..algorithms.handmade import state_of
 from ..optuna import studies
 from ..optuna.studies import cone, points, searches, unit
-from ..optuna.test_searches import basins, learners
+from ..optuna.test_searches import learners
 from .test_parts import OPTIMUM, log_loss, valley
 from .test_traps import zdt3_front
 
@@ -43,9 +43,12 @@ def queued(params):
 
 
 def from_the_wide_basin(run, seed):
-    return run(
-        {}, basins, 200, seed=seed, study=queued({f"x{i}": 0.35 for i in range(4)})
-    ).best_value
+    def objective(trial):
+        x = unit(trial, "x", 6)
+        return min(0.5 + 0.5 * math.dist(x, [0.35] * 6), math.dist(x, [0.8] * 6))
+
+    study = queued({f"x{i}": 0.35 for i in range(6)})
+    return run({}, objective, 200, seed=seed, study=study).best_value
 
 
 def nearness_to_the_first_leader(run, seed):
@@ -56,12 +59,11 @@ def nearness_to_the_first_leader(run, seed):
     return np.mean([np.linalg.norm(np.array([*params.values()]) - 0.35) < 0.4 for params in later])
 
 
-def a_far_dip(run, seed):
-    def objective(trial):
-        x = unit(trial, "x", 2)
-        return min(0.5 + 0.2 * np.linalg.norm(x - 0.2), 3 * np.linalg.norm(x - [0.97, 0.9]))
-
-    return run({}, objective, 24, seed=seed).best_value
+def nearness_to_the_best(run, seed):
+    """Minus the farthest that a late trial of the first search strays from the optimum."""
+    study = run({}, cone, 50, seed=seed)
+    first = [t for t, search in zip(study.trials, searches(study), strict=True) if not search]
+    return -max(trial.value for trial in first[-15:])
 
 
 def a_start_in_a_wide_box(run, seed):
@@ -163,7 +165,7 @@ CASES = {  # a measure of the components, and by how much it must be worse witho
     "later searches": (mean(from_the_wide_basin, 4), 0.1),
     "keeping to a branch": (mean(lambda run, s: run({}, learners, 90, seed=s).best_value, 6), 0.1),
     "the niche penalty": (mean(nearness_to_the_first_leader, 1), 0.05),
-    "global turns": (mean(a_far_dip, 12), 0.05),
+    "global turns": (mean(nearness_to_the_best, 4), 0.05),
     "local turns": (mean(a_start_in_a_wide_box, 3), 0.5),
     "gap turns": (lambda c: np.mean([zdt3_front(150, s, components=c)[1] for s in range(8)]), 0.2),
     "the log scale": (on_a_box(lambda x: valley(x) ** 4, 50), 1),

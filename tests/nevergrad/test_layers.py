@@ -23,7 +23,7 @@ BOUNDED = {  # a parametrization, and the bounds of its value
     "log": (lambda: P.Log(lower=0.1, upper=1), 0.1, 1),
     "log, upper later": (lambda: P.Log(init=0.1, lower=1e-3).set_bounds(upper=3), 1e-3, 3),
     "scaled": (lambda: (-2 * P.Array(init=[1.0], lower=0) + 1).set_bounds(lower=-7), -7, 1),
-    "smooth above": (lambda: P.Array(init=[1.0], lower=-9).set_bounds(0, 3, "arctan"), 0, 3),
+    "smooth": (lambda: P.Array(init=[1.0]).set_bounds(0, 3, "arctan") * 1, 0, 3),
     "modulo": (lambda: P.Scalar(1.0) % 4, 0, 4),
     "angles": (lambda: Angles(shape=(2,)), -np.pi, np.pi),
 }

@@ -24,6 +24,16 @@ def test_nevergrads_own_checks(name):
     host_checks.test_optim_pickle(name)
 
 
+@pytest.mark.parametrize("name", ["GoldenRatioPSO", "MLDWCLPSO", "GreatDelugeMPSO", "AQPSO"])
+def test_each_variant_is_registered_with_the_guide(name):
+    configured = ConfiguredSwarm(name, guided=True)(box(), budget=150)
+    configured.parametrization.random_state = np.random.RandomState(0)
+    named = drive(build(f"{name}Guided", box()), bowl, 25)
+    assert np.array_equal(named, drive(configured, bowl, 25))
+    assert not np.array_equal(named, drive(build(name, box()), bowl, 25))
+    assert f"Guided{name}" not in ng.optimizers.registry
+
+
 def test_configuring_and_registering():
     configured = ConfiguredSwarm(InertiaPSO(topology="ring"), swarm_size=12, guided=True)
     assert configured.set_name("RingSwarm", register=True) is ng.optimizers.registry["RingSwarm"]
@@ -166,8 +176,8 @@ def test_the_front_holds_only_feasible_and_finite_candidates(name):
     drive(optimizer, losses, 1, lambda x: [1.0])
     assert optimizer.pareto_front() == []
     values = drive(optimizer, losses, 149, lambda x: [x[0] - 3])
-    # The second loss ignores x[1]. A swarm that is stuck on its bound has 2, and random search 3.
-    assert np.median([abs(x[1] + 3) for x in values[-60:]]) < 1.8
+    # The second loss ignores x[1], so many good trials leave it astray, but not stuck at a bound.
+    assert np.mean([abs(x[1]) > 4.9 for x in values[-60:]]) < 0.2
     front = np.array([candidate.value for candidate in optimizer.pareto_front()])
     assert len(front) > 5 and -4 <= front[:, 0].min() < -1 and 1 < front[:, 0].max() <= 3
     assert np.median(np.abs(front[:, 1] + 3)) < 1

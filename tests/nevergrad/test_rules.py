@@ -135,9 +135,13 @@ def test_a_legal_init_leads_to_other_legal_points(family, share):
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_a_variant_with_no_guide_improves_on_a_good_start(variant):
     optimum = np.linspace(-3000, 2500, 10)
-    space = ng.p.Array(init=optimum + 0.6).set_mutation(sigma=0.5).set_bounds(-5000, 5000)
-    best = build(variant, space, 200).minimize(lambda x: float(((x - optimum) ** 2).sum()))
-    assert best.loss < 0.5 * 10 * 0.6**2
+
+    def best(seed):
+        space = ng.p.Array(init=optimum + 0.6).set_mutation(sigma=0.5).set_bounds(-5000, 5000)
+        optimizer = build(variant, space, 200, seed)
+        return optimizer.minimize(lambda x: float(((x - optimum) ** 2).sum())).loss
+
+    assert np.median([best(seed) for seed in range(3)]) < 0.5 * 10 * 0.6**2
 
 
 def test_too_many_parameters_are_refused_when_the_optimiser_is_made():

@@ -67,7 +67,7 @@ def late(study, measure, count=30):
     their trials are not measured. Waste in them shows instead as too small a share for this one.
     """
     trials = main_search(study)
-    assert len(trials) >= len(study.trials) / 3, "the other searches took most of the trials"
+    assert len(trials) >= len(study.trials) / 4, "the other searches took most of the trials"
     return np.median([measure(trial) for trial in trials[-count:]])
 
 

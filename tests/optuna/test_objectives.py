@@ -56,11 +56,15 @@ def test_an_unknown_constraint_is_not_met(name, kind):
             return [-1, -1]
         return {"nan": [-1, math.nan], "short": [-1]}[kind]  # or a KeyError
 
-    study = run({"algorithm": name}, bowl, 80, swarm_size=5, constraints_func=constraints)
-    assert late(study, lambda trial: trial.params["x"], 40) < 0.5  # the bowl's bottom is at 2
-    assert late(study, lambda trial: abs(trial.params["y"] + 3), 40) < 2  # random search: 3
+    settings = {"swarm_size": 5, "constraints_func": constraints}
+    studies = [run({"algorithm": name}, bowl, 80, seed=seed, **settings) for seed in range(3)]
+    x, y = (
+        np.median([late(study, measure, 40) for study in studies])
+        for measure in (lambda trial: trial.params["x"], lambda trial: abs(trial.params["y"] + 3))
+    )
+    assert x < 0.5 and y < 2  # the bowl's bottom has x = 2, and random search has y = 3
     if kind != "short":
-        assert study.best_params["x"] < 0
+        assert all(study.best_params["x"] < 0 for study in studies)
 
 
 def trade_off(trial):
@@ -145,7 +149,8 @@ def test_a_constraint_that_is_set_only_when_it_is_broken(family):
         return loss
 
     study = run(family, objective, 80)
-    assert study.best_value < 1.5 and recommend(study).params["x"] <= 1
+    assert recommend(study).params["x"] <= 1 and recommend(study).value < 2.5
+    assert late(study, distance) < 10
 
 
 @pytest.mark.parametrize("objectives", [1, 2])

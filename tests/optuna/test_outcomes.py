@@ -50,11 +50,14 @@ def learning_curve(trial):
 )
 @pytest.mark.slow
 def test_converges_under_a_pruner(method, pruner):
-    study = optuna.create_study(study_name="decides the brackets", pruner=pruner())
-    run(method, learning_curve, 100, study=study)
-    assert study.get_trials(states=[TrialState.PRUNED])
-    assert study.best_value < 1 and distinct(study) == 100
-    assert late(study, distance) < 10
+    studies = [
+        optuna.create_study(study_name="decides the brackets", pruner=pruner()) for _ in range(3)
+    ]
+    for seed, study in enumerate(studies):
+        run(method, learning_curve, 100, seed=seed, study=study)
+        assert study.get_trials(states=[TrialState.PRUNED]) and distinct(study) == 100
+    assert np.median([study.best_value for study in studies]) < 1
+    assert np.median([late(study, distance) for study in studies]) < 10
 
 
 def test_pruned_trials_alone_steer_by_how_far_they_got(method):

@@ -3,7 +3,6 @@
 import numpy as np
 import optuna
 import pytest
-from optuna.importance import FanovaImportanceEvaluator, get_param_importances
 
 from swarm_samplers.optuna import ranges, recommend
 from swarm_samplers.optuna.reader import history_of
@@ -50,18 +49,6 @@ def test_recommend_considers_trials_outside_a_narrowed_range():
     rng = np.random.default_rng(0)
     study = run({}, narrowed(6, rng), 20, study=run({}, narrowed(0, rng), 30))
     assert abs(recommend(study).params["x"] - 2) < 0.5
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3))
-def test_the_manuals_evaluator_names_the_parameter_that_matters(seed):
-    def objective(trial):
-        weights = {"minor": 1, "major": 10, "lesser": 1, "least": 0.1}
-        return sum(w * (trial.suggest_float(name, -5, 5) - 1) ** 2 for name, w in weights.items())
-
-    evaluator = FanovaImportanceEvaluator(seed=0)
-    importances = get_param_importances(run({}, objective, 80, seed=seed), evaluator=evaluator)
-    assert next(iter(importances)) == "major" and importances["major"] > 0.8
 
 
 @pytest.mark.slow

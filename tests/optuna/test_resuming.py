@@ -63,14 +63,15 @@ def test_a_sampler_replaced_in_mid_trial_keeps_the_proposal():
 
 @pytest.mark.parametrize("settings", [{}, {"swarm_size": 3}, {"swarm_size": 9, "budget": 500}])
 def test_other_settings_carry_on(name, settings):
-    study = run({"algorithm": "MLDWCLPSO", "guided": True}, bowl, 50, swarm_size=7)
-    run({"algorithm": name}, bowl, 14, study=study, **settings)
-    # The particles that a larger swarm adds start at random, as docs/studies.md promises. With a
-    # budget of 500 they are half of these 14 trials, and would decide the median.
-    old = [
-        t for t, record in zip(study.trials, records(study), strict=True) if record["particle"] < 7
-    ]
-    assert np.median([distance(trial) for trial in old[50:]]) < 6
+    def distances(seed):
+        study = run({"algorithm": "MLDWCLPSO", "guided": True}, bowl, 50, seed=seed, swarm_size=7)
+        run({"algorithm": name}, bowl, 14, seed=seed, study=study, **settings)
+        # The particles that a larger swarm adds start at random, as docs/studies.md promises. With
+        # a budget of 500 they are half of these 14 trials, and would decide the median.
+        pairs = zip(study.trials[50:], records(study)[50:], strict=True)
+        return [distance(trial) for trial, record in pairs if record["particle"] < 7]
+
+    assert np.median(distances(0) + distances(1)) < 6
 
 
 def test_one_small_write_per_trial(method):
@@ -149,6 +150,17 @@ def test_a_stored_study_of_each_format_resumes(version, name, tmp_path):
     own = [trial for trial, index in zip(before, searches(study), strict=False) if index == search]
     best = min(own, key=lambda t: (t.state.name != "COMPLETE", t.value or 0))
     assert best.number in {record["best"] for record in resumed}
+
+
+def test_a_released_sampler_that_was_pickled_with_its_sources_carries_on():
+    """Its source was 20 trials of random search on the bowl, with seed 0."""
+    source = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed=0))
+    source.optimize(bowl, n_trials=20)
+    stored = pickle.loads((HERE / "stored" / "sampler-format-3.pickle").read_bytes())
+    study = optuna.create_study(sampler=stored)
+    study.optimize(bowl, n_trials=12)
+    assert points(study) == points(run({}, bowl, 12, seed=3, source_studies=[source]))
+    assert points(study)[0] == pytest.approx(source.best_params)
 
 
 def test_samplers_that_an_earlier_release_pickled_carry_on():

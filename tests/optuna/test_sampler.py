@@ -1,5 +1,6 @@
 import copy
 import json
+import logging
 import pickle
 import random
 from collections import ChainMap
@@ -12,7 +13,7 @@ import swarm_samplers.optuna
 from swarm_samplers.optuna import AQPSOSampler, SwarmSampler
 
 from ..conftest import VARIANTS
-from .studies import bowl, distance, eventful, late, mixed, points, records, run
+from .studies import bowl, distance, eventful, late, mixed, points, records, run, searches
 
 
 def test_one_seed_gives_one_run_and_leaves_global_state_alone(method):
@@ -66,9 +67,12 @@ def test_a_constant_loss(method, loss):
 
 
 @pytest.mark.parametrize("optimum", [5.0, 4.9])
-def test_an_optimum_at_a_wall(method, optimum):
+def test_an_optimum_at_a_bound(method, optimum):
     study = run(method, lambda trial: abs(trial.suggest_float("x", -5, 5) - optimum), 100)
-    assert study.best_value < 0.03 and late(study, lambda trial: trial.value) < 2  # random: 5
+    assert study.best_value < 0.03
+    # In one dimension the first search soon ends, and the later ones keep away from it on purpose.
+    first = [t.value for t, search in zip(study.trials, searches(study), strict=True) if not search]
+    assert np.median(first[-30:]) < 2  # random search: 5
 
 
 @pytest.mark.slow
@@ -82,7 +86,7 @@ def test_keeps_improving_past_the_plan(name, budget):
         return study.best_value / min(trial.value for trial in study.trials[: budget or 100])
 
     # One run says little: CLPSO, which follows no leader, leaves from 0.3 to 0.9 of its loss.
-    assert np.median([left(seed) for seed in range(5)]) < 0.7
+    assert np.median([left(seed) for seed in range(11 if name == "CLPSO" else 5)]) < 0.7
 
 
 def test_one_sampler_serves_two_studies_and_its_copies_run_alike(name):
@@ -143,6 +147,22 @@ def test_repr():
     assert repr(SwarmSampler(seed=0)) == "SwarmSampler(GuidedPSO(), seed=0)"
     expected = "AQPSOSampler(far_threshold=0.1, budget=9, guided=True)"
     assert repr(AQPSOSampler(budget=9, guided=True, far_threshold=0.1)) == expected
+    assert repr(SwarmSampler("AQPSO")) == "SwarmSampler('AQPSO')"
+
+
+def test_a_name_may_be_written_as_in_the_papers():
+    studies = (run({"algorithm": name}, bowl, 9) for name in ("golden-ratio PSO", "GoldenRatioPSO"))
+    assert records(next(studies)) == records(next(studies))
+
+
+def test_going_on_with_another_algorithm_logs_one_line(caplog, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("optuna"), "propagate", True)
+    study = run({"algorithm": "AQPSO"}, bowl, 5)
+    with caplog.at_level(logging.INFO, "optuna.swarm_samplers"):
+        for name in "AQPSO", "GuidedPSO", "GuidedPSO":
+            run({"algorithm": name}, bowl, 3, study=study)
+    (entry,) = {entry for entry in caplog.records if entry.name.endswith("swarm_samplers")}
+    assert "last searched with AQPSO, and goes on with GuidedPSO" in entry.message
 
 
 @pytest.mark.parametrize("boundary", ["clip", "rebound"])

@@ -5,6 +5,8 @@ import numpy as np
 import optuna
 import pytest
 
+from benchmarks.ablations import without
+
 from .studies import bowl, distance, distinct, late, main_search, points, run
 
 
@@ -135,9 +137,13 @@ def test_a_category_is_optimised_wherever_it_is_listed(name, winner):
         wins.append(choice is winner)
         return bowl(trial) / 100 + (choice is not winner)
 
+    def share(seed):
+        wins.clear()
+        study = run({"algorithm": name}, objective, 100, seed=seed)
+        return np.mean([wins[trial.number] for trial in main_search(study)[-40:]])
+
     wins = []
-    study = run({"algorithm": name}, objective, 100)
-    assert np.mean([wins[trial.number] for trial in main_search(study)[-40:]]) > 0.4
+    assert np.median([share(seed) for seed in range(3)]) > 0.4
 
 
 def test_branches_and_dependent_ranges_are_optimised_without_warnings(method):
@@ -175,7 +181,7 @@ def test_a_wider_range_is_searched_and_earlier_trials_count(method):
     assert np.median([abs(params["y"] - 2) for params in points(study)[70:90]]) < 2
 
 
-def test_a_narrower_range_does_not_pin_the_swarm_to_its_wall(method):
+def test_a_narrower_range_does_not_pin_the_swarm_to_its_bound(method):
     def objective(low):
         def loss(trial):
             x = trial.suggest_float("x", low, 10)
@@ -215,7 +221,8 @@ def test_five_hundred_parameters(algorithm):
     def objective(trial):
         return sum((trial.suggest_float(f"x{i}", -5, 5) - 1) ** 2 for i in range(500))
 
-    study = run({"algorithm": algorithm}, objective, 30, swarm_size=6)
+    uniform = without("central starts")  # so that the gain is the moves' own
+    study = run({"algorithm": algorithm}, objective, 30, swarm_size=6, components=uniform)
     values = [trial.value for trial in study.trials]
     # Random points differ by about 5%, and 3% of random searches get below 1. CLPSO follows no
     # leader and has had only four moves, which take it to about 0.94.

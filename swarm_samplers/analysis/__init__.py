@@ -1,0 +1,1 @@
+"""What a finished study shows. It knows no host, and the search does not use it."""

@@ -1,0 +1,140 @@
+"""An optimiser's trials as an Optuna study, with the user's names and values."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import nevergrad as ng
+import numpy as np
+import optuna
+from nevergrad.parametrization.choice import BaseChoice
+from nevergrad.parametrization.container import Container
+from nevergrad.parametrization.core import Constant
+from optuna.distributions import (
+    BaseDistribution,
+    CategoricalDistribution,
+    FloatDistribution,
+    IntDistribution,
+)
+from optuna.trial import FrozenTrial, TrialState
+
+from ..optuna import record as records
+from ..optuna import storage
+from ..problem.history import History
+from ..problem.trial import Trial
+from .layers import Numbers
+from .parameters import Parameters, leaves
+
+
+def study_of(
+    parametrization: ng.p.Parameter, parameters: Parameters, history: History, objectives: int
+) -> optuna.Study:
+    translator = _Translator(parametrization.copy(), parameters)
+    trials = [history.place(trial) for _, trial in sorted(history.trials.items())]
+    rows = [translator.params(trial.values) for trial in trials]
+    distributions = translator.distributions(rows)
+    study = optuna.create_study(directions=["minimize"] * objectives)
+    for trial, params in zip(trials, rows, strict=True):
+        frozen = _frozen(trial, params, {name: distributions[name] for name in params})
+        if record := trial.record:  # which particle and which search it was, for the plots
+            axes = [translator.names[axis] for axis in record.axes]
+            branch = {translator.names[axis]: index for axis, index in record.branch.items()}
+            record = record._replace(axes=axes, branch=branch, imposed=[])
+            frozen.system_attrs.update(records.attributes(trial.number, record))
+        study.add_trial(frozen)
+    return study
+
+
+def _frozen(
+    trial: Trial, params: dict[str, Any], distributions: dict[str, BaseDistribution]
+) -> FrozenTrial:
+    state = TrialState.COMPLETE if trial.rank.complete else TrialState.FAIL
+    frozen = optuna.trial.create_trial(
+        state=TrialState.RUNNING if trial.pending else state,
+        values=trial.outcome.losses if trial.rank.complete else None,
+        params=params,
+        distributions=distributions,
+    )
+    if constraints := trial.outcome.constraints:
+        frozen.system_attrs[storage.CONSTRAINTS_KEY] = [*constraints.values()]
+    return frozen
+
+
+class _Translator:
+    """From the numbers that the swarm searches to what the user's function was given.
+
+    Attributes:
+        names: The user's name for each axis.
+    """
+
+    def __init__(self, scratch: ng.p.Parameter, parameters: Parameters) -> None:
+        self._scratch, self._parameters, self.names = scratch, parameters, {}
+        self._leaves = dict(leaves(scratch))
+        labels = {id(leaf): ".".join(keys) or "x" for keys, leaf in _keyed(scratch, ())}
+        for path, leaf in self._leaves.items():
+            axes, shape = parameters.names(path), parameters.shapes[path]
+            for axis, index in zip(axes, np.ndindex(shape), strict=True):
+                self.names[axis] = labels[id(leaf)] + (str([*index]) if len(axes) > 1 else "")
+
+    def params(self, values: Mapping[str, float]) -> dict[str, Any]:
+        self._parameters.write(self._scratch, values)
+        params: dict[str, Any] = {}
+        for path, leaf in self._leaves.items():
+            if isinstance(leaf, BaseChoice):
+                flat = [_option(leaf, index) for index in leaf.indices.value]
+            else:
+                flat = np.ravel(leaf.value).tolist()
+            pairs = zip(self._parameters.names(path), flat, strict=True)
+            params |= {self.names[axis]: value for axis, value in pairs if axis in values}
+        return params
+
+    def distributions(self, rows: list[dict[str, Any]]) -> dict[str, BaseDistribution]:
+        found: dict[str, BaseDistribution] = {}
+        for path, leaf in self._leaves.items():
+            names = [self.names[axis] for axis in self._parameters.names(path)]
+            if isinstance(leaf, BaseChoice):
+                options = [_option(leaf, index) for index in range(len(leaf))]
+                found |= dict.fromkeys(names, CategoricalDistribution(options))
+                continue
+            shape = self._parameters.shapes[path]
+            ends = [np.broadcast_to(end, shape).ravel() for end in Numbers(leaf).value_bounds()]
+            for name, low, high in zip(names, *ends, strict=True):
+                if tried := [row[name] for row in rows if name in row]:
+                    found[name] = _range(leaf, low, high, tried)
+        return found
+
+
+def _range(leaf: Any, low: float, high: float, tried: list[float]) -> BaseDistribution:
+    """A side without a bound ends at the farthest value that was tried."""
+    log = Numbers(leaf).on_log_scale and min(tried) > 0
+    bounds = [float(f"{end:.12g}") for end in (low, high) if math.isfinite(end)]
+    ends = [*tried, *(end for end in bounds if end > 0 or not log)]
+    if leaf.integer:
+        return IntDistribution(math.ceil(min(ends)), math.floor(max(ends)), log=log)
+    return FloatDistribution(min(ends), max(ends), log=log)
+
+
+def _keyed(parameter: Any, keys: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """Each parameter, with the keys that lead to it. Positional arguments are arg0, arg1, ..."""
+    yield keys, parameter
+    children: dict[Any, Any] = {}
+    if isinstance(parameter, BaseChoice):
+        children = parameter.choices._content
+    elif isinstance(parameter, ng.p.Instrumentation):
+        positional, named = parameter[0]._content, parameter[1]._content
+        children = {f"arg{index}": child for index, child in positional.items()} | named
+    elif isinstance(parameter, Container):
+        children = parameter._content
+    for key, child in children.items():
+        yield from _keyed(child, (*keys, str(key)))
+
+
+def _option(choice: Any, index: int) -> Any:
+    """An option as one of the values that Optuna can store."""
+    option = choice.choices[int(index)]
+    if not isinstance(option, Constant):
+        return f"option {index}"
+    value = option.value.item() if isinstance(option.value, np.generic) else option.value
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    return getattr(value, "__name__", None) or repr(value)

@@ -1,0 +1,121 @@
+"""Where the particles went."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from optuna import Study
+
+from .. import _checks
+from ..optuna.reader import history_of
+from ..problem.space import Space
+from ..problem.trial import Trial
+from ._common import by_search, colour_of, in_units, labelled_axes, search_labels, side_legend
+
+
+def diversity(study: Study, *, ax: Axes | None = None) -> Axes:
+    """How far apart the particles' latest points are, in each search. It falls as one closes in.
+
+    It is the mean distance between two particles along a parameter, as a share of its range.
+    Random points are at about a third. Categories keep mutating, so they count only if there is
+    nothing else, by the share of pairs that differ.
+    """
+    space, trials = _placed(study)
+    curves = {index: _spreads(space, own) for index, own in by_search(trials).items()}
+    if not (curves := {index: curve for index, curve in curves.items() if curve}):
+        raise ValueError("study must have finished trials from two or more particles of a swarm")
+    labels = search_labels(space, trials)
+    ax = labelled_axes(ax, "Trial", "Distance between particles (share of the range)")
+    for index, curve in curves.items():
+        numbers, spreads = np.array(list(curve.items())).T
+        if len(curves) == 1:
+            ax.plot(numbers, spreads)
+        else:  # searches take turns, and a line would run on through the others' trials
+            ax.plot(
+                numbers, spreads, ".", color=colour_of(index), markersize=5, label=labels[index]
+            )
+    if len(curves) > 1:
+        side_legend(ax, ax.lines[-len(curves) :])
+    spreads = np.array([spread for curve in curves.values() for spread in curve.values()])
+    if 0 < 30 * np.nanmin(spreads) < np.nanmax(spreads):
+        ax.set_yscale("log")
+    else:
+        ax.set_ylim(bottom=0)
+    return ax
+
+
+def trajectories(study: Study, params: Sequence[str], *, ax: Axes | None = None) -> Axes:
+    """Each particle's path over two parameters. Its points grow with time; a star is the best.
+
+    The colours are the particles', or the searches' if there are several.
+    """
+    space, trials = _placed(study)
+    if isinstance(params, str) or len(params) != 2 or not set(params) <= set(space.names):
+        raise ValueError(_checks.refusal("params", f"two of the names {space.names}", params))
+    columns = [space.names.index(name) for name in params]
+    paths: dict[tuple[int, int], list[Trial]] = {}
+    shown = [t for t in trials if t.inside and (t.used is None or t.used[columns].all())]
+    for trial in shown:
+        if trial.record:
+            paths.setdefault((trial.search, trial.record.particle), []).append(trial)
+    if not paths:
+        raise ValueError(f"study must have a trial from a swarm with both of {list(params)}")
+
+    ax = labelled_axes(ax, *params)
+    labels, lanes = search_labels(space, trials), 1 + max(particle for _, particle in paths)
+    entries = {}
+    for (search, particle), path in sorted(paths.items()):
+        values = space.decode(np.array([trial.position for trial in path]))[:, columns]
+        # Each particle has its own lane within a category, so that paths do not hide each other.
+        values += np.isin(columns, space.categorical) * 0.4 * ((particle + 0.5) / lanes - 0.5)
+        index, label = (
+            (search, labels[search]) if len(labels) > 1 else (particle, f"Particle {particle}")
+        )
+        colour = colour_of(index)
+        ax.plot(*values.T, color=colour, alpha=0.25, linewidth=0.6)
+        sizes = [6 + 30 * trial.number / max(trials[-1].number, 1) for trial in path]
+        entries[index] = ax.scatter(
+            values[:, 0], values[:, 1], sizes, color=colour, alpha=0.8, linewidths=0, label=label
+        )
+    best = min(shown, key=lambda trial: trial.key)
+    if len(study.directions) == 1 and best.rank.feasible:
+        x, y = space.decode(best.position)[columns]
+        entries[-1] = ax.scatter(
+            x, y, 220, marker="*", color="gold", edgecolors="black", zorder=3, label="Best"
+        )
+    for column, side in zip(columns, (ax.xaxis, ax.yaxis), strict=True):
+        in_units(ax, side, space.axes[column])
+    side_legend(ax, [entry for _, entry in sorted(entries.items())])
+    return ax
+
+
+def _placed(study: Study) -> tuple[Space, list[Trial]]:
+    history = history_of(study)
+    return history.space, history.finished()
+
+
+def _spreads(space: Space, trials: list[Trial]) -> dict[int, float]:
+    """Of one search's particles, after each of its trials."""
+    latest, spreads = {}, {}
+    for trial in trials:
+        if trial.record:
+            latest[trial.record.particle] = _point(space, trial)
+            swarm = [point for particle, point in latest.items() if particle < trial.record.size]
+            if len(swarm) > 1:
+                spreads[trial.number] = _spread(space, np.array(swarm))
+    return spreads
+
+
+def _point(space: Space, trial: Trial) -> np.ndarray:
+    return np.where(True if trial.used is None else trial.used, space.snap(trial.position), np.nan)
+
+
+def _spread(space: Space, points: np.ndarray) -> float:
+    """Compares each particle with the next few, which is all pairs unless the swarm is large."""
+    shifts = range(1, min(len(points), 32))
+    gaps = np.abs(np.array([points - np.roll(points, shift, axis=0) for shift in shifts])) / 2
+    if len(space.categorical) == len(space):
+        gaps = np.sign(gaps)
+    else:
+        gaps = np.delete(gaps, space.categorical, axis=-1)
+    return float(np.nanmean(gaps)) if not np.isnan(gaps).all() else np.nan
