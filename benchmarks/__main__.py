@@ -2,30 +2,34 @@
 
 from functools import partial
 
-from . import ablations, cost, picture, quality, searches, sources, speed
+from . import cost, explaining, picture, quality, real, searches, sources, speed
 from .bench import Bench, say_missing
 from .pages import options, publish
 from .suites import SUITES
 from .tasks.base import MissingDataError
 
 PUBLISHED = {
-    "summary": quality.summary,
+    "training": real.training,
     "picture": picture.draw,
+    "models": real.models,
+    "variants": real.variants,
+    "rough-scores": real.rough,
+    "bad-days": real.bad_days,
+    "summary": quality.summary,
     "families": quality.families,
     "shapes": quality.shapes,
     "specialists": quality.specialists,
     "timed": quality.timed,
     "recommended": quality.recommended,
-    "variants": quality.variants,
     "long-studies": searches.long_studies,
     "choosing": searches.choosing,
     "earlier-studies": sources.report,
-    "ablations": partial(quality.ablations, parts=ablations.PARTS),
-    "candidates": partial(quality.ablations, parts=ablations.SOURCES | ablations.GROUPS),
+    "explaining": explaining.report,
+    "ablations": quality.ablations,
     "cost": lambda bench: cost.report(bench.quick),
     "speed": lambda bench: speed.report(bench.quick),
 }
-BY_TASK = "live", "selection", "fronts", "constrained"
+BY_TASK = "selection", "fronts", "constrained"
 DETAILS = {
     name: partial(quality.by_task if name in BY_TASK else quality.overall, suite=suite)
     for name, suite in SUITES.items()

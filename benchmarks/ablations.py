@@ -61,7 +61,7 @@ PARTS = {
     "pulling in outliers": Ablation(_guide("outlier_resistance"), {"rough": 12}),
     "the fitted leader": Ablation(_with(fitted_leader=False), {"rough": 12}),
     "later searches": Ablation(_with(next_search=lambda s, *_: s.best), {"basins": 16}),
-    "keeping to a branch": Ablation(_with(next_branch=lambda *_: ({}, False)), {"models": 24}),
+    "keeping to a branch": Ablation(_with(next_branch=lambda *_: ({}, False)), {"learners": 24}),
     "the niche penalty": Ablation(_term(terms.niche_penalty), {"basins": 16}),
     "global turns": Ablation(_strategy(strategies.Global), {"realistic": 2}),
     "local turns": Ablation(_strategy(strategies.Local), {"started": 2}),

@@ -68,8 +68,8 @@ def estimate(values: np.ndarray, digits: int = 2) -> str:
     return f"{values.mean():.{digits}f} ± {half_width(values):.{digits}f}"
 
 
-def signed(change: np.ndarray) -> str:
-    return f"{change.mean():+.2f} ± {half_width(change):.2f}"
+def signed(change: np.ndarray, digits: int = 2) -> str:
+    return f"{change.mean():+.{digits}f} ± {half_width(change):.{digits}f}"
 
 
 def paired(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -1,22 +1,30 @@
 """How often `explain` is right, on our studies and on TPE's, and how long it takes."""
 
 import math
+import time
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import optuna
 from optuna.distributions import CategoricalDistribution
+from optuna.importance import FanovaImportanceEvaluator, get_param_importances
 
-from swarm_samplers.optuna import SwarmSampler
+from swarm_samplers.optuna import SwarmSampler, explain
 
+from .bench import Bench, estimate
+from .pages import table
+from .runs import OUR_RESULTS, Store, source_version
+from .suites import SUITES, SURROGATES
 from .tasks import realistic, training
-from .tasks.base import Params
+from .tasks.base import FIRST_REPORTING_SEED, Params
 from .tasks.problem import Problem, value_at
 
 SAMPLERS = {"Ours": SwarmSampler, "TPE": optuna.samplers.TPESampler}
 HIDDEN_GAIN = 0.02  # of (median - best)
 NOISE = 0.1  # the same
+SEEDS = 2
 
 
 def _study(sampler: str, seed: int, objective: Callable, trials: int) -> optuna.Study:
@@ -83,3 +91,93 @@ def noisy_study(name: str, sampler: str, seed: int) -> tuple[optuna.Study, float
         return problem.loss(problem.active(trial._suggest)) + noise * rng.normal()
 
     return _study(sampler, seed, objective, 100), noise
+
+
+def _first_named(study: optuna.Study, effects: dict[str, float]) -> list[float]:
+    """The share of the largest true effect that our pick has, and that fANOVA's has."""
+    theirs = get_param_importances(study, evaluator=FanovaImportanceEvaluator(seed=0))
+    picks = (next(iter(shares)) for shares in (explain(study).importances, theirs))
+    return [effects[pick] / max(effects.values()) if any(effects.values()) else 1 for pick in picks]
+
+
+def _advice(study: optuna.Study, gains: dict[str, float]) -> list[float]:
+    """How many bounds it rightly named, how many it named, and how many hide a gain."""
+    named = {f"{name} {side}" for name, side in explain(study).widen.items()} & set(gains)
+    hiding = {bound for bound, gain in gains.items() if gain >= HIDDEN_GAIN}
+    return [len(named & hiding), len(named), len(hiding)]
+
+
+def _noise(study: optuna.Study, truth: float) -> list[float]:
+    return [explain(study).noise / truth]
+
+
+KINDS = {
+    "real": (real_study, _first_named),
+    "cut": (cut_study, _advice),
+    "noisy": (noisy_study, _noise),
+}
+
+
+def _measured(job: tuple[str, str, str, int]) -> list[float]:
+    make, measure = KINDS[job[0]]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return measure(*make(*job[1:]))
+
+
+def _results(bench: Bench, kind: str, sampler: str) -> np.ndarray:
+    """(tasks, seeds, figures)"""
+    names = SUITES["wide"].tasks if kind == "real" else SURROGATES
+    names = bench.tasks(replace(SUITES["wide"], tasks=names))
+    realistic.check_data(names)
+    seeds = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + (1 if bench.quick else SEEDS))
+    jobs = [
+        (f"{kind} {sampler}|{source_version()}|{name}", seed, (kind, name, sampler, seed))
+        for name in names
+        for seed in seeds
+    ]
+    store = Store(OUR_RESULTS / "explaining.json")
+    results = store.results(_measured, jobs, f"explaining: {kind}, {sampler}", bench.workers)
+    return np.reshape(results, (len(names), len(seeds), -1))
+
+
+def _seconds(trials: int, parameters: int) -> float:
+    def objective(trial: optuna.Trial) -> float:
+        return sum(abs(trial.suggest_float(f"x{i}", 0, 1) - 0.3) / i for i in numbers)
+
+    numbers = range(1, parameters + 1)
+    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed=0))
+    study.optimize(objective, n_trials=trials)
+    start = time.process_time()
+    explain(study)
+    return time.process_time() - start
+
+
+def report(bench: Bench) -> str:
+    columns = []
+    for sampler in SAMPLERS:
+        picks, advice, noise = (_results(bench, kind, sampler) for kind in KINDS)
+        right, named, hiding = advice.sum(axis=(0, 1)).astype(int)
+        columns.append(
+            [
+                estimate(picks[..., 0]),
+                estimate(picks[..., 1]),
+                f"{right / max(named, 1):.0%} of {named}",
+                f"{right / max(hiding, 1):.0%} of {hiding}",
+                f"{np.mean(abs(noise - 1) <= 1 / 3):.0%} of {noise.size}",
+            ]
+        )
+    titles = [
+        "Share of the largest true effect that the first-named parameter has",
+        "The same for fANOVA's first",
+        "Bounds named by `widen` that hide a gain",
+        "Bounds that hide a gain, and that `widen` names",
+        "Studies whose `noise` is within a third of the truth",
+    ]
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    long = 500 if bench.quick else 10_000
+    return (
+        table(["", "Our studies", "TPE's studies"], zip(titles, *columns, strict=True))
+        + f"\n\n`explain` takes {_seconds(long, 10):.1f} s of CPU time on {long:,} trials of 10 "
+        + f"parameters, and {_seconds(300, 100):.1f} s on 300 trials of 100."
+    )

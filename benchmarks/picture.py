@@ -5,20 +5,19 @@ from matplotlib.figure import Figure
 
 from .bench import Bench, half_width
 from .pages import saved
+from .real import shares
 from .runs import CHECKPOINTS
-from .suites import DEFAULT, SUITES, WITH_COSTS
+from .suites import DEFAULT, SUITES
 
 LINES = {
     DEFAULT: ("SwarmSampler()", "#d55e00"),
-    WITH_COSTS: ("with cost_budget", "#e69f00"),
     "TPE": ("TPE", "#0072b2"),
-    "BlendSearch": ("FLAML's BlendSearch", "#009e73"),
     "Random": ("Random search", "#777777"),
 }
 PANELS = {
-    "realistic": ("Realistic tasks", "Trials"),
-    "realistic-noisy": ("The same with noisy scores", "Trials"),
-    "timed": ("A fixed time", "Time, in mean random trials"),
+    "wide": ("Real training, wide spaces", "Gap left, on validation"),
+    "bayesmark": ("Real training, Bayesmark's spaces", "Gap left, on validation"),
+    "realistic": ("Surrogates", "Regret (log10 of the gap left)"),
 }
 
 
@@ -27,16 +26,21 @@ def draw(bench: Bench) -> str:
     for ax, (name, (title, unit)) in zip(figure.subplots(1, 3), PANELS.items(), strict=True):
         suite = SUITES[name]
         spent = np.arange(1, CHECKPOINTS + 1) * suite.budget / CHECKPOINTS
-        for method in filter(suite.methods.__contains__, LINES):
+        for method in LINES:
             curves, (label, colour) = bench.curves(suite, method)[..., :CHECKPOINTS], LINES[method]
+            if suite.kind == "training":
+                curves = shares(bench, suite, curves)
+                ax.set_ylim(0, 0.3)
             mean, half = curves.mean(axis=(0, 1)), half_width(curves)
-            width = 2.5 if method.startswith(DEFAULT) else 1.3
+            width = 2.5 if method == DEFAULT else 1.3
             (lines[label],) = ax.plot(spent, mean, color=colour, lw=width)
             ax.fill_between(spent, mean - half, mean + half, color=colour, alpha=0.15, lw=0)
-        ax.set(title=title, xlabel=unit)
+        ax.set(title=title, xlabel="Trials", ylabel=unit)
         ax.grid(alpha=0.25)
-    figure.axes[0].set_ylabel("Regret (log10 of the gap to the best)")
     figure.legend(lines.values(), lines, loc="outside upper center", ncols=5, frameon=False)
     return saved(
-        figure, "regret.png", "Regret against trials and time; lower is better", bench.quick
+        figure,
+        "regret.png",
+        "The gap left, by trial; lower is better",
+        bench.quick,
     )

@@ -7,20 +7,19 @@ import numpy as np
 from scipy.stats import rankdata
 
 from . import hebo
+from .ablations import PARTS
 from .bench import Bench, estimate, paired, signed, trapped, wins
 from .pages import table
-from .peers import ONE_LEADER
+from .real import shares
 from .runs import CHECKPOINTS, Job, regret_curve, unpacked
 from .suites import (
     DEFAULT,
-    GUIDED,
     IN_NEVERGRAD,
     MODEL_SELECTION,
     REAL,
     REAL_RUNS,
     SUITES,
     USUAL,
-    VARIANTS,
     WITH_COSTS,
     Suite,
 )
@@ -35,9 +34,8 @@ FAMILIES = {
     "Real runs (HPO-B)": REAL_RUNS,
 }
 SUMMARY = [  # a title, a suite, our method, and the tenths of its budget
-    ("**Realistic tasks, 100 trials**", "realistic", DEFAULT, 10),
+    ("**Surrogates, 100 trials**", "realistic", DEFAULT, 10),
     ("After the first 20 trials", "realistic", DEFAULT, 2),
-    ("After the first 30 trials", "realistic", DEFAULT, 3),
     ("Through Nevergrad", "realistic", IN_NEVERGRAD, 10),
     ("Noisy", "realistic-noisy", DEFAULT, 10),
     ("Eight trials in flight", "realistic-8", DEFAULT, 10),
@@ -47,8 +45,7 @@ SUMMARY = [  # a title, a suite, our method, and the tenths of its budget
     ("90% of the box forbidden, with `allowed`", "forbidden", DEFAULT, 10),
     ("Shapes", "shapes", DEFAULT, 10),
     ("Tables", "tables", DEFAULT, 10),
-    ("Live models", "live", DEFAULT, 10),
-    ("Live model selection, 60 trials", "selection", DEFAULT, 10),
+    ("A choice among real learners, 60 trials", "selection", DEFAULT, 10),
     ("BBOB, 5-D, 200 trials", "bbob-5", DEFAULT, 10),
     ("BBOB, 10-D, 1,000 trials", "bbob-10", DEFAULT, 10),
     ("Fronts, 200 trials", "fronts", DEFAULT, 10),
@@ -77,11 +74,10 @@ def families(bench: Bench) -> str:
     for title, tasks in {"All": REAL, **FAMILIES}.items():
         plain, noisy = (replace(SUITES[n], tasks=tasks) for n in ("realistic", "realistic-noisy"))
         ours, tpe, random = (bench.regrets(plain, method) for method in USUAL)
-        means = (f"{other.mean():.2f}" for other in (bench.regrets(plain, ONE_LEADER), tpe))
-        rows.append([title, len(ours), estimate(ours), *means, wins(ours, tpe)])
+        rows.append([title, len(ours), estimate(ours), f"{tpe.mean():.2f}", wins(ours, tpe)])
         rows[-1].append(wins(*(bench.regrets(noisy, method) for method in USUAL[:2])))
         rows[-1] += [trapped(ours, random), trapped(tpe, random)]
-    header = ["Family", "Tasks", "Default", ONE_LEADER, "TPE", "Wins", "Wins, noisy"]
+    header = ["Family", "Tasks", "Default", "TPE", "Wins", "Wins, noisy"]
     return table([*header, "Trapped", "TPE trapped"], rows)
 
 
@@ -145,7 +141,7 @@ def timed(bench: Bench) -> str:
     return (
         table(["Method", "Halfway", "Wins over TPE", "At the end", "Wins over TPE"], rows)
         + "\n\nWhen all trials cost the same, `cost_budget` in place of `budget` changes the regret"
-        + f" on the realistic tasks by {signed(equal)}."
+        + f" on the surrogates by {signed(equal)}."
     )
 
 
@@ -156,17 +152,6 @@ def recommended(bench: Bench) -> str:
         "On the noisy tasks, `recommend(study)` in place of the best-looking trial changes the "
         f"regret by {change}."
     )
-
-
-def variants(bench: Bench) -> str:
-    real, grids, rows = SUITES["realistic"], replace(SUITES["tables"], seeds=10), []
-    tpe, random = bench.regrets(real, "TPE"), bench.regrets(real, "Random")
-    for plain, guided in zip(VARIANTS, GUIDED, strict=True):
-        alone, helped = bench.regrets(real, plain), bench.regrets(real, guided)
-        rows.append([plain, estimate(bench.regrets(grids, plain)), estimate(alone)])
-        rows[-1] += [wins(alone, random), wins(alone, tpe), estimate(helped), wins(helped, tpe)]
-    header = ["Variant", "Tables", "Realistic", "Wins over random", "Wins over TPE"]
-    return table([*header, "Realistic, guided", "Wins over TPE, guided"], rows)
 
 
 def overall(bench: Bench, suite: Suite) -> str:
@@ -192,13 +177,14 @@ def by_task(bench: Bench, suite: Suite) -> str:
     return table(["Method", *bench.tasks(suite), "Mean rank", "Default's wins"], rows)
 
 
-def ablations(bench: Bench, parts: dict) -> str:
+def ablations(bench: Bench) -> str:
     rows = []
-    cases = [(part, *case) for part in parts for case in parts[part].suites.items()]
+    cases = [(part, *case) for part in PARTS for case in PARTS[part].suites.items()]
     for part, name, seeds in bench.each(cases, lambda row: SUITES[row[1]]):
         suite, methods = replace(SUITES[name], seeds=seeds), (DEFAULT, f"{DEFAULT}, without {part}")
-        readings = {f"{name}, halfway": CHECKPOINTS // 2} if parts[part].halfway else {}
-        for title, tenths in (readings | {name: CHECKPOINTS}).items():
-            pair = [bench.regrets(suite, method, tenths) for method in methods]
-            rows.append([part, title, pair[1].size, signed(paired(*pair)), wins(*pair)])
+        pair = [bench.regrets(replace(suite, other_seeds={}), method) for method in methods]
+        if suite.kind == "training":
+            pair = [shares(bench, suite, losses) for losses in pair]
+        change = signed(paired(*pair), 3 if suite.kind in ("training", "fronts") else 2)
+        rows.append([part, name, pair[1].size, change, wins(*pair)])
     return table(["Without", "Suite", "Runs", "Change in regret", "Default's wins"], rows)

@@ -15,11 +15,9 @@ from .runs import CHECKPOINTS
 from .suites import DEFAULT, SUITES, WARM
 
 SETTINGS = {  # a suite, and the trials after which it is read
-    "Five sources": ("sources-five", (10, 20, 50)),
+    "Five sources": ("sources-five", (10, 20)),
     "Pilot": ("sources-pilot", (20,)),
-    "Narrower": ("sources-narrower", (20,)),
-    "Misleading": ("sources-misleading", (50, 100)),
-    "Five sources, noisy": ("sources-noisy", (100,)),
+    "Misleading": ("sources-misleading", (50,)),
 }
 
 
@@ -27,35 +25,17 @@ def report(bench: Bench) -> str:
     rows = []
     for title, (name, readings) in SETTINGS.items():
         suite = SUITES[name]
-        cold = replace(
-            SUITES["realistic-noisy" if "noisy" in name else "realistic"], tasks=suite.tasks
-        )
+        cold = replace(SUITES["realistic"], tasks=suite.tasks)
         for trials in readings:
             warm, *queued = (
                 bench.regrets(suite, m, trials * CHECKPOINTS // suite.budget) for m in suite.methods
             )
-            alone, tpe = bench.regrets(cold, DEFAULT, trials // 10), bench.regrets(cold, "TPE")
+            alone = bench.regrets(cold, DEFAULT, trials // 10)
             ahead = [signed(paired(warm, other)) for other in (alone, *queued)]
-            rows.append(
-                [
-                    title,
-                    trials,
-                    warm.size,
-                    estimate(warm),
-                    *[*ahead, ""][: len(WARM)],
-                    f"{tpe.mean():.2f}",
-                ]
-            )
-    header = [
-        "Setting",
-        "Trials",
-        "Runs",
-        "Regret",
-        "Ahead of a cold start",
-        "Ahead of the bests queued",
-    ]
+            rows.append([title, trials, warm.size, estimate(warm), *[*ahead, ""][: len(WARM)]])
+    header = ["Setting", "Trials", "Runs", "Regret", "Ahead of a cold start"]
     cost = _cost(5, 100) if bench.quick else _cost(100, 1000)
-    return f"{table([*header, 'Cold TPE after 100'], rows)}\n\n{cost}"
+    return f"{table([*header, 'Ahead of the bests queued'], rows)}\n\n{cost}"
 
 
 def _cost(count: int, trials: int) -> str:

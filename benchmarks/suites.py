@@ -89,7 +89,7 @@ _ALL = [
     Suite("sources-five", "sources-five", WITH_OTHERS, 20, 2, WARM),
     Suite("sources-pilot", "sources-pilot", SURROGATES, 20, 2, WARM),
     Suite("sources-misleading", "sources-misleading", REAL, 50, 1, WARM[:1]),
-    Suite("models", "realistic", ["shape/models"], 100, 40, [DEFAULT]),
+    Suite("learners", "realistic", ["shape/models"], 100, 40, [DEFAULT]),
     Suite("basins", "realistic", ["shape/basins"], 200, 16, USUAL[:2]),
     Suite("fronts", "fronts", fronts.NAMES, 200, 3, SEVERAL),
     Suite("pieces", "pieces", ["ZDT3"], 200, 24, USUAL[:2]),

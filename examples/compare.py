@@ -1,95 +1,73 @@
-"""Tune one model with the default and the four variants, through Optuna and through Nevergrad."""
+"""Tune LightGBM with SwarmSampler and with TPE, and score each winner on rows that neither saw."""
 
 import argparse
-import warnings
 
-import nevergrad as ng
+import lightgbm
+import numpy as np
 import optuna
 from joblib import Parallel, delayed
-from sklearn.datasets import load_diabetes
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.model_selection import KFold, cross_val_score
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
-from sklearn.svm import SVR
+from sklearn.datasets import load_breast_cancer
+from sklearn.metrics import log_loss
+from sklearn.model_selection import StratifiedKFold, train_test_split
 from tqdm import tqdm
 
-from swarm_samplers.nevergrad import ConfiguredSwarm
-from swarm_samplers.optuna import SwarmSampler
+from swarm_samplers.optuna import SwarmSampler, explain
 
-ALGORITHMS = ["GuidedPSO", "GoldenRatioPSO", "MLDWCLPSO", "GreatDelugeMPSO", "AQPSO"]
-PEERS = {"Random search": optuna.samplers.RandomSampler, "TPE": optuna.samplers.TPESampler}
-KERNELS = ["rbf", "poly", "sigmoid"]
-X, y = load_diabetes(return_X_y=True)
+SAMPLERS = {"SwarmSampler": SwarmSampler, "TPE": optuna.samplers.TPESampler}
+FIXED = {"objective": "binary", "bagging_freq": 1, "max_bin": 63, "num_threads": 1, "verbose": -1}
 
 
-def error(**params):
-    """The cross-validated root mean squared error of a support-vector regressor."""
-    model = make_pipeline(StandardScaler(), SVR(max_iter=20_000, **params))
-    folds = KFold(5, shuffle=True, random_state=0)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        return -cross_val_score(model, X, y, cv=folds, scoring="neg_root_mean_squared_error").mean()
+def tune(sampler, seed, trials):
+    """The seed also draws the rows, so both samplers get the same ones."""
+    X, y = load_breast_cancer(return_X_y=True)
+    X, X_unseen, y, y_unseen = train_test_split(X, y, test_size=0.3, random_state=seed, stratify=y)
 
-
-def through_optuna(method, trials, seed):
     def objective(trial):
-        return error(
-            kernel=trial.suggest_categorical("kernel", KERNELS),
-            C=trial.suggest_float("C", 1e-2, 1e3, log=True),
-            gamma=trial.suggest_float("gamma", 1e-4, 1, log=True),
-            epsilon=trial.suggest_float("epsilon", 1e-2, 1e2, log=True),
-            coef0=trial.suggest_float("coef0", -1, 2),
-            degree=trial.suggest_int("degree", 1, 4),
-        )
+        params = FIXED | {
+            "learning_rate": trial.suggest_float("learning_rate", 1e-3, 1, log=True),
+            "num_leaves": trial.suggest_int("num_leaves", 2, 256, log=True),
+            "min_child_samples": trial.suggest_int("min_child_samples", 5, 100),
+            "feature_fraction": trial.suggest_float("feature_fraction", 0.1, 1),
+            "bagging_fraction": trial.suggest_float("bagging_fraction", 0.1, 1),
+            "lambda_l1": trial.suggest_float("lambda_l1", 1e-8, 10, log=True),
+            "lambda_l2": trial.suggest_float("lambda_l2", 1e-8, 10, log=True),
+        }
+        validation, unseen = [], []
+        for fit, held in StratifiedKFold(3).split(X, y):
+            model = lightgbm.train(params, lightgbm.Dataset(X[fit], y[fit]), num_boost_round=60)
+            validation.append(log_loss(y[held], model.predict(X[held], num_threads=1)))
+            unseen.append(log_loss(y_unseen, model.predict(X_unseen, num_threads=1)))
+        trial.set_user_attr("unseen", float(np.mean(unseen)))  # no sampler reads this
+        return np.mean(validation)
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    if method in PEERS:
-        sampler = PEERS[method](seed=seed)
-    else:
-        sampler = SwarmSampler(method, seed=seed, budget=trials)
-    study = optuna.create_study(sampler=sampler)
+    study = optuna.create_study(sampler=SAMPLERS[sampler](seed=seed))
     study.optimize(objective, n_trials=trials)
-    return method, "Optuna", study.best_value, study.best_params
-
-
-def through_nevergrad(method, trials, seed):
-    space = ng.p.Instrumentation(
-        kernel=ng.p.Choice(KERNELS),
-        C=ng.p.Log(lower=1e-2, upper=1e3),
-        gamma=ng.p.Log(lower=1e-4, upper=1),
-        epsilon=ng.p.Log(lower=1e-2, upper=1e2),
-        coef0=ng.p.Scalar(lower=-1, upper=2),
-        degree=ng.p.Scalar(lower=1, upper=4).set_integer_casting(),
-    )
-    space.random_state.seed(seed)
-    best = ConfiguredSwarm(method)(space, budget=trials).minimize(error)
-    return method, "Nevergrad", best.loss, best.kwargs
+    return study
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=100)
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--trials", type=int, default=60)
+    parser.add_argument("--seeds", type=int, default=5, help="how many studies for each sampler")
+    parser.add_argument("--seed", type=int, default=0, help="the first one")
     parser.add_argument("--workers", type=int, default=-1)
     args = parser.parse_args()
 
-    print(f"Tuning an SVR on the diabetes data, {args.trials} trials a search.", flush=True)
-    searches = [(through_optuna, method) for method in [*PEERS, *ALGORITHMS]]
-    searches += [(through_nevergrad, method) for method in ALGORITHMS]
-    jobs = [delayed(search)(method, args.trials, args.seed) for search, method in searches]
-    results = Parallel(args.workers, return_as="generator")(jobs)
-    rows = [("Untuned", "", error(), SVR().get_params())]
-    rows += tqdm(results, total=len(jobs), unit="search")
+    print(f"Tuning LightGBM on the breast cancer data, {args.trials} trials a study.", flush=True)
+    seeds = range(args.seed, args.seed + args.seeds)
+    jobs = [delayed(tune)(sampler, seed, args.trials) for seed in seeds for sampler in SAMPLERS]
+    finished = Parallel(args.workers, return_as="generator")(jobs)
+    studies = list(tqdm(finished, total=len(jobs), unit="study"))
 
-    names = ["kernel", "C", "gamma", "epsilon", "coef0", "degree"]
-    print(f"\n{'Method':17}{'Host':11}{'RMSE':>6}" + "".join(f"{name:>10}" for name in names))
-    for method, host, score, params in rows:
-        cells = (
-            f"{v:>10.3g}" if isinstance(v, float) else f"{v:>10}" for v in map(params.get, names)
-        )
-        print(f"{method:17}{host:11}{score:6.2f}" + "".join(cells))
-    print("\nLower is better. One seed ranks nothing: docs/benchmarks.md has the comparison.")
+    scores = np.array([(s.best_value, s.best_trial.user_attrs["unseen"]) for s in studies])
+    rows = scores.reshape(len(seeds), 2, 2).transpose(0, 2, 1).reshape(len(seeds), 4)
+    print(f"\n{'Log loss':8}{'Validation':>28}{'Unseen rows':>28}")
+    print(f"{'Seed':8}" + "".join(f"{name:>14}" for name in [*SAMPLERS] * 2))
+    for label, row in [*zip(seeds, rows, strict=True), ("Mean", rows.mean(axis=0))]:
+        print(f"{label:<8}" + "".join(f"{score:14.4f}" for score in row))
+    print("\nLower is better. A few seeds rank nothing: docs/benchmarks.md has the comparison.")
+    print(f"\nWhat SwarmSampler's study with seed {args.seed} found:\n\n{explain(studies[0])}")
 
 
 if __name__ == "__main__":

@@ -78,7 +78,7 @@ print(max(study.best_value, optimizer.minimize(loss).loss, result.fun))
 @pytest.mark.parametrize(
     ("example", "expected"),
     [
-        ("compare.py --trials 8 --workers 1", r"Untuned(.*\n){12}AQPSO +Nevergrad +\d"),
+        ("compare.py --trials 8 --seeds 2 --workers 1", r"Mean( +0\.\d+){4}\n(.*\n)+Best score"),
         ("optuna_minimal.py", r"Accuracy 0\.[89]"),
         ("nevergrad_minimal.py", r"Accuracy 0\.[89]"),
         ("know_your_problem.py --seconds 2", r"0 forbidden(.*\n)+Recommended"),

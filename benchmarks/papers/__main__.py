@@ -7,6 +7,7 @@ from .lab import Lab
 SECTIONS = {
     "golden-ratio": golden_ratio.report,
     "unit-box": golden_ratio.on_the_unit_box,
+    "stability": golden_ratio.stability,
     "schedules": schedules.report,
     "inertia": inertia.report,
     "levels": levels.report,
@@ -14,6 +15,7 @@ SECTIONS = {
     "deluge": deluge.report,
     "quantum": quantum.report,
     "quantum-curves": quantum.curves,
+    "quantum-speed": quantum.speed,
     "classic": classic.report,
 }
 

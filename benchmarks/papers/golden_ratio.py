@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.stats import fligner, rankdata
 
 from swarm_samplers import GoldenRatioPSO, StandardPSO
 
@@ -15,6 +16,10 @@ PAPER = {  # the means of SPSO and of the golden ratio
     10: [(0.59, 0.014), (40.5, 29.5), (56.4, 9.0), (0.068, 0.0041), (2.32, 0.34)],
     30: [(6.95, 2.74), (234, 186), (378, 218), (0.307, 0.126), (3.51, 2.84)],
     100: [(27.23, 27.25), (890.9, 881.1), (1606.0, 1602.0), (0.4229, 0.4242), (3.683, 3.671)],
+}
+DEVIATIONS = {  # the same for its standard deviations, where it claims better stability
+    10: [(0.2199, 0.0123), (9.27, 10.44), (16.96, 3.45), (0.0324, 0.0061), (0.391, 0.276)],
+    30: [(0.928, 0.484), (15.8, 25.0), (41.7, 21.8), (0.0434, 0.0274), (0.134, 0.227)],
 }
 
 
@@ -68,3 +73,29 @@ def on_the_unit_box(lab: Lab) -> str:
         parts += [table([f"On {title}", "Paper SPSO", "Paper GR", *OURS], rows)]
         parts += [lab.verdict(_verdict(results))]
     return "\n\n".join(parts)
+
+
+def _spread_compared(golden: np.ndarray, base: np.ndarray) -> str:
+    """The verdict of a Fligner-Killeen test at 5%, which one stray run does not decide."""
+    gaps = [np.abs(results - np.median(results)) for results in (golden, base)]
+    if not np.any(gaps) or not fligner(golden, base).pvalue < 0.05:
+        return "no difference"
+    ranks = rankdata(gaps).reshape(2, -1).sum(axis=1)
+    return "better" if ranks[0] < ranks[1] else "worse"
+
+
+def stability(lab: Lab) -> str:
+    rows, verdicts = [], {"±500": [], "[0, 1]": []}
+    for case, _ in _cases(lab):
+        if case.dimension not in DEVIATIONS:
+            continue
+        paper = DEVIATIONS[case.dimension][FUNCTIONS.index(case.function)]
+        rows.append([case.title, "{} / {}".format(*paper)])
+        for box, boxed in zip(verdicts, (case, case._replace(radius=0.5, shift=-0.5)), strict=True):
+            base, golden = (lab.results(boxed, k(), 50) for k in (StandardPSO, GoldenRatioPSO))
+            verdicts[box].append(_spread_compared(golden, base))
+            rows[-1].append(f"{base.std(ddof=1):.3g} / {golden.std(ddof=1):.3g}")
+    wide, unit = map(tally, verdicts.values())
+    verdict = f"In spread, the golden ratio is {wide} on ±500, and {unit} on [0, 1]."
+    header = ["Standard deviation, SPSO / GR", "Paper", *(f"On {box}" for box in verdicts)]
+    return f"{table(header, rows)}\n\n{lab.verdict(verdict)}"

@@ -6,11 +6,9 @@ from functools import cache
 
 import numpy as np
 import optuna
-from optuna.distributions import CategoricalDistribution
 
 from . import realistic, surrogates
 from .base import CACHE, FIRST_REPORTING_SEED, Task
-from .problem import Problem, value_at
 
 TRIALS, MOST_SOURCES = 100, 5
 
@@ -23,29 +21,9 @@ def others(name: str) -> list[str]:
     return (family[place + 1 :] + family[:place])[:MOST_SOURCES]
 
 
-def _narrower(problem: Problem, seed: int) -> Problem:
-    """A third of the numbers are held at their middle, and each category lacks its last choice."""
-    numbers = [key for key, kind in problem.space.items() if hasattr(kind, "low")]
-    dropped = np.random.default_rng([seed, 10]).permutation(numbers)[: len(numbers) // 3].tolist()
-
-    def loss(params):
-        return problem.loss(problem.active(lambda key, kind: params.get(key, value_at(kind, 0.5))))
-
-    space = {
-        key: CategoricalDistribution(kind.choices[:-1] or kind.choices)
-        if isinstance(kind, CategoricalDistribution)
-        else kind
-        for key, kind in problem.space.items()
-        if key not in dropped
-    }
-    return replace(problem, space=space, loss=loss)
-
-
 @cache
 def _study(name: str, form: str, seed: int) -> optuna.Study:
     problem = surrogates.surrogate(name, 0.2) if form == "pilot" else realistic.problem_of(name, 0)
-    problem = _narrower(problem, seed) if form == "narrower" else problem
-    task = realistic.noisy(name, seed + 500) if form == "noisy" else None
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     study = optuna.create_study(
         sampler=optuna.samplers.TPESampler(seed=seed + 500),
@@ -57,8 +35,7 @@ def _study(name: str, form: str, seed: int) -> optuna.Study:
             kinds = {key: problem.space[key] for key in params}
             study.add_trial(optuna.create_trial(params=params, distributions=kinds, value=value))
         return study
-    loss = (lambda params: task.evaluate(params).losses[0]) if task else problem.loss
-    study.optimize(lambda trial: loss(problem.active(trial._suggest)), n_trials=TRIALS)
+    study.optimize(lambda trial: problem.loss(problem.active(trial._suggest)), n_trials=TRIALS)
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_suffix(f".{np.random.default_rng().integers(1 << 60)}")  # workers may race
     scratch.write_text(json.dumps([[trial.params, trial.value] for trial in study.trials]))
@@ -68,11 +45,10 @@ def _study(name: str, form: str, seed: int) -> optuna.Study:
 
 def with_sources(name: str, seed: int, form: str) -> Task:
     """The sampler plans for 100 trials, however few are run. All seeds share the sources."""
-    names = others(name) if form in ("five", "noisy") else [name]
+    names = others(name) if form == "five" else [name]
     source_seed = FIRST_REPORTING_SEED * (seed >= FIRST_REPORTING_SEED)
-    task = realistic.noisy(name, seed) if form == "noisy" else realistic.plain(name, seed)
     return replace(
-        task,
+        realistic.plain(name, seed),
         counts_trials=False,
         sources=lambda: [_study(other, form, source_seed) for other in names],
     )

@@ -32,6 +32,6 @@ KINDS = {
     "constrained": constrained.constrained,
     **{
         f"sources-{form}": partial(earlier.with_sources, form=form)
-        for form in ("five", "pilot", "narrower", "misleading", "noisy")
+        for form in ("five", "pilot", "misleading")
     },
 }

@@ -1,0 +1,129 @@
+"""Tables of real training, of rough scores and of bad days."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .bench import Bench, estimate, paired, signed, wins
+from .pages import table
+from .runs import CHECKPOINTS
+from .suites import DEFAULT, GUIDED, IN_NEVERGRAD, NO_BUDGET, SUITES, USUAL, VARIANTS, Suite
+
+
+class Figures(NamedTuple):
+    """Losses of real training, each (tasks, seeds)."""
+
+    validation: np.ndarray  # the least of the run
+    unseen: np.ndarray  # of that same trial
+    median_validation: np.ndarray  # the rest are over all the run's trials
+    median_unseen: np.ndarray
+    least_unseen: np.ndarray
+
+    @classmethod
+    def of(cls, bench: Bench, suite: Suite, method: str) -> "Figures":
+        return cls(*np.moveaxis(bench.curves(suite, method)[..., CHECKPOINTS - 1 :], -1, 0))
+
+
+def shares(bench: Bench, suite: Suite, losses: np.ndarray, unseen: bool = False) -> np.ndarray:
+    """Of the gap from the least loss known to a random point's median. It is at most 1.
+
+    Args:
+        losses: (tasks, seeds), or (tasks, seeds, checkpoints).
+    """
+    whole = replace(SUITES[suite.name.removesuffix("-20")], tasks=suite.tasks)
+    *_, random = known = [Figures.of(bench, whole, method) for method in USUAL]
+    least = np.min([run.least_unseen if unseen else run.validation for run in known], axis=0)
+    gap = np.maximum((random.median_unseen if unseen else random.median_validation) - least, 1e-9)
+    seeds = losses.shape[1]
+    return np.fmin((losses.T - least[:, :seeds].T) / gap[:, :seeds].T, 1).T
+
+
+def _beside_tpe(bench: Bench, suite: Suite, method: str) -> list:
+    run, tpe = (Figures.of(bench, suite, name) for name in (method, "TPE"))
+    won = [wins(run.validation, tpe.validation), wins(run.unseen, tpe.unseen)]
+    return [
+        run.validation.size,
+        *(["", ""] if method == "TPE" else won),
+        estimate(shares(bench, suite, run.validation), 3),
+        estimate(shares(bench, suite, run.unseen, unseen=True), 3),
+    ]
+
+
+_COLUMNS = [
+    "Runs",
+    "Wins over TPE, validation",
+    "Wins, unseen rows",
+    "Gap left",
+    "Gap left, unseen",
+]
+_LABELS = {DEFAULT: "**`SwarmSampler`**", NO_BUDGET: "without `budget`", "GP": "`GPSampler`"}
+_LABELS[IN_NEVERGRAD] = "in Nevergrad"
+_RACES = {
+    "Wide, 60 trials": ("wide", [DEFAULT, IN_NEVERGRAD, "TPE", "GP", "Random"]),
+    "Wide, 20 trials": ("wide-20", [DEFAULT, NO_BUDGET, "TPE", "GP", "Random"]),
+    "Bayesmark's, 60 trials": ("bayesmark", [DEFAULT, "TPE", "GP", "Random"]),
+}
+
+
+def training(bench: Bench) -> str:
+    rows = [
+        [title * (m == DEFAULT), _LABELS.get(m, m), *_beside_tpe(bench, SUITES[name], m)]
+        for title, (name, methods) in _RACES.items()
+        for m in methods
+    ]
+    return table(["Spaces", "Sampler", *_COLUMNS], rows)
+
+
+def models(bench: Bench) -> str:
+    rows = []
+    for suite in SUITES["wide"], SUITES["bayesmark"]:
+        parts = {"all": suite.tasks}
+        for task in suite.tasks:
+            parts.setdefault(task.partition("/")[0], []).append(task)
+        for model, tasks in list(parts.items())[: 1 if bench.quick else None]:
+            part = replace(suite, tasks=tasks)
+            ours, gp = (Figures.of(bench, part, method) for method in (DEFAULT, "GP"))
+            rows.append([f"{suite.name}: {model}", *_beside_tpe(bench, part, DEFAULT)[:3]])
+            rows[-1].append(wins(ours.validation, gp.validation))
+    return table(["Model", *_COLUMNS[:3], "Wins over `GPSampler`, validation"], rows)
+
+
+def variants(bench: Bench) -> str:
+    rows = [
+        [f"`{plain}`", guide, *_beside_tpe(bench, SUITES["wide"], method)]
+        for plain, guided in zip(VARIANTS, GUIDED, strict=True)
+        for method, guide in ((plain, "no"), (guided, "yes"))
+    ]
+    return table(["Variant", "Guided", *_COLUMNS], rows)
+
+
+def rough(bench: Bench) -> str:
+    rows = []
+    for suite in SUITES["rough"], SUITES["rough-10"]:
+        runs = [bench.regrets(suite, method)[:, None] for method in suite.methods]
+        for name, ours, *peers in zip(bench.tasks(suite), *runs, strict=True):
+            means = (f"{peer.mean():.2f}" for peer in peers)
+            rows.append([name, suite.budget, estimate(ours), *means, wins(ours, peers[0])])
+    return table(["Score", "Trials", "Default", "TPE", "Random", "GP", "Wins over TPE"], rows)
+
+
+_BAD_DAYS = {
+    "outage": "An outage: 15 good trials, 100 that fail, and 85 good ones",
+    "half-lost": "Half of 100 trials lost at random",
+    "batches-32": "Four batches of 32",
+    "batches-100": "Three batches of 100",
+}
+
+
+def bad_days(bench: Bench) -> str:
+    rows = []
+    for name, title in _BAD_DAYS.items():
+        ours, tpe = (bench.regrets(SUITES[name], method) for method in (DEFAULT, "TPE"))
+        rows.append([title, ours.size, estimate(ours), f"{tpe.mean():.2f}", wins(ours, tpe)])
+    change = paired(*(bench.regrets(SUITES[name], DEFAULT) for name in ("realistic", "outage")))
+    return (
+        table(["Bad day", "Runs", "Default", "TPE", "Wins over TPE"], rows)
+        + "\n\nBeside a study that had only the 100 good trials, the outage changes the regret by "
+        + f"{signed(change)}."
+    )
