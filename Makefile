@@ -31,7 +31,7 @@ test-postgres test-mariadb: test-%: .venv-dev/installed
 	.ci/with-$* .venv-dev/bin/python -m pytest -q -m server tests/optuna
 
 test-oldest: .venv-oldest/installed
-	$(PYTEST) tests/optuna
+	$(PYTEST) tests/optuna tests/test_plot.py
 
 test-pythons:
 	.ci/check-pythons
@@ -48,9 +48,12 @@ bench-hebo: .venv-hebo/installed
 papers: .venv-examples/installed
 	.venv-examples/bin/python -m benchmarks.papers $(ARGS)
 
+# The lower limits in pyproject.toml, each as an exact version.
+OLDEST = $(shell grep -oE '"(optuna|numpy|scipy|matplotlib)>=[0-9.]+"' pyproject.toml | sed 's/>=/==/')
+
 .venv-oldest/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet --editable . "optuna==4.0.0" hypothesis pytest pytest-xdist threadpoolctl
+	$(@D)/bin/python -m pip install --quiet --editable . $(OLDEST) hypothesis pytest pytest-xdist threadpoolctl
 	touch $@
 
 .venv-hebo/installed: benchmarks/hebo-requirements.txt

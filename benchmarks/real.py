@@ -50,13 +50,8 @@ def _beside_tpe(bench: Bench, suite: Suite, method: str) -> list:
     ]
 
 
-_COLUMNS = [
-    "Runs",
-    "Wins over TPE, validation",
-    "Wins, unseen rows",
-    "Gap left",
-    "Gap left, unseen",
-]
+_COLUMNS = ["Runs", "Wins over TPE, validation", "Wins, unseen rows"]
+_COLUMNS += ["Gap left, validation", "Gap left, unseen rows"]
 _LABELS = {DEFAULT: "**`SwarmSampler`**", NO_BUDGET: "without `budget`", "GP": "`GPSampler`"}
 _LABELS[IN_NEVERGRAD] = "in Nevergrad"
 _RACES = {

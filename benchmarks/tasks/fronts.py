@@ -1,4 +1,4 @@
-"""ZDT1 to ZDT3 and the three-objective DTLZ2, with the optimum moved off the walls and centre."""
+"""ZDT1 to ZDT3 and the three-objective DTLZ2, with the optimum moved off the bounds and centre."""
 
 import numpy as np
 

@@ -13,8 +13,8 @@ from ..problem.trial import Trial
 
 FEWEST_TRIALS = 8
 MOST_TRIALS = 300  # of a longer study: its best ones, and as many from all the rest
-LOG_FROM = (0.03, 0.3, 3.0)  # candidates for the gap at which the log scale sets in, in median gaps
-LARGEST_GAP = 30.0  # median gaps, beyond which all losses are equally bad
+LOG_FROM = (0.1, 1.0, 10.0)  # candidates for the gap at which the log scale sets in, in median gaps
+LARGEST_GAP = 1000.0  # median gaps, beyond which all losses are equally bad
 STEPS, LENGTH_SPREAD = 30, 1.0
 CAUTION = 0.5  # standard deviations added to a fitted loss, which favours trials with neighbours
 # The scores are taken to be repeatable if the fitted noise is under this share of the median gap,

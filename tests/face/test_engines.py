@@ -1,4 +1,4 @@
-"""What both engines must do alike: the moves, the schedules, the walls and the constants."""
+"""What both engines must do alike: the moves, the schedules, the bounds and the constants."""
 
 from dataclasses import dataclass
 
@@ -90,7 +90,7 @@ def test_the_schedules_run_over_the_budget(drive):
     assert seen == np.arange(0, 1, 1 / 4 if drive is in_generations else 1 / 16).tolist()
 
 
-def test_clipping_stops_a_stray_coordinate_on_the_wall():
+def test_clipping_stops_a_stray_coordinate_on_the_bound():
     position, velocity = np.array([[[1.5, 0.5, -3.0]], [[1.0, 0.2, -2.0]]])
     particles.clip(position, velocity)
     assert (position.tolist(), velocity.tolist()) == ([[1, 0.5, -1]], [[0, 0.2, 0]])
@@ -106,7 +106,7 @@ def test_a_rebound_turns_the_velocity_and_frees_a_stuck_coordinate():
 @pytest.mark.parametrize("name", ["GreatDelugeMPSO", "MLDWCLPSO"])
 @pytest.mark.parametrize("by_points", [False, True])
 @pytest.mark.slow
-def test_an_optimum_near_the_walls_is_found(name, by_points):
+def test_an_optimum_near_the_bounds_is_found(name, by_points):
     def found(seed):
         swarm = Swarm([(0, 1)] * 6, name, budget=600, seed=seed)
         for _ in range(600 if by_points else 600 // swarm.size):

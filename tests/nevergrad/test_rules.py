@@ -150,7 +150,7 @@ def test_too_many_parameters_are_refused_when_the_optimiser_is_made():
 
 
 @pytest.mark.parametrize("method", ["tanh", "arctan"])
-def test_the_wall_of_a_smooth_bound_is_not_repeated(family, method):
+def test_the_end_of_a_smooth_bound_is_not_repeated(family, method):
     space = ng.p.Scalar().set_bounds(-3, 3, method=method)
     assert len(set(drive(build(family["algorithm"], space), lambda x: x, 30))) == 30
 
