@@ -56,7 +56,7 @@ class Findings:
     def shortlist(self) -> list[Trial]:
         first, *others = self.model.ranked() if self.model else self.trials
         chosen = [first]
-        for trial in others:
+        for trial in self.trials[0], *others:  # the best score is the first that users ask about
             if self.is_level(trial, first) and all(self._differ(trial, one) for one in chosen):
                 chosen.append(trial)
             if len(chosen) == SHORTLIST:

@@ -91,7 +91,7 @@ def _ranges(findings: Findings, widen: Mapping[str, str]) -> str:
         for name, side in widen.items()
     )
     return _wrapped(
-        f"Ranges to widen, if the model allows it: {', '.join(ends)}. "
+        f"Ranges to widen, where such values are legal: {', '.join(ends)}. "
         "The best trial is near that bound, and the score still improves towards it."
     )
 
@@ -101,15 +101,14 @@ def _level(findings: Findings, facts: Facts, shortlist: Sequence[Trial]) -> str:
         return ""
     first, *others = (f"{trial.number} ({_score(trial, facts)})" for trial in shortlist)
     lines = [f"Noise: about {findings.noise:.2g} in a score (one standard deviation)."]
-    lines.append(f"Recommended: trial {first}.")
-    if shortlist[0].number != findings.trials[0].number:
-        lines.append("The best score may have been luck, judging by the trials near it.")
+    lucky = " The best score may be luck, judging by the trials near it."
+    lines.append(f"Recommended: trial {first}.{lucky * (shortlist[0] is not findings.trials[0])}")
     if others:
-        lines.append(f"Level with it, with other parameters: {', '.join(others)}.")
-        lines += ["To choose, train these again with other seeds."] if findings.noise else []
+        lines.append(f"Level with it, but different: trials {', '.join(others)}.")
+        lines += ["To choose among them, train them again with other seeds."] * (findings.noise > 0)
     else:
-        lines.append("No trial with clearly other parameters is level with it.")
-    return _wrapped(" ".join(lines))
+        lines.append("No trial with clearly different parameters is level with it.")
+    return "\n".join(map(_wrapped, lines))
 
 
 def _progress(findings: Findings, facts: Facts) -> str:

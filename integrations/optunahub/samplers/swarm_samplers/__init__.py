@@ -5,6 +5,7 @@ from swarm_samplers.optuna import (
     GreatDelugeMPSOSampler,
     MLDWCLPSOSampler,
     SwarmSampler,
+    explain,
     recommend,
 )
 
@@ -14,5 +15,6 @@ __all__ = [
     "GreatDelugeMPSOSampler",
     "MLDWCLPSOSampler",
     "SwarmSampler",
+    "explain",
     "recommend",
 ]
