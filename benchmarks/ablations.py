@@ -55,7 +55,6 @@ def _all_lost(finished, space, conditions):
 PARTS = {
     "the model": Ablation(_with(terms=(_at_random,), refinements=0), {"tables": 3}),
     "central starts": Ablation(_with(start_spread=1.0), {"wide-20": 4}),
-    "the trust region": Ablation(_term(terms.trust_region), {"wide-20": 4}),
     "the discount near bounds": Ablation(_guide("bound_discount"), {"wide-20": 4}),
     "the floor under losses": Ablation(_guide("loss_floor"), {"rough": 12}),
     "pulling in outliers": Ablation(_guide("outlier_resistance"), {"rough": 12}),

@@ -20,10 +20,7 @@ from .warp import Warp
 Score = Callable[[np.ndarray], np.ndarray]
 Term = Callable[[Models], Score | None]
 VETO = -1e12  # below any other score
-BOUND_DISCOUNT = (
-    0.07  # an exponent: from the middle to the bound of one axis, doubt falls by a fifth
-)
-FIRST_RADIUS, RADIUS_PER_TRIAL = 0.4, 0.12  # of the trust region, in half ranges
+BOUND_DISCOUNT = 0.07  # an exponent: from the middle of one axis to its bound, doubt falls by 20%
 NICHE = 0.6  # how far a search keeps from a better one's leader: the root mean square over its axes
 
 
@@ -53,23 +50,6 @@ def improvement(models: Models) -> Score | None:
         discount = np.exp(power * np.minimum(log_room(points) - leaders_room, 0).sum(axis=1))
         doubt = weight * discount * deviation[:, 0]
         return acquisition.log_expected_improvement(mean[:, 0], doubt, best)
-
-    return score
-
-
-def trust_region(models: Models) -> Score | None:
-    """A steep penalty for a leap: on no axis should a point be far from its nearest trial."""
-    evidence, numeric = models.evidence, models.evidence.space.numeric
-    trials = evidence.known + evidence.pending
-    axes = evidence.conditions.canonical(evidence.leader.position[None])[1].sum()
-    radius = FIRST_RADIUS + RADIUS_PER_TRIAL * len(trials) / (axes + 1)
-    if radius > 1 or not len(numeric):
-        return None
-    taken = evidence.conditions.canonical(positions_of(trials, len(evidence.space)))[0][:, numeric]
-
-    def score(points: np.ndarray) -> np.ndarray:
-        leaps = cdist(points[:, numeric], taken, "chebyshev").min(axis=1)
-        return -1e4 * np.maximum(leaps - radius, 0)
 
     return score
 
@@ -182,7 +162,6 @@ def distance(models: Models) -> Score:
 
 TERMS: tuple[Term, ...] = (
     improvement,
-    trust_region,
     hypervolume,
     feasibility,
     success,

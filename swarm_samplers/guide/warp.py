@@ -3,8 +3,6 @@
 import numpy as np
 
 CAP = 2.0  # median gaps, beyond which a loss levels off, so that a cliff does not swamp the model
-FINE_QUANTILE = 0.2  # of the gaps to the lowest loss: the log scale starts that far below it
-FINEST = 0.02  # median gaps, the least that this may be
 
 
 def capped(gaps: np.ndarray) -> np.ndarray:
@@ -24,6 +22,8 @@ def floor(losses: np.ndarray) -> float:
 class Warp:
     """A rising map, which a hypervolume needs to undo. NaN stays NaN.
 
+    The log scale starts a median gap below the lowest loss.
+
     Args:
         losses: (n,), with no NaN.
         lowest: Lower losses count as this one.
@@ -33,18 +33,14 @@ class Warp:
         self._low = max(losses.min(), lowest)
         # A penalty that many trials share counts once, or it would become the unit.
         gaps = np.unique(losses[losses > self._low] - self._low)
-        self._unit, self._stretch = 1.0, CAP
-        if len(gaps):
-            median = max(float(gaps[len(gaps) // 2]), 1e-300)
-            fine = float(gaps[int(FINE_QUANTILE * len(gaps))]) / median
-            self._unit, self._stretch = CAP * median, CAP / max(fine, FINEST)
+        self._unit = CAP * max(float(gaps[len(gaps) // 2]), 1e-300) if len(gaps) else 1.0
 
     def forward(self, losses: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore"):
             gaps = np.maximum(losses - self._low, 0) / self._unit
-        return np.log1p(self._stretch * capped(gaps))
+        return np.log1p(CAP * capped(gaps))
 
     def backward(self, targets: np.ndarray) -> np.ndarray:
-        gaps = np.expm1(np.minimum(targets, 30)) / self._stretch
+        gaps = np.expm1(np.minimum(targets, 30)) / CAP
         gaps = np.where(gaps > 1, 1 / np.maximum(2 - gaps, 1e-6), gaps)
         return self._low + self._unit * gaps

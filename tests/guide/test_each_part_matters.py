@@ -105,11 +105,6 @@ def many_floats(run, seed):
     return run({}, lambda trial: gap(trial, 18), 6, seed=seed).best_value
 
 
-def longest_leap(run, seed):
-    tried = np.array([[*params.values()] for params in points(run({}, cone, 10, seed=seed))])
-    return max(np.abs(tried[:n] - tried[n]).max(axis=1).min() for n in range(4, 10))
-
-
 def share_near_a_bound(run, seed):
     study = run({}, lambda trial: gap(trial, 2) + 0 * unit(trial, "y", 5).sum(), 40, seed=seed)
     return np.mean(np.abs(np.array([[*params.values()] for params in points(study)]) - 0.5) > 0.4)
@@ -157,7 +152,6 @@ def on_a_box(*arguments, **settings):
 CASES = {  # a measure of the components, and by how much it must be worse without the part
     "the model": (on_a_box(valley, 50), 0.5),
     "central starts": (mean(many_floats, 8), 0.3),
-    "the trust region": (mean(longest_leap, 6), 0.05),
     "the discount near bounds": (mean(share_near_a_bound, 4), 0.05),
     "the floor under losses": (mean(after_a_false_best, 6), 0.1),
     "pulling in outliers": (mean(after_a_false_best, 6), 0.1),
