@@ -26,7 +26,7 @@ def log_loss(components=DEFAULT):
         settings = {"budget": 50, "constraints_func": lambda trial: heights(trial.params).tolist()}
         return run({}, objective, 50, seed=seed, components=components, **settings).best_value
 
-    return np.mean(np.log10([one(seed) for seed in range(4)]))
+    return np.mean(np.log10([one(seed) for seed in range(10)]))
 
 
 @pytest.mark.slow

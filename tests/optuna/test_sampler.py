@@ -13,7 +13,7 @@ import swarm_samplers.optuna
 from swarm_samplers.optuna import AQPSOSampler, SwarmSampler
 
 from ..conftest import VARIANTS
-from .studies import bowl, distance, eventful, late, mixed, points, records, run, searches
+from .studies import bowl, distance, eventful, late, mixed, points, records, run
 
 
 def test_one_seed_gives_one_run_and_leaves_global_state_alone(method):
@@ -70,9 +70,11 @@ def test_a_constant_loss(method, loss):
 def test_an_optimum_at_a_bound(method, optimum):
     study = run(method, lambda trial: abs(trial.suggest_float("x", -5, 5) - optimum), 100)
     assert study.best_value < 0.03
-    # In one dimension the first search soon ends, and the later ones keep away from it on purpose.
-    first = [t.value for t, search in zip(study.trials, searches(study), strict=True) if not search]
-    assert np.median(first[-30:]) < 2  # random search: 5
+    if method["guided"] or method["algorithm"] == "GuidedPSO":
+        # It soon solves one dimension, and then explores on purpose. Random search has five or six.
+        assert sum(trial.value < 0.5 for trial in study.trials) >= 15
+    else:
+        assert late(study, lambda trial: trial.value) < 2  # random search: 5
 
 
 @pytest.mark.slow
