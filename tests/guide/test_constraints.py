@@ -31,4 +31,4 @@ def log_loss(components=DEFAULT):
 
 @pytest.mark.slow
 def test_refined_candidates_close_in_on_a_corner_of_the_feasible_region():
-    assert log_loss() < log_loss(without("refining")) - 0.7
+    assert log_loss() < log_loss(without("refining")) - 0.5

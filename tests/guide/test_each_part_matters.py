@@ -210,7 +210,7 @@ def test_global_turns_spread_the_first_moves():
 
 
 def test_the_additive_kernel_predicts_a_sum_of_effects_far_from_the_trials():
-    known, asked = np.random.default_rng(0).uniform(-1, 1, (2, 30, 10))
+    known, asked = np.random.default_rng(0).uniform(-1, 1, (2, 60, 10))
     kernel = np.append(np.zeros(10), Prior.of(10, 10).mean[-2:])  # lengths of half a range
 
     def error(additive):
