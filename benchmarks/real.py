@@ -90,6 +90,9 @@ def variants(bench: Bench) -> str:
         for plain, guided in zip(VARIANTS, GUIDED, strict=True)
         for method, guide in ((plain, "no"), (guided, "yes"))
     ]
+    seeds = {DEFAULT: SUITES["wide"].other_seeds[VARIANTS[0]]}
+    same_seeds = replace(SUITES["wide"], other_seeds=seeds)
+    rows.append(["The default, on the same seeds", "yes", *_beside_tpe(bench, same_seeds, DEFAULT)])
     return table(["Variant", "Guided", *_COLUMNS], rows)
 
 

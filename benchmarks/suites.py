@@ -65,8 +65,8 @@ _ALL = [
     Suite("shapes", "realistic", realistic.SHAPES, 100, 10, USUAL),
     Suite("realistic-noisy", "realistic-noisy", REAL, 100, 3, USUAL),
     Suite("realistic-8", "realistic", REAL, 100, 2, USUAL, in_flight=8),
-    Suite("median", "median", WITH_CURVES, realistic.TRAININGS, 6, USUAL),
-    Suite("hyperband", "hyperband", WITH_CURVES, realistic.TRAININGS, 6, USUAL),
+    Suite("median", "median", WITH_CURVES, realistic.TRAININGS, 10, USUAL),
+    Suite("hyperband", "hyperband", WITH_CURVES, realistic.TRAININGS, 10, USUAL),
     Suite(
         "timed", "timed", WITH_TIMES, realistic.TRAININGS, 3, [WITH_COSTS, *USUAL, "BlendSearch"]
     ),

@@ -135,7 +135,8 @@ def test_a_range_that_becomes_one_value_is_a_narrower_range(family):
         run(family, objective(-3, -3), 60, seed=seed, study=study)
         return quartile(study, lambda trial: abs(trial.params["y"] + 3))
 
-    assert np.median([gap(seed) for seed in range(5)]) < 0.7  # random search: 1.25
+    # In one seed of six, AQPSO has collapsed before the change, and cannot follow it.
+    assert np.median([gap(seed) for seed in range(9)]) < 0.7  # random search: 1.25
 
 
 def test_many_values_that_are_no_longer_fixed_are_all_freed_at_once():

@@ -1,5 +1,7 @@
 """Several searches in one study."""
 
+from collections import Counter
+
 import numpy as np
 import optuna
 import pytest
@@ -50,7 +52,8 @@ def test_each_branch_gets_a_search_that_keeps_to_it():
     ]
     assert all(branch == learner for branch, learner in kept)
     assert len({branch for branch, _ in kept}) >= 3  # the first search tuned the fourth
-    assert np.bincount([params["learner"] for params in points(study)]).min() >= 12
+    # The first search is not counted: it tries every learner on its way to one.
+    assert min(Counter(branch for branch, _ in kept).values()) >= 12
 
 
 def test_a_slow_and_steady_climb_is_not_cut_short():
