@@ -30,12 +30,12 @@ def draw(bench: Bench) -> str:
             curves, (label, colour) = bench.curves(suite, method)[..., :CHECKPOINTS], LINES[method]
             if suite.kind == "training":
                 curves = shares(bench, suite, curves)
-                ax.set_ylim(0, 0.3)
             mean, half = curves.mean(axis=(0, 1)), half_width(curves)
             width = 2.5 if method == DEFAULT else 1.3
             (lines[label],) = ax.plot(spent, mean, color=colour, lw=width)
             ax.fill_between(spent, mean - half, mean + half, color=colour, alpha=0.15, lw=0)
         ax.set(title=title, xlabel="Trials", ylabel=unit)
+        ax.set_ylim(bottom=0 if suite.kind == "training" else None)
         ax.grid(alpha=0.25)
     figure.legend(lines.values(), lines, loc="outside upper center", ncols=5, frameon=False)
     return saved(

@@ -57,7 +57,7 @@ _LABELS[IN_NEVERGRAD] = "in Nevergrad"
 _RACES = {
     "Wide, 60 trials": ("wide", [DEFAULT, IN_NEVERGRAD, "TPE", "GP", "Random"]),
     "Wide, 20 trials": ("wide-20", [DEFAULT, NO_BUDGET, "TPE", "GP", "Random"]),
-    "Bayesmark's, 60 trials": ("bayesmark", [DEFAULT, "TPE", "GP", "Random"]),
+    "Bayesmark's, 60 trials": ("bayesmark", USUAL),
 }
 
 
@@ -73,15 +73,18 @@ def training(bench: Bench) -> str:
 def models(bench: Bench) -> str:
     rows = []
     for suite in SUITES["wide"], SUITES["bayesmark"]:
-        parts = {"all": suite.tasks}
+        parts: dict[str, list[str]] = {}
         for task in suite.tasks:
             parts.setdefault(task.partition("/")[0], []).append(task)
         for model, tasks in list(parts.items())[: 1 if bench.quick else None]:
             part = replace(suite, tasks=tasks)
-            ours, gp = (Figures.of(bench, part, method) for method in (DEFAULT, "GP"))
             rows.append([f"{suite.name}: {model}", *_beside_tpe(bench, part, DEFAULT)[:3]])
-            rows[-1].append(wins(ours.validation, gp.validation))
-    return table(["Model", *_COLUMNS[:3], "Wins over `GPSampler`, validation"], rows)
+    ours, gp = (Figures.of(bench, SUITES["wide"], method) for method in (DEFAULT, "GP"))
+    return (
+        f"{table(['Model', *_COLUMNS[:3]], rows)}\n\nAgainst `GPSampler` in wide spaces, the "
+        f"default wins {wins(ours.validation, gp.validation)} on validation, and "
+        f"{wins(ours.unseen, gp.unseen)} on unseen rows."
+    )
 
 
 def variants(bench: Bench) -> str:
@@ -99,11 +102,11 @@ def variants(bench: Bench) -> str:
 def rough(bench: Bench) -> str:
     rows = []
     for suite in SUITES["rough"], SUITES["rough-10"]:
-        runs = [bench.regrets(suite, method)[:, None] for method in suite.methods]
+        runs = [bench.regrets(suite, method)[:, None] for method in USUAL]
         for name, ours, *peers in zip(bench.tasks(suite), *runs, strict=True):
             means = (f"{peer.mean():.2f}" for peer in peers)
             rows.append([name, suite.budget, estimate(ours), *means, wins(ours, peers[0])])
-    return table(["Score", "Trials", "Default", "TPE", "Random", "GP", "Wins over TPE"], rows)
+    return table(["Score", "Trials", "Default", "TPE", "Random", "Wins over TPE"], rows)
 
 
 _BAD_DAYS = {
