@@ -24,7 +24,7 @@ from .tasks.problem import Problem, value_at
 SAMPLERS = {"Ours": SwarmSampler, "TPE": optuna.samplers.TPESampler}
 HIDDEN_GAIN = 0.02  # of (median - best)
 NOISE = 0.1  # the same
-SEEDS = 1
+SEEDS = 2
 
 
 def _study(sampler: str, seed: int, objective: Callable, trials: int) -> optuna.Study:

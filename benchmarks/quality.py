@@ -181,8 +181,9 @@ def ablations(bench: Bench) -> str:
     rows = []
     cases = [(part, *case) for part in PARTS for case in PARTS[part].suites.items()]
     for part, name, seeds in bench.each(cases, lambda row: SUITES[row[1]]):
-        suite, methods = replace(SUITES[name], seeds=seeds), (DEFAULT, f"{DEFAULT}, without {part}")
-        pair = [bench.regrets(replace(suite, other_seeds={}), method) for method in methods]
+        suite = replace(SUITES[name], seeds=seeds, other_seeds={})
+        whole = suite.methods[0]  # the default, and on a timed suite it is told the costs
+        pair = [bench.regrets(suite, method) for method in (whole, f"{whole}, without {part}")]
         if suite.kind == "training":
             pair = [shares(bench, suite, losses) for losses in pair]
         change = signed(paired(*pair), 3 if suite.kind in ("training", "fronts") else 2)

@@ -42,7 +42,9 @@ class Restrictions:
         ranges: Sequence[Range],
         allowed: Allowed | None,
     ) -> None:
-        self._space, self._conditions, self.allowed = space, conditions, allowed
+        self._space, self._conditions = space, conditions
+        # The guide takes a floating-point error for its model's failure, and this is not its code.
+        self.allowed = np.errstate(all="ignore")(allowed) if allowed else None
         self.box: Box | None = None  # to which the free coordinates keep, if not [-1, 1]
         self.free, self._any_fixed = np.ones(len(space), bool), bool(fixed)
         if fixed:

@@ -204,3 +204,12 @@ def test_the_rule_sees_the_offered_objects_and_resumes_exactly(tmp_path):
     for _ in range(25):
         run({}, bowl, 1, study=resumed, allowed=plain)
     assert points(resumed) == points(run({}, bowl, 25, allowed=plain))
+
+
+def test_a_rule_that_divides_by_zero_in_numpy_still_refuses():
+    def rule(params):
+        return np.float64(params["x"]) / 0 < 0  # minus infinity, where x is negative
+
+    with np.errstate(divide="ignore"):
+        study = run({}, bowl, 25, allowed=rule)
+    assert all(params["x"] < 0 for params in points(study))
