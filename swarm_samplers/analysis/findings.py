@@ -1,5 +1,7 @@
 """The answers that `explain` gives: what mattered, what to widen, and which trials are level."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..guide.regression import points_of
@@ -42,7 +44,7 @@ class Findings:
         ends = self.effects.falling_ends() if self.effects and self.trusted else {}
         return {self.space.names[axis]: side for axis, side in sorted(ends.items())}
 
-    @property
+    @cached_property
     def noise(self) -> float:
         """What no model predicts is noise, so without one that is the scores' whole spread."""
         if self.model and self.trusted:

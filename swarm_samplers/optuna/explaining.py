@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 
 from optuna import Study
 from optuna.importance import BaseImportanceEvaluator
-from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from .. import _checks
@@ -23,7 +22,7 @@ from ..problem.trial import Trial
 from . import record as records
 from . import storage
 from .ranges import spanning
-from .reader import feasible_trials
+from .reader import feasible_trials, sign_of
 
 Score = Callable[[FrozenTrial], float]
 
@@ -63,10 +62,6 @@ def _placed(stored: dict[int, FrozenTrial], loss: Score) -> tuple[list[Trial], S
     return best_first([*map(history.place, trials)]), history.space
 
 
-def _sign(study: Study, objective: int) -> int:
-    return -1 if study.directions[objective] == StudyDirection.MAXIMIZE else 1
-
-
 def findings_of(study: Study, objective: int | None) -> tuple[Findings, int]:
     """And the sign that turns their losses into scores."""
     stored, count = _feasible(study), len(study.directions)
@@ -74,7 +69,7 @@ def findings_of(study: Study, objective: int | None) -> tuple[Findings, int]:
         allowed = f"an index from 0 to {count - 1}, since the study has {count} objectives"
         raise ValueError(_checks.refusal("objective", allowed, objective))
     index = 0 if objective is None else _checks.integer("objective", objective, 0, count - 1)
-    sign = _sign(study, index)
+    sign = sign_of(study.directions[index])
     return Findings(*_placed(stored, lambda trial: sign * trial.values[index])), sign
 
 
@@ -92,7 +87,7 @@ def recommend(study: Study) -> FrozenTrial:
     """
     if isinstance(study, Study) and (objectives := len(study.directions)) > 1:
         raise ValueError(f"study must have one objective, got {objectives}: see study.best_trials")
-    stored, sign = _feasible(study), _sign(study, 0)
+    stored, sign = _feasible(study), sign_of(study.direction)
     best = fitted_best(*_placed(stored, lambda trial: sign * trial.values[0]))
     return copy.deepcopy(stored[best.number])
 
@@ -147,8 +142,8 @@ class SurrogateImportanceEvaluator(BaseImportanceEvaluator):
             raise ValueError(_checks.refusal("target", allowed, target))
         scores = {n: float(target(t) if target else t.values[0]) for n, t in stored.items()}
         signs = [
-            _sign(study, index)
-            for index in range(len(study.directions))
+            sign_of(direction)
+            for index, direction in enumerate(study.directions)
             if all(trial.values[index] == scores[number] for number, trial in stored.items())
         ]
         sign = signs[0] if signs else 1

@@ -37,10 +37,15 @@ def seconds(trial: FrozenTrial) -> float:
     return (end - start).total_seconds() if start < end or truncated else math.nan
 
 
+def sign_of(direction: StudyDirection) -> int:
+    """Turns a score into a loss, and back."""
+    return -1 if direction == StudyDirection.MAXIMIZE else 1
+
+
 def _outcome(trial: FrozenTrial, directions: Sequence[StudyDirection]) -> Outcome:
     if trial.state == TrialState.FAIL:
         return Outcome()
-    signs = [-1 if way == StudyDirection.MAXIMIZE else 1 for way in directions]
+    signs = [sign_of(direction) for direction in directions]
     curve = {step: signs[0] * value for step, value in trial.intermediate_values.items()}
     if trial.state == TrialState.PRUNED:
         return Outcome((), storage.constraints(trial), curve, pruned=True)

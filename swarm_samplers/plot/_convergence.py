@@ -7,11 +7,10 @@ from itertools import accumulate
 import numpy as np
 from matplotlib.axes import Axes
 from optuna import Study
-from optuna.study import StudyDirection
 
 from .. import _checks
 from ..optuna import storage
-from ..optuna.reader import history_of
+from ..optuna.reader import history_of, sign_of
 from ..problem.history import History
 from ..problem.trial import Trial
 from ._common import by_search, colour_of, labelled_axes, search_labels, side_legend
@@ -74,7 +73,7 @@ def _along(study: Study, history: History, x: str) -> dict[int, float]:
 def _lowest(study: Study, trials: list[Trial], along: dict[int, float], objective: int) -> Curve:
     feasible = sorted((t for t in trials if t.rank.feasible), key=lambda t: along[t.number])
     best = np.minimum.accumulate([trial.outcome.losses[objective] for trial in feasible])
-    sign = -1 if study.directions[objective] == StudyDirection.MAXIMIZE else 1
+    sign = sign_of(study.directions[objective])
     return [along[trial.number] for trial in feasible], sign * best
 
 

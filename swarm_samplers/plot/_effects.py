@@ -9,6 +9,7 @@ from optuna import Study
 
 from ..analysis.effects import Effects
 from ..analysis.findings import Findings
+from ..analysis.model import FEWEST_TRIALS
 from ..optuna.explaining import findings_of
 from ..problem.trial import positions_of
 from ._common import in_units
@@ -26,7 +27,9 @@ def effects(study: Study, *, objective: int | None = None) -> np.ndarray:
     """
     findings, sign = findings_of(study, objective)
     if findings.effects is None:
-        raise ValueError("study must have 8 or more complete trials, not all with the same score")
+        raise ValueError(
+            f"study must have {FEWEST_TRIALS} or more complete trials, not all with the same score"
+        )
     names = findings.space.names
     shares = findings.importances([names[axis] for axis in findings.effects.axes])
     shown = [*shares][:PANELS]
