@@ -4,17 +4,19 @@ Most points that it is asked about are our guesses, which may lack a value or be
 a whole trial's point earns a warning, and only values that were really asked for can raise.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from itertools import islice
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+from optuna import Study
 from optuna.distributions import BaseDistribution, CategoricalDistribution
 from optuna.trial import FrozenTrial, TrialState
 
 from ..problem.history import History
 from ..problem.space import Axis, Space, index_of
+from . import storage
 from .distributions import axis_of, handed_out
+from .warn import Once
 
 AllowedFunc = Callable[[dict[str, Any]], object]
 # Of one parameter's value, when the rest of the point is not known yet. Fewer if the point was
@@ -59,7 +61,7 @@ class Allowed:
     ) -> Callable[[np.ndarray, np.ndarray], dict[str, Any]]:
         """From the engine's values and the axes in use, to a trial with the values `so_far`."""
         space = history.space
-        constant = {k: v for k, v in {**history.pinned, **fixed}.items() if k not in space.index}
+        constant = {k: v for k, v in {**history.fixed, **fixed}.items() if k not in space.index}
         live = Space([self._as_offered(axis) for axis in space.axes])
         numbers = [axis for axis in space.axes if not axis.choices]
         integers = [axis.name for axis in numbers if isinstance(axis.low, int)]
@@ -78,27 +80,38 @@ class Allowed:
         offered = self._offered.get(axis.name, ())
         return axis._replace(choices=offered) if len(offered) == len(axis.choices) else axis
 
-    def values_beside(
+    def mended(
         self,
-        others: dict[str, Any],
+        value: Any,
         name: str,
         distribution: BaseDistribution,
-        rng: np.random.Generator,
-    ) -> list[Any]:
-        """One value of a parameter that is allowed beside `others`, or none."""
-        others.pop(name, None)
-        points = rng.uniform(-1, 1, (DRAWS if self.accepts_guess(dict(others)) else FEW_DRAWS, 1))
-        numbers = dict.fromkeys(Space([axis_of(name, distribution)]).decode(points)[:, 0].tolist())
-        values = (handed_out(number, name, distribution) for number in numbers)
-        return list(islice((v for v in values if self.accepts_guess({**others, name: v})), 1))
+        trial: FrozenTrial,
+        expected: dict[str, Any],
+        seed: list[int],
+    ) -> Any:
+        """`value`, or a draw in its place if the rule refuses it, as it may a new parameter's.
 
-    def complaint(
-        self, trial: FrozenTrial, state: TrialState, trials: Callable[[], Sequence[FrozenTrial]]
-    ) -> tuple[str, str] | None:
-        """The topic and the text of a warning, if the point that a trial ran with earns one."""
+        The draw is allowed beside the `expected` values, or failing that beside the trial's so far.
+        """
+        if self.accepts_guess({**expected, **trial.params, name: value}):
+            return value
+        rng, axis = np.random.default_rng(seed), Space([axis_of(name, distribution)])
+        for others in expected | trial.params, dict(trial.params):
+            others.pop(name, None)
+            count = DRAWS if self.accepts_guess(dict(others)) else FEW_DRAWS
+            for number in dict.fromkeys(axis.decode(rng.uniform(-1, 1, (count, 1)))[:, 0].tolist()):
+                drawn = handed_out(number, name, distribution)
+                if self.accepts_guess({**others, name: drawn}):
+                    return drawn
+        return value
+
+    def warn_if_refused(
+        self, study: Study, trial: FrozenTrial, state: TrialState, warn: Once
+    ) -> None:
+        """Of the point that a trial ran with, if the rule refuses it or cannot read it."""
         try:
             if self._function(self.params_of(trial)):
-                return None
+                return
             topic = "refused"
             text = (
                 f"`allowed` refuses the point that ran in trial {trial.number}: {trial.params}. "
@@ -115,13 +128,14 @@ class Allowed:
             )
         except Exception as error:
             if state != TrialState.COMPLETE:  # it has passed through, and ended the trial
-                return None
+                return
             topic = "error"
             text = f"`allowed` raised {error!r} in trial {trial.number}, and refused nothing there."
-        return (topic, text) if state == TrialState.COMPLETE or _is_whole(trial, trials()) else None
+        if state == TrialState.COMPLETE or _is_whole(trial, study):
+            warn(topic, text)
 
 
-def _is_whole(trial: FrozenTrial, trials: Sequence[FrozenTrial]) -> bool:
+def _is_whole(trial: FrozenTrial, study: Study) -> bool:
     """A trial that stopped early may have had more to ask for. The complete ones show whether."""
-    complete = (other for other in trials if other.state == TrialState.COMPLETE)
+    complete = (other for other in storage.all_trials(study) if other.state == TrialState.COMPLETE)
     return any(other.params.keys() == trial.params.keys() for other in complete)

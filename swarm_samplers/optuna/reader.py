@@ -12,12 +12,11 @@ from .. import _checks
 from ..plan import fresh_seed
 from ..problem.history import History
 from ..problem.outcome import Outcome
-from ..problem.space import Axis
 from ..problem.trial import Record, Trial
 from . import record as records
 from . import storage
 from .allowed import Allowed
-from .distributions import holds, is_bounded
+from .distributions import is_bounded
 from .ranges import Eras
 from .warn import Once
 
@@ -67,73 +66,65 @@ class Reader:
         self.history = History([], fresh_seed() if seed is None else seed)
         self.unfinished: dict[int, object] = {}  # what each looked like when it was last read
         self.undecided: set[int] = set()  # running, and with no record yet
-        self.dependent: set[str] = set()  # parameters whose range depends on others
-        self._adopts_seed, self._seed_from = seed is None, math.inf
-        self._directions, self._warn_once = directions, warn or Once()
-        self.allowed, self._cost_func, self._cursor = allowed, cost, 0
+        self.dependent: list[str] = []  # parameters whose range depends on others
+        self.allowed, self._cost_func, self._warn_once = allowed, cost, warn or Once()
+        self._directions, self._cursor = directions, 0
+        self._seed_from = math.inf if seed is None else -1  # the earliest record supplies the seed
         self._eras: dict[str, Eras] = {}
-        self._axes: dict[str, Axis] = {}
-        self._pinned: Mapping[str, Any] = {}
+        self._ranges_changed = False
+        self._fixed: Mapping[str, Any] = {}
         self._landmark: FrozenTrial | None = None  # a finished trial, by which we know the study
 
     def outdated(self, trials: list[FrozenTrial]) -> bool:
         """Whether the study was deleted, and another now has its id."""
-        if len(trials) < self._cursor - len(self.unfinished):
-            return True
-        if (old := self._landmark) is None or old.number >= len(trials):
+        if (old := self._landmark) is None:
             return False
-        new = trials[old.number]
-        return new.number == old.number and new.datetime_complete != old.datetime_complete
+        new = storage.find(trials, old.number)
+        return new is None or new.datetime_complete != old.datetime_complete
 
     def read(self, trials: list[FrozenTrial]) -> None:
         end = trials[-1].number + 1 if trials else 0
-        # A cached storage can lag behind other workers and show gaps.
-        by_number: Any = trials if len(trials) == end else {t.number: t for t in trials}
         self.unfinished.update(dict.fromkeys(range(self._cursor, end)))
         self._cursor = max(self._cursor, end)
-        changed: set[str] = set()
-        try:
-            for number in list(self.unfinished):
-                if number < end and (by_number is trials or number in by_number):
-                    self._read(by_number[number], changed)
-        finally:
-            if changed:
-                self._axes.update({name: self._eras[name].axis() for name in changed})
-                self.dependent -= changed
-                self.dependent |= {name for name in changed if self._eras[name].dependent}
-                self._reshape()
+        for number in list(self.unfinished):
+            if trial := storage.find(trials, number):
+                self._read(trial)
+        if self._ranges_changed:
+            self._reshape()
 
-    def pin(self, values: Mapping[str, Any]) -> None:
+    def fix(self, values: Mapping[str, Any]) -> None:
         """Take these values as fixed from trial to trial."""
-        if values or self._pinned:
-            self._pinned = values
+        if values or self._fixed:
+            self._fixed = values
             self._reshape()
 
     def _reshape(self) -> None:
         """A parameter has no axis if its range is one value, or it is fixed outside its range."""
-        axes, pinned = [], dict(self._pinned)
-        for name, axis in sorted(self._axes.items()):
+        axes, fixed = [], dict(self._fixed)
+        for name, eras in sorted(self._eras.items()):
+            axis = eras.axis()
             if axis.low == axis.high:
-                pinned.setdefault(name, axis.choices[0] if axis.choices else axis.low)
-            elif axis.choices or axis.low <= pinned.get(name, axis.low) <= axis.high:
+                fixed.setdefault(name, axis.choices[0] if axis.choices else axis.low)
+            elif axis.choices or axis.low <= fixed.get(name, axis.low) <= axis.high:
                 axes.append(axis)
-        self.history.reshape(axes, pinned)
+        self.history.reshape(axes, fixed)
+        self._ranges_changed = False
+        self.dependent = [axis.name for axis in axes if self._eras[axis.name].dependent]
 
-    def _read(self, trial: FrozenTrial, changed: set[str]) -> None:
+    def _read(self, trial: FrozenTrial) -> None:
         number, state, attrs = trial.number, trial.state, trial.system_attrs
         look = state, len(trial.params), len(attrs), attrs.get(records.KEY)
         if state == TrialState.WAITING or self.unfinished[number] == look:
             return
         record, finished = self._record(trial), state.is_finished()
-        if record and self._adopts_seed and number < self._seed_from:
+        if record and number < self._seed_from:
             self.history.seed, self._seed_from = record.seed, number
         for name, distribution in trial.distributions.items():
             if not is_bounded(distribution):
                 continue
             if name not in self._eras:
                 self._eras[name] = Eras(name, distribution, number)
-            if self._eras[name].note(distribution, number):
-                changed.add(name)
+            self._ranges_changed |= self._eras[name].note(distribution, number)
         if record or trial.params or finished:
             outcome = self._outcome(trial) if finished else Outcome()
             given = dict.fromkeys(storage.queued_values(trial), 0.0)
@@ -166,22 +157,18 @@ class Reader:
         outcome = _outcome(trial, self._directions)
         if self._cost_func is None:
             return outcome
-        # A dead worker's trial may be marked as failed days later.
-        doubtful = self._cost_func is seconds and trial.state == TrialState.FAIL
-        return outcome._replace(cost=self._cost(trial, self._cost_func), doubtful_cost=doubtful)
-
-    def _cost(self, trial: FrozenTrial, cost_func: CostFunc) -> float:
-        if cost_func is seconds:
-            return seconds(trial)
+        if self._cost_func is seconds:  # a dead worker's trial may be marked as failed days later
+            doubtful = trial.state == TrialState.FAIL
+            return outcome._replace(cost=seconds(trial), doubtful_cost=doubtful)
         try:
-            return _checks.number("a cost", cost_func(trial))
+            return outcome._replace(cost=_checks.number("a cost", self._cost_func(trial)))
         except Exception as error:
             self._warn_once(
                 "cost",
                 "cost_func must return a finite number of at least 0, and failed on trial "
                 f"{trial.number} with {error!r}. Such a trial counts as one of average cost.",
             )
-            return math.nan
+            return outcome._replace(cost=math.nan)
 
 
 def _trials_of(study: Study) -> list[FrozenTrial]:
@@ -208,11 +195,4 @@ def history_of(study: Study) -> History:
     trials = _trials_of(study)
     reader = Reader(0, study.directions, seconds)
     reader.read(trials)
-    if trials:  # a value that stays fixed outside its range must not hide the trials that have it
-        last = trials[-1]
-        numeric = {name: kind for name, kind in last.distributions.items() if hasattr(kind, "low")}
-        outside = {
-            n: last.params[n] for n, kind in numeric.items() if not holds(kind, last.params[n])
-        }
-        reader.pin({n: v for n, v in outside.items() if trials[-2:][0].params.get(n) == v})
     return reader.history

@@ -36,12 +36,7 @@ def attributes(number: int, record: Record) -> dict[str, Any]:
     pieces = {}
     body, defaults = record._asdict(), Record._field_defaults
     body = {key: value for key, value in body.items() if defaults.get(key, ...) != value}
-    # A number takes under 30 bytes and a name's character 12, so most records need no measuring.
-    numbers = len(record.axes) * (len(record.vectors) + len(record.kernels) + 1)
-    bound = (
-        2000 + 30 * numbers + 12 * sum(map(len, chain(record.axes, record.imposed, record.branch)))
-    )
-    if bound > LONGEST and len(text := json.dumps(body)) > LONGEST:
+    if len(text := json.dumps(body)) > LONGEST:
         starts = range(0, len(text), PIECE)
         pieces = {f"{KEY}:{i}": text[start : start + PIECE] for i, start in enumerate(starts)}
         body = {"pieces": len(starts), "checksum": zlib.crc32(text.encode())}

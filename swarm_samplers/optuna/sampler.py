@@ -39,12 +39,6 @@ class _Known:
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 
-class _Cache:
-    def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self.studies: WeakKeyDictionary[BaseStorage, dict[int, _Known]] = WeakKeyDictionary()
-
-
 class SwarmSampler(BaseSampler):
     """A particle swarm whose whole state is stored in the study.
 
@@ -102,10 +96,6 @@ class SwarmSampler(BaseSampler):
         if cost_func is not None and cost_budget is None:
             raise ValueError(_checks.refusal("cost_budget", "given along with cost_func", None))
         self._sources, self._earlier = sources.read(source_studies)
-        for source in self._sources:
-            if not source.parameters:
-                message = f"source study {source.name!r} has no complete, feasible trial"
-                warnings.warn(f"The {message}, and is ignored.", stacklevel=2)
         self._forget_studies()
 
     def _functions(self) -> dict[str, object]:
@@ -119,7 +109,7 @@ class SwarmSampler(BaseSampler):
     def _forget_studies(self) -> None:
         # By process id: a forked child must not wait for a lock, or trust a cache, that another
         # thread of its parent was using.
-        self._caches: dict[int, _Cache] = {}
+        self._caches: dict[int, WeakKeyDictionary[BaseStorage, dict[int, _Known]]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_caches"}
@@ -191,11 +181,10 @@ class SwarmSampler(BaseSampler):
 
     def _known(self, study: Study) -> _Known:
         home, study_id = storage.identity(study)
-        cache = self._caches.get(os.getpid()) or self._caches.setdefault(os.getpid(), _Cache())
-        if known := cache.studies.get(home, {}).get(study_id):
-            return known
-        with cache.lock:
-            return cache.studies.setdefault(home, {}).setdefault(study_id, _Known())
+        if os.getpid() not in self._caches:
+            self._caches.setdefault(os.getpid(), WeakKeyDictionary())
+        studies = self._caches[os.getpid()].setdefault(home, {})
+        return studies.get(study_id) or studies.setdefault(study_id, _Known())
 
     def _proposer(self, study: Study, warn: Once) -> Proposer:
         cost = (self._cost_func or seconds) if self._plan.cost_budget else None
@@ -207,33 +196,13 @@ class SwarmSampler(BaseSampler):
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
     ) -> None:
         self._store_constraints(study, trial, state)
-        if self._allowed is not None and trial.params:
-            self._check_what_ran(study, trial, state, Allowed(self._allowed))
-        if self._sources and state == TrialState.COMPLETE:
-            self._check_sources(study, trial)
-
-    def _check_what_ran(
-        self, study: Study, trial: FrozenTrial, state: TrialState, allowed: Allowed
-    ) -> None:
         with (known := self._known(study)).lock:
-            if known.proposer:  # which has seen the objects that the objective offers
-                allowed = known.proposer.reader.allowed or allowed
-            if complaint := allowed.complaint(trial, state, lambda: storage.all_trials(study)):
-                known.warn(*complaint)
-
-    def _check_sources(self, study: Study, trial: FrozenTrial) -> None:
-        with (known := self._known(study)).lock:
-            names = {
-                *trial.params,
-                *(known.proposer.reader.history.space.names if known.proposer else ()),
-            }
-            for index, (name, parameters) in enumerate(self._sources):
-                if parameters and parameters.isdisjoint(names):
-                    known.warn(
-                        f"source {index}",
-                        f"The source study {name!r} has no parameter in common with this study so "
-                        "far, and is ignored unless one appears.",
-                    )
+            reader = (known.proposer or self._proposer(study, known.warn)).reader
+            if reader.allowed and trial.params:
+                reader.allowed.warn_if_refused(study, trial, state, known.warn)
+            if self._sources and state == TrialState.COMPLETE:
+                names = {*trial.params, *reader.history.space.names}
+                sources.warn_if_unrelated(self._sources, names, known.warn)
 
     def _store_constraints(self, study: Study, trial: FrozenTrial, state: TrialState) -> None:
         if self._constraints_func is None or state == TrialState.FAIL:

@@ -4,24 +4,28 @@ A small model of each study's order predicts how a trial from another would rank
 picked greedily, so that each study's best start ranks as high as can be.
 """
 
+import warnings
+from collections import ChainMap
 from collections.abc import Iterable, Iterator
-from itertools import zip_longest
+from itertools import compress, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
 from optuna import Study
 from optuna.trial import FrozenTrial
+from scipy.sparse.csgraph import connected_components
 from scipy.stats import rankdata
 
 from .. import _checks
 from ..guide.regression import Regression, points_of
-from ..problem.earlier import Earlier, plain
+from ..problem.earlier import Earlier
 from ..problem.front import Front
 from ..problem.history import History
 from ..problem.space import Space
 from ..problem.trial import Trial
 from .ranges import spanning
 from .reader import feasible_trials
+from .warn import Once
 
 MOST_SOURCES = 100
 STARTS = 24
@@ -45,12 +49,25 @@ class _Read(NamedTuple):
 
 def read(studies: Iterable[Study] | None) -> tuple[list[Source], Earlier]:
     every = [_read(study) for study in _checked(studies)]
+    for name in (one.source.name for one in every if not one.trials):
+        message = f"The source study {name!r} has no complete, feasible trial, and is ignored."
+        warnings.warn(message, stacklevel=3)
     # Studies that share no name have nothing to say of each other, and their starts do not clash.
-    starts = zip_longest(*map(_starts, _groups(every)), fillvalue=None)
-    merged = [{k: plain(v) for part in parts for k, v in (part or {}).items()} for parts in starts]
+    starts = zip_longest(*map(_starts, _groups([one for one in every if one.trials])))
+    merged = [dict(ChainMap(*filter(None, parts))) for parts in starts]
     axes = spanning([trial for one in every for trial in one.trials])
-    choices = {axis.name: plain(axis.choices) for axis in axes if axis.choices}
+    choices = {axis.name: axis.choices for axis in axes if axis.choices}
     return [one.source for one in every], Earlier(merged, choices)
+
+
+def warn_if_unrelated(sources: list[Source], names: set[str], warn: Once) -> None:
+    for index, (name, parameters) in enumerate(sources):
+        if parameters and parameters.isdisjoint(names):
+            warn(
+                f"source {index}",
+                f"The source study {name!r} has no parameter in common with this study so far, "
+                "and is ignored unless one appears.",
+            )
 
 
 def _checked(studies: Iterable[Study] | None) -> list[Study]:
@@ -89,16 +106,10 @@ def _read(study: Study) -> _Read:
 
 def _groups(every: list[_Read]) -> list[list[_Read]]:
     """The studies that are linked by names in common."""
-    groups: list[list[_Read]] = []
-    for one in every:
-        names = one.source.parameters
-        linked = [any(names & other.source.parameters for other in group) for group in groups]
-        joined = [
-            other for group, link in zip(groups, linked, strict=True) if link for other in group
-        ]
-        groups = [group for group, link in zip(groups, linked, strict=True) if not link]
-        groups += [[*joined, one]] if names else []
-    return groups
+    names = [one.source.parameters for one in every]
+    linked = np.reshape([not a.isdisjoint(b) for a in names for b in names], (len(names),) * 2)
+    count, labels = connected_components(linked)
+    return [list(compress(every, labels == label)) for label in range(count)]
 
 
 def _starts(group: list[_Read]) -> Iterator[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """Every call to a private part of Optuna."""
 
+from bisect import bisect_left
 from typing import Any
 
 from optuna import Study
@@ -19,6 +20,12 @@ def identity(study: Study) -> tuple[BaseStorage, int]:
 def all_trials(study: Study) -> list[FrozenTrial]:
     """Not to be changed. `study.trials` would copy them, and under Hyperband show one bracket."""
     return study._storage.get_all_trials(study._study_id, deepcopy=False)
+
+
+def find(trials: list[FrozenTrial], number: int) -> FrozenTrial | None:
+    """A cached storage can lag behind other workers, and show gaps."""
+    index = bisect_left(trials, number, key=lambda trial: trial.number)
+    return trials[index] if index < len(trials) and trials[index].number == number else None
 
 
 def write(study: Study, trial: FrozenTrial, key: str, value: Any) -> None:

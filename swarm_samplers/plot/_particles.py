@@ -7,6 +7,8 @@ from matplotlib.axes import Axes
 from optuna import Study
 
 from .. import _checks
+from ..optuna import storage
+from ..optuna.ranges import spanning
 from ..optuna.reader import history_of
 from ..problem.space import Space
 from ..problem.trial import Trial
@@ -90,7 +92,9 @@ def trajectories(study: Study, params: Sequence[str], *, ax: Axes | None = None)
 
 
 def _placed(study: Study) -> tuple[Space, list[Trial]]:
+    """On axes that hold every trial, even after a range was narrowed."""
     history = history_of(study)
+    history.reshape(spanning(storage.all_trials(study)))
     return history.space, history.finished()
 
 

@@ -22,7 +22,7 @@ class Earlier(NamedTuple):
             return drawn
         value = self.starts[start][axis.name]
         if axis.choices:
-            choices, known = plain(axis.choices), self.choices.get(axis.name)
+            choices, known = axis.choices, self.choices.get(axis.name)
             if start and known and index_of(known, choices[int(drawn)]) == math.inf:
                 return drawn
             index = index_of(choices, value)
@@ -32,15 +32,9 @@ class Earlier(NamedTuple):
         return min(max(float(value), axis.low), axis.high)
 
 
-def plain(value: Any) -> Any:
-    """A storage turns tuples into lists, and choices must match across storages."""
-    return tuple(map(plain, value)) if isinstance(value, list | tuple) else value
-
-
 def new_choices(offered: Sequence[Any], had: Sequence[Any]) -> list[Any]:
     """Those of `offered` that are not among `had`, in time that is linear in their number."""
-    known = plain(had)
-    hashed = {choice for choice in known if isinstance(choice, str | Real)}
+    hashed = {choice for choice in had if isinstance(choice, str | Real)}
     unsure = (c for c in offered if not (isinstance(c, str | Real) and c in hashed))
-    others = tuple(c for c in known if not isinstance(c, str | Real) or c != c)
-    return [choice for choice in unsure if index_of(others, plain(choice)) == math.inf]
+    others = tuple(c for c in had if not isinstance(c, str | Real) or c != c)
+    return [choice for choice in unsure if index_of(others, choice) == math.inf]

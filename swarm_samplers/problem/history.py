@@ -30,7 +30,7 @@ class History:
         self.remembers, self.values_at_once = remember, values_at_once
         self.constraints: frozenset[str] = frozenset()  # the names that any trial has set
         self.trials: dict[int, Trial] = {}  # as the host gave them
-        self.pinned: Mapping[str, Any] = {}  # values that every new trial will have
+        self.fixed: Mapping[str, Any] = {}  # values that every new trial will have
         self._unread: dict[int, Trial] = {}
         self._penalties = Penalties()
         self._cost = Fraction()  # exact, so that the order of adding does not matter
@@ -38,8 +38,8 @@ class History:
         self._dearest = 0.0
         self._doubtful: list[Outcome] = []
 
-    def reshape(self, axes: Sequence[Axis], pinned: Mapping[str, Any] | None = None) -> None:
-        self.pinned = pinned or {}
+    def reshape(self, axes: Sequence[Axis], fixed: Mapping[str, Any] | None = None) -> None:
+        self.fixed = fixed or {}
         if tuple(axes) != self.space.axes:
             self.space = Space(axes)
 
@@ -74,7 +74,7 @@ class History:
     @property
     def placement(self) -> tuple[object, ...]:
         """All that `place` depends on."""
-        return self.space, self.seed, self.constraints, self.pinned, self._penalties.limits
+        return self.space, self.seed, self.constraints, self.fixed, self._penalties.limits
 
     def read(self, everything: bool) -> Iterator[Trial]:
         """The trials added since the last call, or all of them, placed."""
@@ -114,7 +114,7 @@ class History:
             inside = bool(np.abs(position).max() <= 1 + 1e-6)
             position = position.clip(-1, 1)
         values = trial.values
-        unpinned = [n for n, v in self.pinned.items() if n in values and not same(values[n], v)]
+        differing = [n for n, v in self.fixed.items() if n in values and not same(values[n], v)]
         has_result = not (trial.pending or self._penalties.among(trial.outcome.losses))
         return Trial(
             trial.number,
@@ -125,8 +125,8 @@ class History:
             trial.sigmas,
             position=position,
             used=used,
-            # A pinned parameter without an axis has a range of one value.
-            inside=inside and all(name in space.index for name in unpinned),
-            repeatable=trial.repeatable and not unpinned,
+            # A fixed parameter without an axis cannot take another value.
+            inside=inside and all(name in space.index for name in differing),
+            repeatable=trial.repeatable and not differing,
             rank=trial.outcome.rank(self.constraints) if has_result else FAILURE,
         )

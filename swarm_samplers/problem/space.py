@@ -10,6 +10,7 @@ import numpy as np
 
 MAX_PARAMETERS = 10_000
 MAX_CHOICES = 100_000
+_CONTAINERS = list, tuple, dict
 
 
 class Axis(NamedTuple):
@@ -184,11 +185,22 @@ class Space:
 
 
 def same(first: Any, second: Any) -> bool:
-    """Whether two values of a parameter are the same. A choice may be NaN, or any object."""
+    """Whether two values of a parameter are the same, even if a storage made lists of tuples.
+
+    A choice may be NaN, or any object.
+    """
+    if isinstance(first, _CONTAINERS):
+        first, second = _as_stored(first), _as_stored(second)
     try:
         return first is second or bool(first == second or (first != first and second != second))
     except ValueError:  # arrays
         return False
+
+
+def _as_stored(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _as_stored(member) for key, member in value.items()}
+    return [*map(_as_stored, value)] if isinstance(value, _CONTAINERS) else value
 
 
 def index_of(choices: tuple[Any, ...], value: Any, expected: int = 0) -> float:
