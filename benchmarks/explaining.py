@@ -23,7 +23,6 @@ from .tasks.problem import Problem, value_at
 
 SAMPLERS = {"Ours": SwarmSampler, "TPE": optuna.samplers.TPESampler}
 HIDDEN_GAIN = 0.02  # of (median - best)
-NOISE = 0.1  # the same
 SEEDS = 2
 
 
@@ -84,13 +83,9 @@ def cut_study(name: str, sampler: str, seed: int) -> tuple[optuna.Study, dict[st
 
 def noisy_study(name: str, sampler: str, seed: int) -> tuple[optuna.Study, float]:
     """And the noise that was added."""
-    problem, rng = realistic.problem_of(name, seed), np.random.default_rng([seed, 8])
-    noise = NOISE * (problem.median - problem.best)
-
-    def objective(trial: optuna.Trial) -> float:
-        return problem.loss(problem.active(trial._suggest)) + noise * rng.normal()
-
-    return _study(sampler, seed, objective, 100), noise
+    task = realistic.noisy(name, seed)
+    study = _study(sampler, seed, lambda trial: task.evaluate(task.suggest(trial)).losses[0], 100)
+    return study, realistic.noise_of(realistic.problem_of(name, seed))
 
 
 def _first_named(study: optuna.Study, effects: dict[str, float]) -> list[float]:

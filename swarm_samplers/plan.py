@@ -123,4 +123,4 @@ def checked_seed(seed: int | None) -> int | None:
 
 
 def fresh_seed() -> int:
-    return secrets.randbits(48)
+    return secrets.randbits(31)

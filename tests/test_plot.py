@@ -6,7 +6,7 @@ from matplotlib import pyplot
 
 from swarm_samplers import plot
 
-from .optuna.studies import bowl, eventful, journal, run, searches
+from .optuna.studies import bowl, eventful, journal, points, run, searches
 
 matplotlib.use("Agg")
 
@@ -72,6 +72,20 @@ def test_trajectories_show_a_branch_only_where_it_was_taken(study):
         len(line.get_xdata()) for line in plot.trajectories(study, ["gamma", "depth"]).lines
     )
     assert drawn == sum("gamma" in trial.params for trial in study.trials)
+
+
+@pytest.mark.filterwarnings("ignore:Fixed parameter")
+def test_trajectories_show_trials_outside_the_present_ranges():
+    def objective(low):
+        return lambda t: t.suggest_float("x", low, 9) + t.suggest_int("depth", 2, 9)
+
+    study = run({}, objective(0), 10)
+    study.sampler = optuna.samplers.PartialFixedSampler({"depth": -1}, study.sampler)
+    study.optimize(objective(8), n_trials=5)
+    drawn = plot.trajectories(study, ["x", "depth"]).collections[:-1]  # the last is the star
+    tried = sorted((params["x"], params["depth"]) for params in points(study))
+    shown = sorted(tuple(point) for dots in drawn for point in dots.get_offsets().tolist())
+    assert np.allclose(shown, tried)
 
 
 def test_errors_say_what_is_missing(study):

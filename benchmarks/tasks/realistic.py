@@ -63,9 +63,13 @@ def plain(name: str, seed: int) -> Task:
     return _task(problem_of(name, seed))
 
 
+def noise_of(problem: Problem) -> float:
+    return 0.1 * (problem.median - problem.best)
+
+
 def noisy(name: str, seed: int) -> Task:
     problem, rng = problem_of(name, seed), np.random.default_rng([seed, 8])
-    scale = 0.1 * (problem.median - problem.best)
+    scale = noise_of(problem)
     task = _task(problem, lambda r, _: r._replace(losses=[r.losses[0] + scale * rng.normal()]))
     return replace(task, noisy=True)
 

@@ -21,13 +21,13 @@ class Effects:
     def __init__(self, model: StudyModel) -> None:
         self._model, self._space = model, model.space
         self._conditions, best = Conditions(model.space), model.trials[0]
-        self._used = np.ones(len(model.space), bool) if best.used is None else best.used
+        self._used = best.used_mask
         self.axes: list[int] = np.flatnonzero(self._used).tolist()
         # A parameter of another branch takes the value of the best trial that had it.
         point = best.position
         for trial in reversed(model.trials):
             self._conditions.add(trial)
-            point = np.where(True if trial.used is None else trial.used, trial.position, point)
+            point = np.where(trial.used_mask, trial.position, point)
         self._point = model.space.snap(point)
 
     def grid(self, axis: int) -> np.ndarray:

@@ -10,7 +10,7 @@ from .gp import GaussianProcess, Prior
 
 def points_of(trials: list[Trial], space: Space) -> np.ndarray:
     """(trials, axes): snapped, and with unused axes at 0."""
-    used = np.array([np.ones(len(space), bool) if t.used is None else t.used for t in trials])
+    used = np.array([trial.used_mask for trial in trials])
     return np.where(used, space.snap(positions_of(trials, len(space))), 0.0)
 
 
@@ -35,7 +35,7 @@ class Regression:
         points = points_of(trials, space)
         self._encoding = Features(points, space)
         self.features, owner = self._encoding.of(points), self._encoding.owner
-        used = np.mean([len(space) if t.used is None else t.used.sum() for t in trials])
+        used = np.mean([trial.used_mask.sum() for trial in trials])
         prior = Prior.of(len(space), max(float(used), 1), length_spread)
         kernel, none = prior.mean, self.features[:0]
         for _ in range(steps):

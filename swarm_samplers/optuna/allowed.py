@@ -5,6 +5,7 @@ a whole trial's point earns a warning, and only values that were really asked fo
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -33,14 +34,12 @@ class Allowed:
         if isinstance(distribution, CategoricalDistribution):
             self._offered[name] = distribution.choices
 
-    def accepts(self, params: dict[str, Any]) -> bool:
-        """Of values that a trial really has."""
-        try:
-            return bool(self._function(params))
-        except KeyError:  # it cannot tell yet, or the branch lacks that parameter
-            return True
+    def raise_any_error(self, params: dict[str, Any]) -> None:
+        """On values that a trial really has."""
+        with suppress(KeyError):  # it cannot tell yet, or the branch lacks that parameter
+            self._function(params)
 
-    def accepts_guess(self, params: dict[str, Any]) -> bool:
+    def accepts(self, params: dict[str, Any]) -> bool:
         """Of a point that may never occur, or that has a stored string for an enum's member."""
         try:
             return bool(self._function(params))
@@ -61,18 +60,15 @@ class Allowed:
     ) -> Callable[[np.ndarray, np.ndarray], dict[str, Any]]:
         """From the engine's values and the axes in use, to a trial with the values `so_far`."""
         space = history.space
-        constant = {k: v for k, v in {**history.fixed, **fixed}.items() if k not in space.index}
         live = Space([self._as_offered(axis) for axis in space.axes])
-        numbers = [axis for axis in space.axes if not axis.choices]
-        integers = [axis.name for axis in numbers if isinstance(axis.low, int)]
-        # The engine has these within the box, which they need not be.
-        exact = {axis.name: fixed[axis.name] for axis in numbers if axis.name in fixed}
+        integers = [a.name for a in space.axes if not a.choices and isinstance(a.low, int)]
+        fixed = {**history.fixed, **fixed}  # as they are, even outside their ranges
 
         def params(values: np.ndarray, used: np.ndarray) -> dict[str, Any]:
             named = live.named(values, used)
             named.update({name: round(named[name]) for name in integers if name in named})
-            named.update({name: value for name, value in exact.items() if name in named})
-            return {**constant, **named, **so_far}
+            named.update({n: v for n, v in fixed.items() if n in named or n not in space.index})
+            return {**named, **so_far}
 
         return params
 
@@ -93,15 +89,15 @@ class Allowed:
 
         The draw is allowed beside the `expected` values, or failing that beside the trial's so far.
         """
-        if self.accepts_guess({**expected, **trial.params, name: value}):
+        if self.accepts({**expected, **trial.params, name: value}):
             return value
         rng, axis = np.random.default_rng(seed), Space([axis_of(name, distribution)])
         for others in expected | trial.params, dict(trial.params):
             others.pop(name, None)
-            count = DRAWS if self.accepts_guess(dict(others)) else FEW_DRAWS
+            count = DRAWS if self.accepts(dict(others)) else FEW_DRAWS
             for number in dict.fromkeys(axis.decode(rng.uniform(-1, 1, (count, 1)))[:, 0].tolist()):
                 drawn = handed_out(number, name, distribution)
-                if self.accepts_guess({**others, name: drawn}):
+                if self.accepts({**others, name: drawn}):
                     return drawn
         return value
 

@@ -99,9 +99,8 @@ class Proposer:
             if not (proposal.refused and name in proposal.numbers):  # or the engine looked in vain
                 seed = [self._history.seed, trial.number, 2, len(trial.params)]
                 value = allowed.mended(value, name, distribution, trial, proposal.expected, seed)
-            if proposal.expected.keys() <= {name, *trial.params}:
-                # Nothing is guessed now, so an error in the rule is a real one, and passes through.
-                allowed.accepts({**trial.params, name: value})
+            if proposal.expected.keys() <= {name, *trial.params}:  # nothing is guessed now
+                allowed.raise_any_error({**trial.params, name: value})
         return off_the_bounds(value, distribution) if self._engine.keeps_inside else value
 
     def _decide(
@@ -126,12 +125,12 @@ class Proposer:
             trial.number,
             fixed=fixed,
             ranges=self._ranges(earlier, name, distribution),
-            allowed=(lambda *point: allowed.accepts_guess(params_at(*point))) if allowed else None,
+            allowed=(lambda *point: allowed.accepts(params_at(*point))) if allowed else None,
             undecided=self.reader.undecided,
         )
         if allowed:
             proposal.expected = params_at(*self._engine.would_run(record))
-            proposal.refused = not allowed.accepts_guess(dict(proposal.expected))
+            proposal.refused = not allowed.accepts(dict(proposal.expected))
         imposed = (wrapper_values.keys() - queued.keys()) & history.space.index.keys()
         records.write(study, trial, record._replace(imposed=sorted(imposed)))
         self._adopt(trial, record, set(fixed))
@@ -157,5 +156,9 @@ def _unchanged(fixed: dict[str, Any], earlier: list[FrozenTrial]) -> dict[str, A
 
     Only trials that share these may lead. A value that changes in every trial would leave none.
     """
-    last = {name: t.params[name] for t in earlier for name in fixed if name in t.params}
-    return {name: value for name, value in last.items() if same(value, fixed[name])}
+    unchanged = {}
+    for name, value in fixed.items():
+        last = next((trial for trial in reversed(earlier) if name in trial.params), None)
+        if last and same(value, last.params[name]):
+            unchanged[name] = value
+    return unchanged

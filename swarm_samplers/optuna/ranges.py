@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from .distributions import axis_of, is_bounded
 
 MAX_ERAS = 8  # a parameter with more ranges than this has one that depends on other parameters
 LOOK_BACK = 200  # trials from which a dependent range is learnt
-SUSPECTS = 24  # parameters examined as its parent, which keeps the cost linear in their number
+SUSPECTS = 24  # its parent is among this many parameters that are asked for just before it
 
 
 @dataclass
@@ -123,49 +123,26 @@ def expected(names: Sequence[str], earlier: Sequence[FrozenTrial], space: Space)
     """
     if not names:
         return []
-    trials, origin = earlier[-LOOK_BACK:], np.zeros(len(space))
-    values = np.array([space.numbers(trial.params, origin) for trial in trials])
-    ranges, standard = {}, _standardised(values)
-    is_category = np.isin(np.arange(len(space)), space.categorical)
+    values = np.array([space.numbers(trial.params, np.zeros(len(space))) for trial in earlier])
+    found = []
     for name in names:
-        rows = [row for row, t in enumerate(trials) if hasattr(t.distributions.get(name), "low")]
+        rows = [row for row, t in enumerate(earlier) if hasattr(t.distributions.get(name), "low")]
         if not rows:
             continue
-        asked: list[Any] = [trials[row].distributions[name] for row in rows]
+        asked: list[Any] = [earlier[row].distributions[name] for row in rows]
         bounds = np.array([(distribution.low, distribution.high) for distribution in asked], float)
-        # The likeliest parents are categories, and the numbers that the bounds go with most.
-        together = np.zeros((2, len(trials)))
-        together[:, rows] = _standardised(bounds).T
-        suspicion = np.where(is_category, 0.9, np.abs(together @ standard).max(axis=0))
-        suspects = np.argsort(-suspicion, kind="stable")[:SUSPECTS]
-        variation = np.full(len(space), np.inf)
-        variation[suspects] = _variation(
-            bounds, values[np.ix_(np.array(rows), suspects)], is_category[suspects]
-        )
-        variation[space.index[name]] = np.inf
-        parent = int(variation.argmin())
-        in_time = np.abs(np.diff(bounds, axis=0)).sum()
-        if in_time < variation[parent] and asked[-3:] == asked[-1:] * 3:
-            ranges[name] = known(name, asked[-1])
-        elif variation[parent] < np.inf:
+        before = [*takewhile(name.__ne__, earlier[rows[-1]].params)]
+        suspects = [space.index[other] for other in before[-SUSPECTS:] if other in space.index]
+        is_category = np.isin(suspects, space.categorical)
+        variation = _variation(bounds, values[:, suspects][rows], is_category)
+        least, in_time = variation.min(initial=np.inf), np.abs(np.diff(bounds, axis=0)).sum()
+        if in_time < least and asked[-3:] == asked[-1:] * 3:
+            found.append((len(before), known(name, asked[-1])))
+        elif least < np.inf:
+            parent = suspects[variation.argmin()]
             at, first = np.unique(values[rows, parent], return_index=True)
-            ranges[name] = Range(name, space.names[parent], at, *bounds[first].T)
-
-    def depth(child: Range) -> int:
-        chain = {child.name}
-        while child.parent in ranges and child.parent not in chain:
-            chain.add((child := ranges[child.parent]).name)
-        return len(chain)
-
-    return sorted(ranges.values(), key=depth)
-
-
-def _standardised(values: np.ndarray) -> np.ndarray:
-    """Columns of mean 0 and length 1, whose products are correlations. A missing value is 0."""
-    known = np.isfinite(values)
-    values = np.arcsinh(np.where(known, values, 0.0))  # so that no square overflows
-    values = known * (values - values.sum(axis=0) / np.maximum(known.sum(axis=0), 1))
-    return values / (np.linalg.norm(values, axis=0) + 1e-300)
+            found.append((len(before), Range(name, space.names[parent], at, *bounds[first].T)))
+    return [dependent for _, dependent in sorted(found, key=lambda pair: pair[0])]
 
 
 def _variation(bounds: np.ndarray, values: np.ndarray, categorical: np.ndarray) -> np.ndarray:

@@ -60,7 +60,7 @@ def _draw(ax: Axes, findings: Findings, model: Effects, axis: int, sign: int) ->
     def values(coordinates: np.ndarray) -> np.ndarray:
         return space.decode(np.tile(coordinates[:, None], len(space)))[:, axis]
 
-    trials = [trial for trial in findings.trials if trial.used is None or trial.used[axis]]
+    trials = [trial for trial in findings.trials if trial.used_mask[axis]]
     tried = values(positions_of(trials, len(space))[:, axis])
     scores = sign * np.array([trial.rank.loss for trial in trials])
     bottom, top = _limits(findings, sign)

@@ -56,7 +56,7 @@ def trajectories(study: Study, params: Sequence[str], *, ax: Axes | None = None)
         raise ValueError(_checks.refusal("params", f"two of the names {space.names}", params))
     columns = [space.names.index(name) for name in params]
     paths: dict[tuple[int, int], list[Trial]] = {}
-    shown = [t for t in trials if t.inside and (t.used is None or t.used[columns].all())]
+    shown = [t for t in trials if t.inside and t.used_mask[columns].all()]
     for trial in shown:
         if trial.record:
             paths.setdefault((trial.search, trial.record.particle), []).append(trial)
@@ -111,7 +111,7 @@ def _spreads(space: Space, trials: list[Trial]) -> dict[int, float]:
 
 
 def _point(space: Space, trial: Trial) -> np.ndarray:
-    return np.where(True if trial.used is None else trial.used, space.snap(trial.position), np.nan)
+    return np.where(trial.used_mask, space.snap(trial.position), np.nan)
 
 
 def _spread(space: Space, points: np.ndarray) -> float:

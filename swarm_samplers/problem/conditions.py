@@ -90,7 +90,7 @@ class Conditions:
         return self._rules
 
     def _learn(self, trial: Trial) -> None:
-        used = np.ones(len(self._space), bool) if trial.used is None else trial.used
+        used = trial.used_mask
         self._uses += used
         self._trials += 1
         bits, cells = _bits(used), np.where(used, self._space.snap(trial.position), UNUSED)

@@ -24,7 +24,7 @@ class Record(NamedTuple):
     scalars: dict[str, float]  # the rest of the particle's memory
     shared: dict[str, float]  # the swarm's memory
     kernels: dict[str, list[float]]  # for each of the guide's models: by axis, then two numbers
-    imposed: list[str]  # parameters that a wrapper round the sampler had set
+    imposed: list[str]  # parameters that a wrapper round the sampler had fixed
     search: int = 0  # which of the study's searches had the turn
     branch: dict[str, int] = {}  # noqa: RUF012  the branch that it keeps to: a choice's index
     start: int = -1  # which of the starts from earlier studies it took, or -1
@@ -65,6 +65,11 @@ class Trial:
     @property
     def search(self) -> int:
         return self.record.search if self.record else 0
+
+    @property
+    def used_mask(self) -> np.ndarray:
+        """(axes,): `used`, spelt out even if the trial used them all."""
+        return np.ones(len(self.position), bool) if self.used is None else self.used
 
     @property
     def counts(self) -> bool:

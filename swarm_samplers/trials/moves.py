@@ -66,7 +66,7 @@ def guided(
 
 def _let_lead(trial: Trial, state: State) -> None:
     """It takes the place of the best-looking trial, which the model takes for a lucky draw."""
-    used = True if trial.used is None else trial.used
+    used = trial.used_mask
     state.best[state.leader] = np.where(used, trial.position, state.best[state.leader])
 
 

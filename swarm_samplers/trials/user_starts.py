@@ -49,7 +49,7 @@ def _leading(turn: Turn) -> tuple[Trial, np.ndarray] | None:
     start, leader, space = best(turn), turn.search.leader, turn.search.space
     if start is None or leader is None:
         return None
-    floats = np.flatnonzero(space.continuous & (True if start.used is None else start.used))
+    floats = np.flatnonzero(space.continuous & start.used_mask)
     if not floats.size or any(space.names[axis] not in start.sigmas for axis in floats):
         return None
     floats = floats[_chosen(start, turn)[floats]]

@@ -208,3 +208,15 @@ def test_ranges_that_have_alternated_stay_dependent_when_a_new_one_lasts():
     for number, high in enumerate([2, 30, 2, 12, 12]):
         eras.note(IntDistribution(1, high), number)
     assert eras.dependent and eras.axis().high == 30
+
+
+def test_a_range_whose_parent_was_asked_for_long_before_is_kept_and_searched():
+    def objective(trial):
+        low = trial.suggest_float("low", 0, 10)
+        for index in range(30):
+            trial.suggest_categorical(f"switch{index}", [True, False])
+        high = trial.suggest_float("high", low, 10)
+        assert low < high < 10
+        return abs(low - 6) + abs(high - 7)
+
+    assert quartile(run({}, objective, 80), lambda trial: trial.value) < 0.8  # random search: 2.8

@@ -73,8 +73,10 @@ def test_an_interrupt_while_the_trials_are_read_again_loses_none(calls):
 def test_the_work_on_dependent_ranges_grows_with_their_number_and_not_its_square(monkeypatch):
     def examined(pairs):
         def objective(trial):
-            lows = [trial.suggest_float(f"a{i}", 0, 1) for i in range(pairs)]
-            return sum(trial.suggest_float(f"b{i}", low, 2) for i, low in enumerate(lows))
+            return sum(
+                trial.suggest_float(f"b{i}", trial.suggest_float(f"a{i}", 0, 1), 2)
+                for i in range(pairs)
+            )
 
         study = run({"algorithm": "QPSO"}, objective, 10)
         sizes.clear()
@@ -83,7 +85,7 @@ def test_the_work_on_dependent_ranges_grows_with_their_number_and_not_its_square
 
     sizes, variation = [], ranges._variation
     monkeypatch.setattr(ranges, "_variation", lambda *a: sizes.append(a[1].size) or variation(*a))
-    (few, _), (many, study) = examined(15), examined(60)
-    assert many <= 4 * few
+    (few, _), (many, study) = examined(30), examined(60)
+    assert many <= 2.3 * few  # the first pairs have fewer before them; the square would be 4
     found = ranges.expected([f"b{i}" for i in range(60)], study.trials, history_of(study).space)
     assert [dependent.parent for dependent in found] == [f"a{i}" for i in range(60)]

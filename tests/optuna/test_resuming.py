@@ -86,7 +86,7 @@ def test_one_small_write_per_trial(method):
         return sum(trial.suggest_float(f"min_child_samples_{i}", -1, 2) ** 2 for i in range(10))
 
     storage = Counting()
-    study = run(method, objective, 40, seed=None, study=optuna.create_study(storage=storage))
+    study = run(method, objective, 40, seed=2**31 - 1, study=optuna.create_study(storage=storage))
     limit = 2048 if method["guided"] or method["algorithm"] == "GuidedPSO" else 1024
     assert storage.writes == 40
     assert max(len(json.dumps(record)) for record in records(study)) < limit

@@ -1,9 +1,11 @@
+import json
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from swarm_samplers.problem.space import Axis, Space
+from swarm_samplers.problem.space import Axis, Space, index_of
 
 EVEN = (np.arange(6000)[:, None] + 0.5) / 3000 - 1
 
@@ -24,3 +26,9 @@ def test_decoding_is_legal_and_encoding_undoes_it(low, width, log, coordinate):
     value = space.decode(np.array([coordinate]))
     assert low <= value[0] <= low + width
     assert space.decode(space.encode(value)) == pytest.approx(value, rel=1e-9, abs=1e-12 * width)
+
+
+def test_a_choice_is_the_same_after_a_storage_has_made_lists_of_its_tuples():
+    choices = ((8, 8), {"sizes": (1, (2, 3))}, (8,), "ab")
+    assert [index_of(choices, stored) for stored in json.loads(json.dumps(choices))] == [0, 1, 2, 3]
+    assert index_of(choices, ["a", "b"]) == index_of(choices, {"sizes": [1]}) == np.inf
