@@ -6,6 +6,7 @@ from . import constrained, earlier, fronts, functions, live, realistic, rough, t
 
 KINDS = {
     "training": training.training,
+    "training-pruned": training.pruned,
     "rough": rough.rough,
     "realistic": realistic.plain,
     "realistic-noisy": realistic.noisy,

@@ -30,6 +30,7 @@ class Model(NamedTuple):
     # From parameters, features, target, the number of classes and other rows, to a prediction for
     # those rows: numbers, probabilities or labels.
     predict: Callable[[Params, np.ndarray, np.ndarray, int, np.ndarray], np.ndarray]
+    length: tuple[str, int] | None = None  # the argument that stops training early, and its value
 
 
 def _log(low: float, high: float) -> FloatDistribution:
@@ -48,7 +49,7 @@ def _scikit(classifier: type, regressor: type, scaler: str = "standard", **fixed
             params[name.removeprefix("logit ")] = float(expit(params.pop(name)))
         if "layers" in params:
             params["hidden_layer_sizes"] = [params.pop("width")] * params.pop("layers")
-        model = (classifier if classes else regressor)(**params, **fixed)
+        model = (classifier if classes else regressor)(**fixed | params)
         model.fit(scale(features), target)
         has_probabilities = classes and classifier is not svm.SVC
         return (model.predict_proba if has_probabilities else model.predict)(scale(rows))
@@ -59,13 +60,14 @@ def _scikit(classifier: type, regressor: type, scaler: str = "standard", **fixed
 def _lightgbm(params, features, target, classes, rows):
     import lightgbm
 
+    trees = params.pop("trees", TREES)
     params |= {"num_threads": 1, "verbose": -1, "max_bin": 31, "bagging_freq": 1, "seed": 0}
     params |= {"force_col_wise": True, "feature_pre_filter": False}
     if classes:
         params |= {"objective": "multiclass", "num_class": classes} if classes > 2 else {}
         params.setdefault("objective", "binary")
     booster = lightgbm.Booster(params, lightgbm.Dataset(features, target, params=params))
-    for _ in range(TREES):
+    for _ in range(trees):
         booster.update()
     predicted = booster.predict(rows, num_threads=1)
     return np.column_stack([1 - predicted, predicted]) if classes == 2 else predicted
@@ -137,9 +139,11 @@ _FORESTS = ensemble.RandomForestClassifier, ensemble.RandomForestRegressor
 
 # Ranges as wide as people write them to be safe.
 WIDE = {
-    "LightGBM": Model(_boosting_space, _lightgbm),
+    "LightGBM": Model(_boosting_space, _lightgbm, ("trees", TREES)),
     "kernel": Model(_kernel_space, _KERNEL),
-    "network": Model(_network_space, _scikit(*_NETWORKS, max_iter=EPOCHS, random_state=0)),
+    "network": Model(
+        _network_space, _scikit(*_NETWORKS, max_iter=EPOCHS, random_state=0), ("max_iter", EPOCHS)
+    ),
 }
 # The ranges of Uber's Bayesmark, whose best values often lie on a bound.
 BAYESMARK = {

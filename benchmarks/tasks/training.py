@@ -8,6 +8,7 @@ import json
 import math
 import re
 import warnings
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import distribution
 
@@ -19,6 +20,7 @@ from .base import CACHE, Params, Result, Task
 from .models import BAYESMARK, WIDE, Model
 
 ROWS, FOLDS, UNSEEN_ROWS = 600, 3, 400  # a small data set keeps 30% of its rows unseen
+REPORTS = 4  # to a pruner
 TUNING_DATA = {
     "pima": "classification/pima/pima.dat",
     "segment0": "classification/segment0/segment0.dat",
@@ -126,3 +128,15 @@ def training(name: str, seed: int) -> Task:
 
     space = (WIDE | BAYESMARK)[model].space(bool(_load(data_set)[2]))
     return Task(evaluate, lambda results: _picked(results).losses[0], space, figures=_figures)
+
+
+def pruned(name: str, seed: int) -> Task:
+    """The median pruner sees the validation loss after each quarter of the trees or epochs."""
+    task, (argument, full) = training(name, seed), WIDE[name.partition("/")[0]].length
+
+    def evaluate(params: Params) -> Result:
+        early = [params | {argument: full * step // REPORTS} for step in range(1, REPORTS)]
+        *_, last = results = [task.evaluate(one) for one in [*early, params]]
+        return last._replace(curve=[result.losses[0] for result in results])
+
+    return replace(task, evaluate=evaluate, pays_by_step=True, counts_trials=False)
