@@ -88,7 +88,7 @@ class Numbers:
     def reachable(self) -> Bounds:
         """The bounds, but just inside where rounding or a smooth method would break them."""
         low, high = self.bounds()
-        if any(map(_is_smooth, self._below)):
+        if any(map(_is_smooth, self._below)) or isinstance(self._layer, Modulo):
             return low + 1e-9 * (high - low), high - 1e-9 * (high - low)
         if not self._operations:
             return low, high

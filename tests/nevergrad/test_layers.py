@@ -44,6 +44,16 @@ def test_every_layer_of_bounds_holds_and_both_ends_are_in_reach(kind, boundary):
         optimizer.suggest(optimizer.recommend().value)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_move_to_one_end_of_a_modulo_does_not_wrap_to_the_other(sign):
+    space = P.Scalar(1.0) % 4
+    space.random_state.seed(0)
+    optimizer = ConfiguredSwarm("InertiaPSO", boundary="clip")(space, budget=60)
+    values = np.array(drive(optimizer, lambda value: sign * value, 60))
+    assert 0 < values.min() and values.max() < 4
+    assert np.abs(values - (2 - 2 * sign)).min() < 1e-6
+
+
 def test_no_float_is_on_its_bound(name):
     values = np.array(drive(build(name, P.Array(shape=(2,), lower=0, upper=1)), np.sum, 60))
     assert 0 < values.min() < 0.01 and values.max() < 1
