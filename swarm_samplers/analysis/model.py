@@ -74,12 +74,7 @@ class StudyModel:
 
     def _fit(self, targets: np.ndarray) -> Regression:
         return Regression(
-            self.trials,
-            targets,
-            self.space,
-            steps=STEPS,
-            length_spread=LENGTH_SPREAD,
-            additive=True,
+            self.trials, targets, self.space, steps=STEPS, length_spread=LENGTH_SPREAD
         )
 
     def predict(self, points: np.ndarray, deviations: float = 0.0) -> np.ndarray:

@@ -1,15 +1,11 @@
-"""A small Gaussian process: a Matern 5/2 kernel plus an additive one, noise and a constant mean.
-
-The Matern kernel has a length scale per axis. The additive kernel (Duvenaud et al. 2011) is a sum
-of one broad cosine kernel per axis. It carries what a parameter does on its own to places far from
-every trial, where the Matern kernel knows nothing.
+"""A small Gaussian process: a Matern 5/2 kernel with a length scale per axis, noise and a mean.
 
     n  training points     f  features      d  axes (a category has several features)
     m  points to predict   k  targets, which share the kernel
 
-The kernel parameters are one array of shape (d + 2,): the log of each axis's length scale, the log
-odds of the additive kernel's share, and the log of the noise's share of the variance. Each target's
-mean and variance have a closed form (Rasmussen and Williams, chapters 2 and 5).
+The kernel parameters are one array of shape (d + 1,): the log of each axis's length scale, and the
+log of the noise's share of the variance. Each target's constant mean and variance have a closed
+form (Rasmussen and Williams, chapters 2 and 5).
 """
 
 import math
@@ -21,19 +17,15 @@ from scipy.linalg import lapack
 
 from .._linalg import product
 
-LOG_LENGTH_LIMITS, LOG_ODDS_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-8.0, 5.0), (-16.0, 1.0)
-LOG_ODDS, ODDS_SPREAD, NOISE_SPREAD = 1.0, 1.0, 3.0  # of the prior
-FREQUENCY = 0.8  # of the cosine kernels
-SHORTEST = 0.5  # an axis weighs in the additive kernel by 1 / length, as if no shorter than this
+LOG_LENGTH_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-16.0, 1.0)
+NOISE_SPREAD = 3.0  # of the prior
 BLOCK = 10_000  # covariances worked on at once: larger arrays fall out of the processor's cache
 OUTLIER, PULLED_TO, POINTS_PER_OUTLIER = 3.0, 2.0, 8  # the first two in standard deviations
 STEP = 0.3  # the longest step of a log length scale
 
-_Inputs = tuple[np.ndarray, np.ndarray]  # scaled features for the Matern kernel, and waves
-
 
 class Prior(NamedTuple):
-    """Independent normal distributions on the kernel parameters, each (d + 2,)."""
+    """Independent normal distributions on the kernel parameters, each (d + 1,)."""
 
     mean: np.ndarray
     spread: np.ndarray
@@ -41,13 +33,12 @@ class Prior(NamedTuple):
     @classmethod
     def of(cls, axes: int, used: float, spread: float = 1.0, log_noise: float = -4.0) -> "Prior":
         """Length scales grow with the root of the axes that a point uses, as distances do."""
-        mean = np.append(np.full(axes, math.log(used) / 2), [LOG_ODDS, log_noise])
-        return cls(mean, np.append(np.full(axes, spread), [ODDS_SPREAD, NOISE_SPREAD]))
+        mean = np.append(np.full(axes, math.log(used) / 2), log_noise)
+        return cls(mean, np.append(np.full(axes, spread), NOISE_SPREAD))
 
 
 def within_limits(kernel: np.ndarray) -> np.ndarray:
-    low, high = zip(LOG_ODDS_LIMITS, LOG_NOISE_LIMITS, strict=True)
-    return np.append(kernel[:-2].clip(*LOG_LENGTH_LIMITS), kernel[-2:].clip(low, high))
+    return np.append(kernel[:-1].clip(*LOG_LENGTH_LIMITS), kernel[-1].clip(*LOG_NOISE_LIMITS))
 
 
 def _distance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -67,6 +58,10 @@ def _matern(distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     covariance *= 1 / 3
     covariance += slope
     return covariance, slope
+
+
+def _covariance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return _matern(_distance(first, second))[0]
 
 
 def _inverse_cholesky(covariance: np.ndarray, noise: float) -> np.ndarray:
@@ -106,10 +101,9 @@ class GaussianProcess:
         features: (n, f).
         owner: (f,), the axis of each feature.
         targets: (n, k).
-        kernel: (d + 2,), the kernel parameters.
+        kernel: (d + 1,), the kernel parameters.
         explored: (any, f), points that are pending or gave no target. Predictions take them to
             have come out as expected (the kriging believer), which lowers the variance there.
-        additive: If False, the kernel is the Matern one alone.
         robust: Whether to pull in the outliers of a single target.
     """
 
@@ -121,7 +115,6 @@ class GaussianProcess:
         kernel: np.ndarray,
         explored: np.ndarray,
         *,
-        additive: bool = True,
         robust: bool = False,
     ) -> None:
         if not len(features):
@@ -129,12 +122,7 @@ class GaussianProcess:
         self._owner, self._kernel, self._explored = owner, kernel, explored
         self._scale, self._noise = np.exp(-kernel[owner]), math.exp(kernel[-1])
         self._points = features * self._scale
-        self._share = 1 / (1 + math.exp(-kernel[-2])) if additive else 0.0
-        sizes = np.minimum(self._scale, 1 / SHORTEST)
-        self._amplitudes = sizes * math.sqrt(self._share / (sizes @ sizes))
-        self._waves = self._waves_of(features)
-        self._matern, self._slope = _matern(_distance(self._points, self._points))
-        covariance = (1 - self._share) * self._matern + product(self._waves, self._waves.T)
+        covariance, self._slope = _matern(_distance(self._points, self._points))
         self._root = _inverse_cholesky(covariance, self._noise)
         if robust:
             targets = _outliers_pulled_in(targets[:, 0], self._precision)[:, None]
@@ -161,17 +149,6 @@ class GaussianProcess:
         diagonal = self._precision.diagonal()[:, None]
         return self._weights / diagonal, self._variance / diagonal
 
-    def _waves_of(self, features: np.ndarray) -> np.ndarray:
-        """(m, 2f): the product of two rows is their additive covariance."""
-        angles = FREQUENCY * features
-        return np.hstack([np.sin(angles) * self._amplitudes, np.cos(angles) * self._amplitudes])
-
-    def _covariance(self, first: _Inputs, second: _Inputs) -> np.ndarray:
-        covariance = _matern(_distance(first[0], second[0]))[0]
-        covariance *= 1 - self._share
-        covariance += product(first[1], second[1].T)
-        return covariance
-
     def improved_kernel(self, prior: Prior) -> np.ndarray:
         """One bounded step up the gradient of the marginal likelihood times the prior."""
         weights, kernel = self._weights / np.sqrt(self._variance), self._kernel
@@ -179,14 +156,7 @@ class GaussianProcess:
         surprise = weights @ weights.T - weights.shape[1] * self._precision
         pulls, points = surprise * self._slope, self._points
         squared_gaps = pulls.sum(axis=1) @ points**2 - (points * product(pulls, points)).sum(axis=0)
-        share, rest = self._share, 1 - self._share
-        by_wave = (product(surprise, self._waves) * self._waves).sum(axis=0)
-        by_feature, additive = by_wave.reshape(2, -1).sum(axis=0), by_wave.sum()
-        # A longer scale moves some of the additive variance from its axis to the others.
-        moved = self._amplitudes**2 / max(share, 1e-300) * additive - by_feature
-        by_length = 5 / 3 * rest * squared_gaps + moved * (self._scale < 1 / SHORTEST)
-        gradient = np.bincount(self._owner, by_length, len(kernel))
-        gradient[-2] = rest * (additive - share * np.einsum("ij,ij", surprise, self._matern)) / 2
+        gradient = np.bincount(self._owner, 5 / 3 * squared_gaps, len(kernel))
         gradient[-1] = self._noise * surprise.trace() / 2
         gradient -= (kernel - prior.mean) / prior.spread**2
         step = STEP * gradient / (np.abs(gradient) + 2.0)
@@ -202,24 +172,24 @@ class GaussianProcess:
 
     def _predict(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The means, (m, k), and the share of the prior variance that is left, (m,)."""
-        inputs, cross, explained = self._against_the_data(features)
+        points, cross, explained = self._against_the_data(features)
         left = 1 - np.einsum("ij,ij->i", explained, explained)
         if len(self._explored):
             theirs, their_explained, root = self._believed
-            shared = self._covariance(inputs, theirs) - product(explained, their_explained.T)
+            shared = _covariance(points, theirs) - product(explained, their_explained.T)
             more = product(shared, root.T)
             left -= np.einsum("ij,ij->i", more, more)
         return self._mean + cross @ self._weights, left
 
-    def _against_the_data(self, features: np.ndarray) -> tuple[_Inputs, np.ndarray, np.ndarray]:
-        """The kernels' inputs, the covariance with the data, (m, n), and that times L^-T."""
-        inputs = features * self._scale, self._waves_of(features)
-        cross = self._covariance(inputs, (self._points, self._waves))
-        return inputs, cross, product(cross, self._root.T)
+    def _against_the_data(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The scaled features, their covariance with the data, (m, n), and that times L^-T."""
+        points = features * self._scale
+        cross = _covariance(points, self._points)
+        return points, cross, product(cross, self._root.T)
 
     @cached_property
-    def _believed(self) -> tuple[_Inputs, np.ndarray, np.ndarray]:
+    def _believed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """As above for the explored points, and last L^-1 of their posterior covariance."""
-        inputs, _, explained = self._against_the_data(self._explored)
-        posterior = self._covariance(inputs, inputs) - product(explained, explained.T)
-        return inputs, explained, _inverse_cholesky(posterior, self._noise + 1e-6)
+        points, _, explained = self._against_the_data(self._explored)
+        posterior = _covariance(points, points) - product(explained, explained.T)
+        return points, explained, _inverse_cholesky(posterior, self._noise + 1e-6)

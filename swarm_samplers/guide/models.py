@@ -77,7 +77,7 @@ class Models:
 
     def _window(self, trials: list[Trial]) -> Window:
         axes = len(self.evidence.space)
-        log_lengths = self._last_kernel("loss0", Prior.of(axes, axes).mean)[:-2]
+        log_lengths = self._last_kernel("loss0", Prior.of(axes, axes).mean)[:-1]
         return Window(trials, self.evidence, log_lengths)
 
     def _last_kernel(self, name: str, default: np.ndarray) -> np.ndarray:
@@ -85,8 +85,8 @@ class Models:
         if previous is None or name not in previous.kernels:
             return default
         kernel = previous.kernels[name]
-        lengths = previous.on_axes(kernel[:-2], names, default[:-2])
-        return within_limits(np.append(lengths, kernel[-2:]))
+        lengths = previous.on_axes(kernel[:-2], names, default[:-1])
+        return within_limits(np.append(lengths, kernel[-1]))
 
     def fit(
         self, name: str, window: Window, values: np.ndarray, robust: bool = False
@@ -100,7 +100,6 @@ class Models:
             window.owner,
             values[known],
             explored=np.concatenate([window.features[~known], explored]),
-            additive=self.evidence.parts.additive_kernel,
             robust=robust,
         )
         spread = 1.0 if len(values) <= 30 else 1.7  # a few trials would overfit the lengths
@@ -113,5 +112,5 @@ class Models:
         for _ in range(steps):
             model = fitted(kernel)
             kernel = model.improved_kernel(prior).round(2)
-        self.kernels[name] = kernel.tolist()
+        self.kernels[name] = np.insert(kernel, -1, 0.0).tolist()  # a record has an unused slot
         return model

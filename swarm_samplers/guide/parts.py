@@ -11,7 +11,6 @@ class Parts:
     loss_floor: bool = True
     outlier_resistance: bool = True
     fitted_kernel: bool = True
-    additive_kernel: bool = True
     whitening: bool = True
     pending_trials: bool = True
     pruned_estimates: bool = True

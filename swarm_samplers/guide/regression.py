@@ -30,7 +30,6 @@ class Regression:
         *,
         steps: int,
         length_spread: float,
-        additive: bool,
     ) -> None:
         points = points_of(trials, space)
         self._encoding = Features(points, space)
@@ -39,9 +38,7 @@ class Regression:
         prior = Prior.of(len(space), max(float(used), 1), length_spread)
         kernel, none = prior.mean, self.features[:0]
         for _ in range(steps):
-            self.process = GaussianProcess(
-                self.features, owner, targets[:, None], kernel, none, additive=additive
-            )
+            self.process = GaussianProcess(self.features, owner, targets[:, None], kernel, none)
             kernel = self.process.improved_kernel(prior)
 
     def predict(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

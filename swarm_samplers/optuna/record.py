@@ -69,10 +69,7 @@ def load(trial: FrozenTrial) -> Record | None:
 
 
 def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 kept a model's kernel among the particle's numbers, as lengths.* and noise.*.
-
-    It had no additive share, whose log odds start at 0.
-    """
+    """Format 1 kept a model's kernel among the particle's numbers, as lengths.* and noise.*."""
     vectors, scalars, kernels = dict(stored["vectors"].items()), dict(stored["scalars"].items()), {}
     for key in list(scalars):
         if (model := key.removeprefix("noise.")) != key:

@@ -141,7 +141,7 @@ def _predicted(one: _Read, own: list[Trial], candidates: list[Trial], space: Spa
     """The rank that each candidate would have had in one study."""
     if len(space):
         try:
-            model = Regression(own, one.ranks, space, steps=10, length_spread=0.6, additive=False)
+            model = Regression(own, one.ranks, space, steps=10, length_spread=0.6)
             return model.predict(points_of(candidates, space))[0]
         except np.linalg.LinAlgError:
             pass

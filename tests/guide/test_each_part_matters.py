@@ -15,7 +15,6 @@ from scipy.spatial.distance import cdist
 from benchmarks.ablations import PARTS
 from swarm_samplers import GuidedPSO
 from swarm_samplers.algorithms import guided
-from swarm_samplers.guide.gp import GaussianProcess, Prior
 from swarm_samplers.guide.parts import Parts
 from swarm_samplers.trials.components import DEFAULT, Components
 
@@ -167,8 +166,8 @@ CASES = {  # a measure of the components, and by how much it must be worse witho
     "the hypervolume": (mean(distance_to_the_front, 3), 0.1),
 }
 ELSEWHERE = {"the quadratic step", "whitening", "refining", "knowing the trials in flight"}
-# Their gain shows only over many tasks, in the benchmarks. The tests below check what they do.
-BY_EFFECT = {"global turns", "the additive kernel"}
+# Their gain shows only over many tasks, in the benchmarks. A test below checks what they do.
+BY_EFFECT = {"global turns"}
 SOURCE_GROUPS = {"the four papers' moves", "local and axis moves"}  # tested one by one, below
 
 
@@ -207,18 +206,6 @@ def test_global_turns_spread_the_first_moves():
         return np.mean([cdist(tried[[n]], tried[:n]).min() for n in range(4, 20)])
 
     assert mean(spread, 4)(DEFAULT) > 1.3 * mean(spread, 4)(PARTS["global turns"].components)
-
-
-def test_the_additive_kernel_predicts_a_sum_of_effects_far_from_the_trials():
-    known, asked = np.random.default_rng(0).uniform(-1, 1, (2, 60, 10))
-    kernel = np.append(np.zeros(10), Prior.of(10, 10).mean[-2:])  # lengths of half a range
-
-    def error(additive):
-        targets = ((known - 0.3) ** 2).sum(axis=1, keepdims=True)
-        model = GaussianProcess(known, np.arange(10), targets, kernel, known[:0], additive=additive)
-        return np.abs(model.predict(asked)[0][:, 0] - ((asked - 0.3) ** 2).sum(axis=1)).mean()
-
-    assert error(additive=True) < 0.9 * error(additive=False)
 
 
 @pytest.mark.parametrize("name", guided.SOURCES)

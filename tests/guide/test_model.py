@@ -16,14 +16,11 @@ POINTS = np.random.default_rng(0).uniform(-1, 1, (60, 3))
 NONE = np.empty((0, 3))
 
 
-def fitted(values, explored=NONE, points=POINTS, additive=True):
-    axes = points.shape[1]
-    prior = Prior.of(axes, axes, spread=1.7)
+def fitted(values, explored=NONE):
+    prior = Prior.of(3, 3, spread=1.7)
     kernel = prior.mean
     for _ in range(40):
-        model = GaussianProcess(
-            points, np.arange(axes), values[:, None], kernel, explored, additive=additive
-        )
+        model = GaussianProcess(POINTS, np.arange(3), values[:, None], kernel, explored)
         kernel = model.improved_kernel(prior)
     return model, kernel
 
@@ -32,23 +29,6 @@ def test_learns_which_axis_matters_and_predicts():
     model, kernel = fitted(np.sin(3 * POINTS[:, 1]))
     assert kernel[1] + 2 < min(kernel[0], kernel[2])
     assert_allclose(model.predict(POINTS / 2)[0][:, 0], np.sin(1.5 * POINTS[:, 1]), atol=0.01)
-
-
-def test_the_additive_share_follows_the_data():
-    apart, joint = (fitted(v)[1][-2] for v in ((POINTS**2).sum(axis=1), POINTS.prod(axis=1)))
-    assert joint < 0 and apart > 2
-
-
-def test_the_additive_kernel_learns_many_axes_from_few_points():
-    rng = np.random.default_rng(0)
-    points = rng.uniform(-1.7, 1.7, (340, 12))
-    values = np.abs(points - rng.uniform(-1, 1, 12)).sum(axis=1)
-
-    def error(additive):
-        model, _ = fitted(values[:40], points[:0], points[:40], additive)
-        return np.abs(model.predict(points[40:])[0][:, 0] - values[40:]).mean()
-
-    assert error(True) < 0.6 * error(False)
 
 
 def test_learns_noise():
