@@ -184,8 +184,8 @@ def ablations(bench: Bench) -> str:
         suite = replace(SUITES[name], seeds=seeds, other_seeds={})
         whole = suite.methods[0]  # the default, and on a timed suite it is told the costs
         pair = [bench.regrets(suite, method) for method in (whole, f"{whole}, without {part}")]
-        if suite.kind == "training":
+        if real := suite.kind.startswith("training"):
             pair = [shares(bench, suite, losses) for losses in pair]
-        change = signed(paired(*pair), 3 if suite.kind in ("training", "fronts") else 2)
+        change = signed(paired(*pair), 3 if real or suite.kind == "fronts" else 2)
         rows.append([part, name, pair[1].size, change, wins(*pair)])
     return table(["Without", "Suite", "Runs", "Change in regret", "Default's wins"], rows)

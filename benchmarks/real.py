@@ -31,7 +31,7 @@ def shares(bench: Bench, suite: Suite, losses: np.ndarray, unseen: bool = False)
     Args:
         losses: (tasks, seeds), or (tasks, seeds, checkpoints).
     """
-    whole = replace(SUITES[suite.name.removesuffix("-20")], tasks=suite.tasks)
+    whole = replace(SUITES[suite.name.partition("-")[0]], tasks=suite.tasks)
     *_, random = known = [Figures.of(bench, whole, method) for method in USUAL]
     least = np.min([run.least_unseen if unseen else run.validation for run in known], axis=0)
     gap = np.maximum((random.median_unseen if unseen else random.median_validation) - least, 1e-9)
@@ -57,6 +57,7 @@ _LABELS[IN_NEVERGRAD] = "in Nevergrad"
 _RACES = {
     "Wide, 60 trials": ("wide", [DEFAULT, IN_NEVERGRAD, "TPE", "GP", "Random"]),
     "Wide, 20 trials": ("wide-20", [DEFAULT, NO_BUDGET, "TPE", "GP", "Random"]),
+    "Wide, pruned": ("wide-pruned", USUAL[:2]),
     "Bayesmark's, 60 trials": ("bayesmark", USUAL),
 }
 

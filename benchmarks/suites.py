@@ -49,11 +49,13 @@ class Suite:
 
 
 _WIDE, _RACED = training.names(models.WIDE), [*USUAL, "GP"]
+_WITH_LENGTHS = [name for name in _WIDE if models.WIDE[name.partition("/")[0]].length]
 _FEWER = dict.fromkeys(["GP", IN_NEVERGRAD, *VARIANTS, *GUIDED], 2)
 _SLOW = {"SMAC3": 2, "GP": 2, IN_NEVERGRAD: 1}
 _ALL = [
     Suite("wide", "training", _WIDE, 60, 6, _RACED, _FEWER),
     Suite("wide-20", "training", _WIDE, 20, 6, [*_RACED, NO_BUDGET], {"GP": 1}),
+    Suite("wide-pruned", "training-pruned", _WITH_LENGTHS, 30, 3, USUAL[:2]),
     Suite("bayesmark", "training", training.names(models.BAYESMARK), 60, 4, _RACED, {"GP": 1}),
     Suite("rough", "rough", rough.NAMES, 80, 40, _RACED, {"GP": 3}),
     Suite("rough-10", "rough", [rough.MANY_FLOATS], 10, 40, _RACED, {"GP": 3}),
