@@ -50,7 +50,7 @@ def test_a_move_to_one_end_of_a_modulo_does_not_wrap_to_the_other(sign):
     space.random_state.seed(0)
     optimizer = ConfiguredSwarm("InertiaPSO", boundary="clip")(space, budget=60)
     values = np.array(drive(optimizer, lambda value: sign * value, 60))
-    assert 0 < values.min() and values.max() < 4
+    assert values.min() > 0 and values.max() < 4
     assert np.abs(values - (2 - 2 * sign)).min() < 1e-6
 
 
