@@ -126,7 +126,8 @@ def test_values_are_legal_plain_and_searched_on_their_scale(method):
         assert values[1] in range(8, 65, 8) and 1 <= values[2] <= 1000
         return abs(math.log10(values[0]) + 6)
 
-    assert late(run(method, objective, 100), lambda trial: trial.value) < 1
+    # Of all trials, since a guided search explores once its one axis is solved. Random's is 2.
+    assert np.median([trial.value for trial in run(method, objective, 100).trials]) < 1
 
 
 @pytest.mark.slow
