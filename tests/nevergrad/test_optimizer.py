@@ -93,7 +93,8 @@ def test_parameter_kinds(name, kind):
     assert loss(optimizer.recommend().value) == min(losses) < bar
     if kind not in GRIDS:  # on one axis chance reaches the bar too, but only now and then
         stays = np.quantile(of_the_main_search(optimizer, losses)[-60:], 0.25) < bar
-        assert stays or min(losses) < 1e-9 * bar  # with nothing left to gain, it may explore
+        may_explore = name == "GuidedPSO" and min(losses) < 1e-9 * bar  # nothing is left to gain
+        assert stays or may_explore
 
 
 def test_a_grid_is_exhausted_before_any_repeat(name):
