@@ -39,7 +39,7 @@ def through_optuna(
     results: list[Result] = []
     running: deque = deque()
     while not is_over(results, budget):
-        room = 0 if task.in_batches and running else in_flight
+        room = 0 if (task.in_batches or task.batch) and running else task.batch or in_flight
         while len(running) < room and not is_over(results, budget, len(running)):
             trial = study.ask(task.space)
             running.append((trial, task.suggest(trial) if task.suggest else trial.params))
@@ -56,6 +56,9 @@ def through_optuna(
 
 
 def _finish(study: optuna.Study, trial: optuna.Trial, task: Task, result: Result) -> Result:
+    if result.state is not None:
+        study.tell(trial, state=result.state)
+        return result
     for index, value in enumerate(result.constraints):
         trial.set_constraint(str(index), value)
     for step, value in enumerate(result.curve):

@@ -10,6 +10,7 @@ import numpy as np
 from optuna import Study
 from optuna.distributions import BaseDistribution, FloatDistribution
 from optuna.pruners import BasePruner
+from optuna.trial import TrialState
 
 Params = dict[str, Any]
 CACHE = Path(__file__).parents[1] / ".cache"
@@ -29,6 +30,7 @@ class Result(NamedTuple):
     curve: Sequence[float] = ()  # reported step by step to the pruner
     cost: float = 1.0  # what it takes of the suite's budget
     recommended: float | None = None  # the truth of what `recommend` chose after this trial
+    state: TrialState | None = None  # if the trial ends at once, by an error or by pruning
 
 
 @dataclass
@@ -43,6 +45,7 @@ class Task:
     counts_trials: bool = True  # False if the budget is one of epochs or of time
     noisy: bool = False
     in_batches: bool = False  # all the trials in flight are told before the next is asked for
+    batch: int = 0  # the size of such batches, if the task and not the suite sets it
     queued: Sequence[Params] = ()  # before the first trial
     allowed: Callable[[Params], bool] | None = None
     sources: Callable[[], list[Study]] = list  # earlier studies

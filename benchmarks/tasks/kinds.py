@@ -2,11 +2,12 @@
 
 from functools import partial
 
-from . import constrained, earlier, fronts, functions, live, realistic, rough, tables, training
+from . import awkward, constrained, earlier, fronts, functions, live, realistic, rough, tables, training
 
 KINDS = {
     "training": training.training,
     "training-pruned": training.pruned,
+    "awkward": awkward.awkward,
     "rough": rough.rough,
     "realistic": realistic.plain,
     "realistic-noisy": realistic.noisy,

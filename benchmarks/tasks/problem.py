@@ -35,8 +35,8 @@ class Problem:
                 params[name] = value_of(name, distribution)
         return params
 
-    def random_points(self, count: int) -> list[Params]:
-        rng = np.random.default_rng(0)
+    def random_points(self, count: int, seed: int = 0) -> list[Params]:
+        rng = np.random.default_rng(seed)
         return [self.active(lambda _, kind: value_at(kind, rng.random())) for _ in range(count)]
 
     def regret(self, loss: float) -> float:

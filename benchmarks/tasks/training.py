@@ -48,7 +48,7 @@ def names(models: dict[str, Model], data_sets: dict[str, str] = REPORTING_DATA) 
 
 
 @cache
-def _load(data_set: str) -> tuple[np.ndarray, np.ndarray, int]:
+def load(data_set: str) -> tuple[np.ndarray, np.ndarray, int]:
     """The features, the target, and the number of classes, which is 0 for a regression.
 
     The package's own loaders fail on pandas 3, so its files are read directly.
@@ -77,7 +77,7 @@ def _loss(predicted: np.ndarray, target: np.ndarray, classes: int) -> float:
 def _train(name: str, seed: int, params: Params) -> list[float]:
     """The cross-validated loss, and the same fitted models' mean loss on the unseen rows."""
     model, data_set = name.split("/")
-    features, target, classes = _load(data_set)
+    features, target, classes = load(data_set)
     order = np.random.default_rng([seed, 11]).permutation(len(target))
     count = min(ROWS, int(0.7 * len(order)))
     seen, unseen, losses = order[:count], order[count : count + UNSEEN_ROWS], []
@@ -126,7 +126,7 @@ def training(name: str, seed: int) -> Task:
                 file.write(json.dumps([key, known[key]]) + "\n")
         return Result(known[key][:1], truth=known[key][1])
 
-    space = (WIDE | BAYESMARK)[model].space(bool(_load(data_set)[2]))
+    space = (WIDE | BAYESMARK)[model].space(bool(load(data_set)[2]))
     return Task(evaluate, lambda results: _picked(results).losses[0], space, figures=_figures)
 
 
