@@ -34,5 +34,5 @@ def run(method: str, task: Task, name: str, budget: int, seed: int, in_flight: i
         task = replace(task, queued=[_usable(study.best_params, name) for study in task.sources()])
     sampler = SwarmSampler(algorithm, seed=seed, allowed=task.allowed, **settings)
     if part:
-        sampler._components = without(part)
+        sampler._settings = without(part)
     return through_optuna(sampler, task, budget, in_flight, recommend if task.noisy else None)

@@ -17,7 +17,8 @@ from .problem.history import History
 from .problem.outcome import Outcome
 from .problem.space import Axis
 from .problem.trial import Trial
-from .trials import TrialEngine, components
+from .settings import DEFAULT
+from .trials import TrialEngine
 
 Bounds = Sequence[Sequence[float]] | np.ndarray
 
@@ -42,7 +43,7 @@ class Swarm:
     """
 
     _remembers = True  # every point asked for singly, so as not to repeat one
-    _components = components.DEFAULT
+    _settings = DEFAULT
 
     def __init__(
         self,
@@ -76,7 +77,7 @@ class Swarm:
 
     @cached_property
     def _trials(self) -> TrialEngine:
-        return TrialEngine(self._plan, self._history, components=self._components)
+        return TrialEngine(self._plan, self._history, settings=self._settings)
 
     @cached_property
     def _generations(self) -> GenerationEngine:

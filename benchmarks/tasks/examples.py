@@ -7,6 +7,7 @@ on rows that the study never saw.
 
 import json
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -96,7 +97,7 @@ def _network(params: Params, rows: Rows, asked: np.ndarray, seed: int) -> Iterat
     """A ReLU network with dropout, in NumPy. A layer's last row of weights is its bias."""
     rng, (features, labels), hidden = np.random.default_rng(seed), rows, range(params["layers"])
     sizes = [features.shape[1], *(params[f"units{layer}"] for layer in hidden), 2]
-    weights = [rng.uniform(-1, 1, (a + 1, b)) / a**0.5 for a, b in zip(sizes, sizes[1:], strict=False)]  # noqa: RUF007
+    weights = [rng.uniform(-1, 1, (a + 1, b)) / a**0.5 for a, b in pairwise(sizes)]
     moments, step = [np.zeros((2, *layer.shape)) for layer in weights], 0
     decays = {"Adam": (0.9, 0.999), "RMSprop": (0.0, 0.99)}.get(params["optimizer"])
 
@@ -115,7 +116,10 @@ def _network(params: Params, rows: Rows, asked: np.ndarray, seed: int) -> Iterat
     for _ in range(EPOCHS):
         for batch in np.array_split(rng.permutation(len(labels)), len(labels) // 100):
             *inputs, logits = forward(features[batch], training=True)
-            error, step = (softmax(logits, axis=1) - np.eye(2)[labels[batch]]) / len(batch), step + 1
+            error, step = (
+                (softmax(logits, axis=1) - np.eye(2)[labels[batch]]) / len(batch),
+                step + 1,
+            )
             for index in reversed(range(len(weights))):
                 change = np.vstack([inputs[index].T @ error, error.sum(axis=0)])
                 error = error @ weights[index][:-1].T * (inputs[index] > 0)

@@ -2,7 +2,18 @@
 
 from functools import partial
 
-from . import awkward, constrained, earlier, fronts, functions, live, realistic, rough, tables, training
+from . import (
+    awkward,
+    constrained,
+    earlier,
+    fronts,
+    functions,
+    live,
+    realistic,
+    rough,
+    tables,
+    training,
+)
 
 KINDS = {
     "training": training.training,

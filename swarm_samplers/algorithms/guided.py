@@ -14,8 +14,8 @@ from .gcpso import GCPSO
 from .golden_ratio import GoldenRatioPSO
 from .mldw import MLDWCLPSO
 
-# A source of candidates gives some points, (count, axes), for a state, a particle and that count.
-Source = Callable[[State, int, int, Generator], np.ndarray]
+# A rule of the pool gives some points, (count, axes), for a state, a particle and that count.
+PooledRule = Callable[[State, int, int, Generator], np.ndarray]
 
 _CONSTRICTION = ConstrictionPSO(cognitive=1.3, social=2.8)  # the great deluge's, with no level
 _GOLDEN, _LOCAL = GoldenRatioPSO(), GCPSO()
@@ -23,7 +23,7 @@ _GOLDEN, _LOCAL = GoldenRatioPSO(), GCPSO()
 
 @dataclass(frozen=True, kw_only=True)
 class GuidedPSO(Algorithm):
-    """A swarm in which a Gaussian process picks each move from those that the sources offer.
+    """A swarm in which a Gaussian process picks each move from those that several rules offer.
 
     >>> GuidedPSO()
     GuidedPSO()
@@ -37,11 +37,11 @@ class GuidedPSO(Algorithm):
 
 
 def pooled(
-    sources: Collection[Source], state: State, particle: int, count: int, rng: Generator
+    rules: Collection[PooledRule], state: State, particle: int, count: int, rng: Generator
 ) -> Move:
-    """About `count` moves of one particle, as many from each source."""
-    each = count // len(sources)
-    position = np.concatenate([draw(state, particle, each, rng) for draw in sources])
+    """About `count` moves of one particle, as many from each rule."""
+    each = count // len(rules)
+    position = np.concatenate([draw(state, particle, each, rng) for draw in rules])
     return Move(position, position - state.position[particle], {})
 
 
@@ -75,7 +75,7 @@ def axis_steps(state: State, particle: int, count: int, rng: Generator) -> np.nd
     return _LOCAL.around(leader, chosen * WIDTH * 10 ** rng.uniform(-1.3, 0, (count, 1)), rng)
 
 
-SOURCES: dict[str, Source] = {
+POOL: dict[str, PooledRule] = {
     "constriction": partial(moves_by, _CONSTRICTION),
     "quantum": partial(moves_by, AQPSO()),
     "learning": partial(moves_by, MLDWCLPSO()),

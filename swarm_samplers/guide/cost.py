@@ -8,22 +8,21 @@ import numpy as np
 
 from .._linalg import product
 from ..problem.conditions import Conditions
-from ..problem.space import Space
 from ..problem.trial import Trial, positions_of
+from ..settings import Settings
 from . import targets
 from .features import Features
 
-# Before any trial, cost grows as this power of a stepped number, give or take 1: most count trees,
-# layers or epochs. A batch size does the opposite, and two or three trials show it.
-COUNT_POWER = 0.7
-NOISE = 0.25  # the variance of the log cost about the trend
-
 
 class Trend:
-    """Bayesian linear regression. `slopes` has those of the numeric axes first."""
+    """Bayesian linear regression. `slopes` has those of the numeric axes first.
 
-    def __init__(self, trials: list[Trial], space: Space, conditions: Conditions) -> None:
-        self._canonical = conditions.canonical
+    Before any trial, cost is taken to grow with each stepped number, since most count trees, layers
+    or epochs. A batch size does the opposite, and two or three trials show it.
+    """
+
+    def __init__(self, trials: list[Trial], conditions: Conditions, settings: Settings) -> None:
+        space, self._canonical = conditions.space, conditions.canonical
         self.points = positions_of(trials, len(space))
         self.log_costs = targets.log_costs(trials)
         self._encoding = Features(self._canonical(self.points)[0], space)
@@ -32,11 +31,12 @@ class Trend:
         low, high = space.low[space.ordinal], space.high[space.ordinal]
         half_ranges[space.ordinal] = np.log1p((high - low) / low.clip(1)) / 2
         half_ranges = half_ranges[self._encoding.owner]
-        self.slopes, variances = COUNT_POWER * half_ranges, np.maximum(half_ranges, 0.7) ** 2
+        self.slopes = settings.count_power * half_ranges
+        variances = np.maximum(half_ranges, 0.7) ** 2
         if (known := ~np.isnan(self.log_costs)).any():
             rows, costs = self._features(self.points[known]), self.log_costs[known]
             rows -= rows.mean(axis=0)
-            gram = product(rows * variances, rows.T) + NOISE * np.eye(len(rows))
+            gram = product(rows * variances, rows.T) + settings.cost_noise * np.eye(len(rows))
             surprise = costs - costs.mean() - rows @ self.slopes
             self.slopes += variances * (np.linalg.solve(gram, surprise) @ rows)
 

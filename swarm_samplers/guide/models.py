@@ -5,16 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.trial import Trial, positions_of
+from ..problem.conditions import Conditions
+from ..problem.trial import Record, Trial, positions_of
+from ..settings import Settings
 from . import targets, warp
-from .evidence import Evidence
 from .gp import GaussianProcess, Prior, within_limits
-from .window import SIZE, Window
+from .window import Window
 
-PENDING = 64  # the newest pending trials that the models keep clear of
-FIRST_STEPS, STEPS = 10, 2  # on the marginal likelihood: for a new model, and then for each use
-LOG_NOISE = -5.5  # of the prior
-CLEARLY_WORSE = 0.1  # a difference of fitted targets, about a tenth of a good trial's gap
+
+class Evidence(NamedTuple):
+    """The trials that one turn's models learn from."""
+
+    own: list[Trial]  # the search's finished trials. Losses are learnt from these alone.
+    known: list[Trial]  # those and other searches', which teach failures, constraints and costs
+    pending: list[Trial]
+    leader: Trial  # the trial that the candidates are drawn round
 
 
 class LossModel(NamedTuple):
@@ -24,18 +29,33 @@ class LossModel(NamedTuple):
 
 
 class Models:
-    def __init__(self, evidence: Evidence) -> None:
-        self.evidence = evidence
+    """
+    Args:
+        previous: The search's newest record, whose kernel parameters carry on.
+        suffix: Of the kernels' names. A turn that sees the trials at another scale has its own.
+    """
+
+    def __init__(
+        self,
+        evidence: Evidence,
+        conditions: Conditions,
+        settings: Settings,
+        previous: Record | None,
+        suffix: str = "",
+    ) -> None:
+        self.evidence, self.conditions, self.space = evidence, conditions, conditions.space
+        self._settings, self._previous, self._suffix = settings, previous, suffix
         self.kernels: dict[str, list[float]] = {}  # of the models fitted, by name, for the record
-        pending = evidence.pending[::-1][:PENDING] if evidence.parts.pending_trials else []
-        self.pending = positions_of(pending, len(evidence.space))
+        self.pending = positions_of(
+            evidence.pending[::-1][: settings.most_pending], len(self.space)
+        )
 
     @cached_property
     def own(self) -> Window:
         """On the search's own trials, for the losses."""
         window = self._window(self.evidence.own)
-        if self.evidence.parts.whitening:
-            window.whiten()
+        if self._settings.whitening:
+            window.whiten(self._settings.whitening_trials)
         return window
 
     @cached_property
@@ -43,26 +63,22 @@ class Models:
         """On every search's trials, for all else. Those models do better on the plain axes."""
         return self._window(self.evidence.known)
 
-    @property
-    def has_loss(self) -> bool:
-        return not (self.evidence.front.trials or self.evidence.leader.rank.violation)
-
     @cached_property
     def loss(self) -> LossModel:
         """Of the search's one objective."""
-        trials, parts = self.own.trials, self.evidence.parts
-        losses = targets.losses(trials, parts.pruned_estimates)[:, 0]
+        trials, settings = self.own.trials, self._settings
+        losses = targets.losses(trials, settings.pruned_estimates)[:, 0]
         known = ~np.isnan(losses)
-        may_lead = known & [trial.repeatable and trial.rank.feasible for trial in trials]
+        may_lead = known & [trial.may_lead and trial.rank.feasible for trial in trials]
         may_lead = may_lead if may_lead.any() else known
         # What cannot run again must not set the scale, nor may a freak.
-        lowest = losses[known & [trial.repeatable for trial in trials]].min(initial=np.inf)
+        lowest = losses[known & [trial.may_lead for trial in trials]].min(initial=np.inf)
         lowest = lowest if lowest < np.inf else -np.inf
-        if parts.loss_floor:
+        if settings.loss_floor:
             lowest = max(lowest, warp.floor(losses[known]))
-        if parts.log_scale:
+        if settings.log_scale:
             losses = warp.Warp(losses[known], lowest).forward(losses)
-        process = self.fit("loss0", self.own, losses[:, None], robust=parts.outlier_resistance)
+        process = self.fit("loss0", self.own, losses[:, None], robust=settings.outlier_resistance)
 
         fitted = dict(
             zip(np.flatnonzero(known).tolist(), process.fitted[:, 0].tolist(), strict=True)
@@ -72,16 +88,20 @@ class Models:
             min(rows, key=lambda row: trials[row].key),
             min(rows, key=fitted.__getitem__),
         )
-        was_lucky = fitted[measured] > fitted[best] + CLEARLY_WORSE and trials[best].rank.feasible
+        was_lucky = (
+            fitted[measured] > fitted[best] + settings.clearly_worse and trials[best].rank.feasible
+        )
         return LossModel(process, fitted[best], trials[best] if was_lucky else self.evidence.leader)
 
     def _window(self, trials: list[Trial]) -> Window:
-        axes = len(self.evidence.space)
+        axes = len(self.space)
         log_lengths = self._last_kernel("loss0", Prior.of(axes, axes).mean)[:-1]
-        return Window(trials, self.evidence, log_lengths)
+        return Window(
+            trials, self.evidence.leader, self.conditions, log_lengths, self._settings.window
+        )
 
     def _last_kernel(self, name: str, default: np.ndarray) -> np.ndarray:
-        previous, names = self.evidence.previous, self.evidence.space.names
+        previous, names = self._previous, self.space.names
         if previous is None or name not in previous.kernels:
             return default
         kernel = previous.kernels[name]
@@ -92,7 +112,7 @@ class Models:
         self, name: str, window: Window, values: np.ndarray, robust: bool = False
     ) -> GaussianProcess:
         """`values` is (n, k). A row with a NaN teaches nothing, but counts as explored."""
-        name, previous = name + self.evidence.kernel_suffix, self.evidence.previous
+        name, previous, settings = name + self._suffix, self._previous, self._settings
         known, explored = ~np.isnan(values).any(axis=1), window.features_of(self.pending)
         fitted = partial(
             GaussianProcess,
@@ -102,13 +122,14 @@ class Models:
             explored=np.concatenate([window.features[~known], explored]),
             robust=robust,
         )
-        spread = 1.0 if len(values) <= 30 else 1.7  # a few trials would overfit the lengths
-        prior = Prior.of(len(self.evidence.space), window.dimension, spread, LOG_NOISE)
-        if not self.evidence.parts.fitted_kernel:
+        spread = settings.length_spreads[len(values) > settings.few_trials]
+        prior = Prior.of(len(self.space), window.dimension, spread, settings.log_noise)
+        if not self._settings.fitted_kernel:
             return fitted(prior.mean)
-        kernel, steps = self._last_kernel(name, prior.mean), FIRST_STEPS
+        kernel, steps = self._last_kernel(name, prior.mean), settings.first_steps
         if previous and name in previous.kernels:
-            steps = STEPS if len(values) < SIZE else 1  # a trial changes a full window little
+            # A trial changes a full window little.
+            steps = settings.steps if len(values) < settings.window else 1
         for _ in range(steps):
             model = fitted(kernel)
             kernel = model.improved_kernel(prior).round(2)

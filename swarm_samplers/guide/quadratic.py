@@ -3,22 +3,22 @@
 import numpy as np
 
 from .._linalg import product
-from ..problem.trial import positions_of
-from .evidence import Evidence
-
-UNEXPLAINED = 0.02  # the share of the variance that a fit may miss and still be trusted
-REACH = 2.0  # how far a step may go, in radii of the fitted points
+from ..problem.conditions import Conditions
+from ..problem.trial import Trial, positions_of
+from ..settings import Settings
 
 
-def minimum(evidence: Evidence) -> np.ndarray | None:
+def minimum(
+    own: list[Trial], pending: list[Trial], conditions: Conditions, settings: Settings
+) -> np.ndarray | None:
     """The minimum of a quadratic through the best trials that share the leader's categories.
 
     None if no quadratic fits, or if a trial that is in flight or gave no result is already there.
     """
-    space, own = evidence.space, evidence.own
-    good = sorted((t for t in own if t.rank.feasible and t.repeatable), key=lambda t: t.key)[:100]
-    taken = [trial for trial in own if not trial.rank.feasible] + evidence.pending
-    points = evidence.conditions.canonical(positions_of(good + taken, len(space)))[0]
+    space = conditions.space
+    good = sorted((t for t in own if t.rank.feasible and t.may_lead), key=lambda t: t.key)[:100]
+    taken = [trial for trial in own if not trial.rank.feasible] + pending
+    points = conditions.canonical(positions_of(good + taken, len(space)))[0]
     gaps = points - points[:1]
     alike = np.flatnonzero(~gaps[: len(good), space.categorical].any(axis=1))
     losses = np.array([good[row].rank.loss - good[0].rank.loss for row in alike.tolist()])
@@ -30,7 +30,7 @@ def minimum(evidence: Evidence) -> np.ndarray | None:
         pairs = np.triu_indices(count) if products > count else np.diag_indices(count)
         used = int(1.5 * terms) + 2
         try:
-            step = _step(gaps[np.ix_(alike[:used], axes)], losses[:used], *pairs)
+            step = _step(gaps[np.ix_(alike[:used], axes)], losses[:used], pairs, settings)
         except (np.linalg.LinAlgError, FloatingPointError):  # the points lie along a line
             return None
         if step is not None:
@@ -42,16 +42,16 @@ def minimum(evidence: Evidence) -> np.ndarray | None:
 
 
 def _step(
-    gaps: np.ndarray, losses: np.ndarray, first: np.ndarray, second: np.ndarray
+    gaps: np.ndarray, losses: np.ndarray, pairs: tuple[np.ndarray, ...], settings: Settings
 ) -> np.ndarray | None:
     if not 0 < losses[-1] < np.inf:
         return None
     (count, dimension), unit = gaps.shape, np.sqrt((gaps**2).mean(axis=0)) + 1e-100
-    x, y = gaps / unit, losses / losses[-1]
+    x, y, (first, second) = gaps / unit, losses / losses[-1], pairs
     design = np.hstack([np.ones((count, 1)), x, x[:, first] * x[:, second]])
     terms = design.shape[1]
     fit = np.linalg.solve(product(design.T, design) + 1e-11 * np.eye(terms), design.T @ y)
-    if count <= terms or ((design @ fit - y) ** 2).sum() / (count - terms) > UNEXPLAINED * y.var():
+    if ((design @ fit - y) ** 2).sum() / (count - terms) > settings.quadratic_misfit * y.var():
         return None
     curvature = np.zeros((dimension, dimension))
     curvature[first, second] = fit[1 + dimension :]
@@ -61,5 +61,5 @@ def _step(
     slope = vectors.T @ shape.T @ fit[1 : 1 + dimension]
     shifts = np.append(1e-12, np.logspace(-5, 2, 30))  # of the curvature, to shorten the step
     steps = -slope / (values + 1.01 * max(-values[0], 0) + shifts[:, None])
-    within = np.linalg.norm(steps, axis=1) <= REACH * dimension**0.5
+    within = np.linalg.norm(steps, axis=1) <= settings.quadratic_reach * dimension**0.5
     return unit * (shape @ vectors @ steps[within.argmax() if within.any() else -1])

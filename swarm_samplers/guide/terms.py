@@ -8,42 +8,37 @@ canonical form, with unused axes at 0.
 from collections.abc import Callable
 
 import numpy as np
+from numpy.random import Generator
 from scipy.spatial.distance import cdist
 
-from ..problem.front import directions, shape_for
-from ..problem.trial import losses_of, positions_of
+from ..problem.conditions import Conditions
+from ..problem.front import Front, directions, shape_for
+from ..problem.trial import Trial, losses_of, positions_of
+from ..settings import Settings
 from . import acquisition, targets
 from .cost import Trend
 from .models import Models
 from .warp import Warp
 
 Score = Callable[[np.ndarray], np.ndarray]
-Term = Callable[[Models], Score | None]
 VETO = -1e12  # below any other score
-BOUND_DISCOUNT = 0.07  # an exponent: from the middle of one axis to its bound, doubt falls by 20%
-NICHE = 0.6  # how far a search keeps from a better one's leader: the root mean square over its axes
 
 
-def improvement(models: Models) -> Score | None:
-    """Expected improvement on the search's own best. While none is feasible, only that counts.
+def improvement(models: Models, leader: Trial, weight: float, power: float) -> Score:
+    """Expected improvement on the search's own best. `weight` is a factor on the doubt.
 
     A Gaussian process is least sure at the bounds, and would go there for that alone. So its doubt
     counts for less where a point is nearer a bound than the leader. Its mean is left alone, and
     leads there if the trials do.
     """
-    evidence = models.evidence
-    if not models.has_loss:
-        return None
     window, (process, best, _) = models.own, models.loss
     if len(models.pending):  # what they promise counts as gained already
         best = min(best, process.predict(window.features_of(models.pending))[0].min())
-    weight = evidence.exploration_weight * (1 - evidence.progress / 2)
-    power = BOUND_DISCOUNT if evidence.parts.bound_discount else 0.0
 
     def log_room(points: np.ndarray) -> np.ndarray:
-        return np.log(1.05 - points[:, evidence.space.numeric] ** 2)
+        return np.log(1.05 - points[:, models.space.numeric] ** 2)
 
-    leaders_room = log_room(evidence.conditions.canonical(evidence.leader.position[None])[0])
+    leaders_room = log_room(models.conditions.canonical(leader.position[None])[0])
 
     def score(points: np.ndarray) -> np.ndarray:
         mean, deviation = process.predict(window.encoded(points))
@@ -54,11 +49,8 @@ def improvement(models: Models) -> Score | None:
     return score
 
 
-def hypervolume(models: Models) -> Score | None:
+def hypervolume(models: Models, front: Front, rng: Generator) -> Score:
     """Expected improvement of the search's front, with a model for each objective."""
-    front, rng = models.evidence.front, models.evidence.rng
-    if not front.trials:
-        return None
     window = models.known  # a front has no one valley to whiten, nor a leader to be drawn back to
     losses = targets.losses(window.trials)
     shape = shape_for(losses.shape[1])
@@ -81,7 +73,7 @@ def hypervolume(models: Models) -> Score | None:
 
     reached, normals = losses_of(front.sample), np.concatenate([half, -half])
     if len(models.pending):
-        pending = models.evidence.conditions.canonical(models.pending)[0]
+        pending = models.conditions.canonical(models.pending)[0]
         reached = np.concatenate([reached, drawn(pending, 0 * half[:1])[:, 0]])
     return lambda points: acquisition.log_expected_hypervolume_improvement(
         drawn(points, normals), reached, frame, rays
@@ -98,10 +90,8 @@ def _probability(models: Models, name: str, columns: np.ndarray) -> Score | None
     )
 
 
-def feasibility(models: Models) -> Score | None:
+def feasibility(models: Models, names: frozenset[str]) -> Score | None:
     """The probability of meeting every constraint."""
-    if not (names := models.evidence.constraints):
-        return None
     return _probability(models, "constraints", targets.constraints(models.known.trials, names))
 
 
@@ -123,27 +113,21 @@ def success(models: Models) -> Score | None:
     return score
 
 
-def niche_penalty(models: Models) -> Score | None:
+def niche_penalty(rivals: list[Trial], conditions: Conditions, radius: float) -> Score:
     """Vetoes the places where better searches have ended, so that this one is not drawn back."""
-    evidence, canonical = models.evidence, models.evidence.conditions.canonical
-    if not evidence.rivals:
-        return None
-    ends, used = canonical(positions_of(evidence.rivals, len(evidence.space)))
+    ends, used = conditions.canonical(positions_of(rivals, len(conditions.space)))
 
     def score(points: np.ndarray) -> np.ndarray:
-        gaps = evidence.space.gaps(points[:, None], ends)
-        return VETO * ((gaps**2).sum(axis=2) < NICHE**2 * used.sum(axis=1)).any(axis=1)
+        gaps = conditions.space.gaps(points[:, None], ends)
+        return VETO * ((gaps**2).sum(axis=2) < radius**2 * used.sum(axis=1)).any(axis=1)
 
     return score
 
 
-def cost_cooling(models: Models) -> Score | None:
+def cost_cooling(models: Models, spent: float, settings: Settings) -> Score | None:
     """The gain is divided by a power of the cost that falls from 1 to 0."""
-    evidence = models.evidence
-    if evidence.spent is None:
-        return None
-    window, power = models.known, np.sqrt(1 - evidence.spent)
-    trend = Trend(window.trials, evidence.space, evidence.conditions)
+    window, power = models.known, np.sqrt(1 - spent)
+    trend = Trend(window.trials, models.conditions, settings)
     if len(np.unique(trend.log_costs[~np.isnan(trend.log_costs)])) < 2:
         return None
     rest = models.fit("cost", window, (trend.log_costs - trend.at(trend.points))[:, None])
@@ -152,19 +136,7 @@ def cost_cooling(models: Models) -> Score | None:
     )
 
 
-def distance(models: Models) -> Score:
-    """To the nearest trial. It fills space, and needs no model."""
-    evidence = models.evidence
-    taken = positions_of(evidence.known + evidence.pending, len(evidence.space))
-    taken = evidence.conditions.canonical(taken)[0]
+def distance(trials: list[Trial], conditions: Conditions) -> Score:
+    """To the nearest of the trials. It fills space, and needs no model."""
+    taken = conditions.canonical(positions_of(trials, len(conditions.space)))[0]
     return lambda points: cdist(points, taken).min(axis=1)
-
-
-TERMS: tuple[Term, ...] = (
-    improvement,
-    hypervolume,
-    feasibility,
-    success,
-    niche_penalty,
-    cost_cooling,
-)

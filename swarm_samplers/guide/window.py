@@ -2,16 +2,14 @@
 
 import numpy as np
 
+from ..problem.conditions import Conditions
 from ..problem.trial import Trial, positions_of
-from .evidence import Evidence
 from .features import Features
-
-SIZE = 100  # the trials nearest the leader; this keeps the cost flat
-TRIALS_PER_WHITENED_AXIS = 10
 
 
 class Window:
-    """
+    """The `size` trials nearest the leader, by the length scales `log_lengths`.
+
     Attributes:
         trials: The n trials.
         features: (n, f).
@@ -19,14 +17,21 @@ class Window:
         dimension: How many axes a trial uses, on average.
     """
 
-    def __init__(self, trials: list[Trial], evidence: Evidence, log_lengths: np.ndarray) -> None:
-        space, self._canonical = evidence.space, evidence.conditions.canonical
-        points, used = self._canonical(positions_of([evidence.leader, *trials], len(space)))
+    def __init__(
+        self,
+        trials: list[Trial],
+        leader: Trial,
+        conditions: Conditions,
+        log_lengths: np.ndarray,
+        size: int,
+    ) -> None:
+        space, self._canonical = conditions.space, conditions.canonical
+        points, used = self._canonical(positions_of([leader, *trials], len(space)))
         self._space, self._centre, points, used = space, points[0], points[1:], used[1:]
         self.dimension, self._always_used = float(used.sum(axis=1).mean()), used.all(axis=0)
-        if len(trials) > SIZE:
+        if len(trials) > size:
             apart = space.gaps(points, self._centre) ** 2 @ np.exp(-2 * log_lengths)
-            near = np.sort(apart.argsort(kind="stable")[:SIZE])
+            near = np.sort(apart.argsort(kind="stable")[:size])
             trials, points = [trials[row] for row in near.tolist()], points[near]
         self.trials = trials
 
@@ -38,10 +43,10 @@ class Window:
         self._whitening: tuple[np.ndarray, np.ndarray] | None = None  # some features, and a matrix
         self.features = self.encoded(points)
 
-    def whiten(self) -> None:
+    def whiten(self, trials_per_axis: int) -> None:
         """Measure floats by the covariance of the better trials, so that a valley looks round."""
         floats = np.flatnonzero((self._space.continuous & self._always_used)[self._space.numeric])
-        if len(floats) < 2 or len(self.trials) < TRIALS_PER_WHITENED_AXIS * len(floats):
+        if len(floats) < 2 or len(self.trials) < trials_per_axis * len(floats):
             return
         order = sorted(range(len(self.trials)), key=lambda row: self.trials[row].key)
         numbers = self.features[:, floats]

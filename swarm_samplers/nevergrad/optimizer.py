@@ -19,7 +19,7 @@ from ..problem.history import History
 from ..problem.outcome import Outcome, Rank
 from ..problem.trial import Record, Trial
 from ..trials import TrialEngine
-from ..trials.restrictions import Allowed
+from ..trials.restrictions import Rule
 from .parameters import Parameters, check_size
 
 if TYPE_CHECKING:
@@ -120,7 +120,7 @@ class SwarmOptimizer(base.Optimizer):
         tried = any(trial.values == start for trial in self._history.trials.values())
         return not tried and self._meets_cheap_constraints(self.parametrization)
 
-    def _cheap_rule(self) -> Allowed:
+    def _cheap_rule(self) -> Rule:
         scratch = self.parametrization.spawn_child()
 
         def allowed(values: np.ndarray, used: np.ndarray) -> bool:
@@ -135,7 +135,7 @@ class SwarmOptimizer(base.Optimizer):
         self._proposal, self._sigmas = None, {}
         candidate = super().ask()
         trial = self._new_trial(candidate, self._proposal)
-        trial.sigmas = self._sigmas if self._proposal else dict.fromkeys(trial.values, 0.0)
+        trial.chosen = self._sigmas if self._proposal else dict.fromkeys(trial.values, 0.0)
         self._history.add(trial)
         self._open[candidate.uid] = trial
         self._proposed_any |= self._proposal is not None

@@ -16,8 +16,8 @@ from ..plan import Plan
 from ..problem.earlier import Earlier
 from ..problem.space import check_dimension, same
 from ..problem.trial import Record
+from ..settings import Settings
 from ..trials import TrialEngine
-from ..trials.components import Components
 from ..trials.restrictions import Range
 from . import ranges, storage
 from . import record as records
@@ -40,11 +40,9 @@ class _Proposal:
 
 
 class Proposer:
-    def __init__(
-        self, plan: Plan, reader: Reader, earlier: Earlier, components: Components
-    ) -> None:
+    def __init__(self, plan: Plan, reader: Reader, earlier: Earlier, settings: Settings) -> None:
         self.reader, self._history, self._allowed = reader, reader.history, reader.allowed
-        self._engine = TrialEngine(plan, self._history, earlier, components, open_bounds=True)
+        self._engine = TrialEngine(plan, self._history, earlier, settings, open_bounds=True)
         self._algorithm = type(plan.algorithm).__name__
         self._proposals: dict[int, _Proposal] = {}  # of the running trials
 

@@ -130,7 +130,7 @@ class Reader:
             given = dict.fromkeys(storage.queued_values(trial), 0.0)
             seen = Trial(number, dict(trial.params), record, not finished, outcome, given)
             if self.allowed and finished and state != TrialState.FAIL:
-                seen.repeatable = self.allowed.accepts(self.allowed.params_of(trial))
+                seen.may_lead = self.allowed.accepts(self.allowed.params_of(trial))
             self.history.add(seen)
         if record or finished:
             self.undecided.discard(number)

@@ -20,7 +20,7 @@ from .. import _checks
 from ..algorithms import AQPSO, MLDWCLPSO, GoldenRatioPSO, GreatDelugeMPSO
 from ..algorithms.base import Algorithm
 from ..plan import WITHIN_THE_BOX, Plan, checked_seed
-from ..trials import components
+from ..settings import DEFAULT
 from . import sources, storage
 from .allowed import Allowed, AllowedFunc
 from .proposer import Proposer
@@ -67,7 +67,7 @@ class SwarmSampler(BaseSampler):
             "clip" stops a stray value on the bound.
     """
 
-    _components = components.DEFAULT
+    _settings = DEFAULT
 
     def __init__(
         self,
@@ -190,7 +190,7 @@ class SwarmSampler(BaseSampler):
         cost = (self._cost_func or seconds) if self._plan.cost_budget else None
         allowed = None if self._allowed is None else Allowed(self._allowed)
         reader = Reader(self._seed, study.directions, cost, allowed, warn)
-        return Proposer(self._plan, reader, self._earlier, self._components)
+        return Proposer(self._plan, reader, self._earlier, self._settings)
 
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None

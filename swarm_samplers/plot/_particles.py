@@ -56,7 +56,7 @@ def trajectories(study: Study, params: Sequence[str], *, ax: Axes | None = None)
         raise ValueError(_checks.refusal("params", f"two of the names {space.names}", params))
     columns = [space.names.index(name) for name in params]
     paths: dict[tuple[int, int], list[Trial]] = {}
-    shown = [t for t in trials if t.inside and t.used_mask[columns].all()]
+    shown = [t for t in trials if t.in_range and t.used_mask[columns].all()]
     for trial in shown:
         if trial.record:
             paths.setdefault((trial.search, trial.record.particle), []).append(trial)

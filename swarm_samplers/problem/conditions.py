@@ -26,7 +26,7 @@ class Conditions:
     """
 
     def __init__(self, space: Space) -> None:
-        self._space = space
+        self.space = space
         self._parents = sorted(space.stepped.tolist(), key=space.cells.__getitem__)
         self._used_with: list[dict[float, int]] = [{} for _ in self._parents]  # by parent's value
         self._ruled_out = [0] * len(self._parents)
@@ -45,7 +45,7 @@ class Conditions:
 
         Points that would run the same trial become the same point.
         """
-        points = self._space.snap(points)
+        points = self.space.snap(points)
         used = self.used(points)
         return np.where(used, points, 0.0), used
 
@@ -70,7 +70,7 @@ class Conditions:
         for index in np.argsort(-self._uses[self._parents], kind="stable").tolist():  # top down
             parent, seen = self._parents[index], self._used_with[index]
             for value in seen.keys() & points[:, parent].tolist():
-                children = _mask(seen[value] & ~self._ruled_out[index], len(self._space))
+                children = _mask(seen[value] & ~self._ruled_out[index], len(self.space))
                 used[used[:, parent] & (points[:, parent] == value)] |= children
         return used
 
@@ -93,7 +93,7 @@ class Conditions:
         used = trial.used_mask
         self._uses += used
         self._trials += 1
-        bits, cells = _bits(used), np.where(used, self._space.snap(trial.position), UNUSED)
+        bits, cells = _bits(used), np.where(used, self.space.snap(trial.position), UNUSED)
         for index, value in enumerate(cells[self._parents].tolist()):
             self._ruled_out[index] |= self._used_with[index].setdefault(value, bits) ^ bits
 

@@ -66,7 +66,7 @@ class Front:
         self._sample: list[Trial] | None = None
 
     def add(self, trial: Trial) -> None:
-        if len(trial.outcome.losses) < 2 or not (trial.rank.feasible and trial.repeatable):
+        if len(trial.outcome.losses) < 2 or not (trial.rank.feasible and trial.may_lead):
             return
         new = np.array([*map(bounded, trial.outcome.losses), trial.number])[:, None]
         old = self._columns.reshape(len(new), -1)

@@ -122,11 +122,11 @@ class History:
             record,
             trial.pending,
             trial.outcome,
-            trial.sigmas,
+            trial.chosen,
             position=position,
             used=used,
             # A fixed parameter without an axis cannot take another value.
-            inside=inside and all(name in space.index for name in differing),
-            repeatable=trial.repeatable and not differing,
+            in_range=inside and all(name in space.index for name in differing),
+            may_lead=trial.may_lead and not differing,
             rank=trial.outcome.rank(self.constraints) if has_result else FAILURE,
         )

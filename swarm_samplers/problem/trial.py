@@ -29,6 +29,11 @@ class Record(NamedTuple):
     branch: dict[str, int] = {}  # noqa: RUF012  the branch that it keeps to: a choice's index
     start: int = -1  # which of the starts from earlier studies it took, or -1
 
+    @property
+    def is_move(self) -> bool:
+        """False for a search's starts. Every move stores its generation in the swarm's memory."""
+        return bool(self.shared)
+
     def on_axes(self, stored: Sequence[float], names: list[str], default: np.ndarray) -> np.ndarray:
         """Numbers stored by axis, on the axes `names`, with `default` on those that are new."""
         if self.axes == names:
@@ -53,13 +58,13 @@ class Trial:
     pending: bool = True
     outcome: Outcome = field(default_factory=Outcome)
     # The parameters that the user chose, each with the scale to search round it, or 0 if unknown.
-    sigmas: Mapping[str, float] = field(default_factory=dict)
+    chosen: Mapping[str, float] = field(default_factory=dict)
     # False if it could not run now: it is forbidden, or has another value of a fixed parameter.
-    repeatable: bool = True
+    may_lead: bool = True
 
     position: np.ndarray = field(default_factory=lambda: _NOWHERE)  # (axes,), used or not
     used: np.ndarray | None = None  # (axes,): which of them the trial used; None if all
-    inside: bool = True  # False if its values are out of the present ranges
+    in_range: bool = True  # False if its values are out of the present ranges
     rank: Rank = FAILURE
 
     @property
@@ -72,20 +77,15 @@ class Trial:
         return np.ones(len(self.position), bool) if self.used is None else self.used
 
     @property
-    def counts(self) -> bool:
+    def informative(self) -> bool:
         """Whether it says anything of the present space."""
-        return self.inside and (self.used is None or bool(self.used.any()))
+        return self.in_range and (self.used is None or bool(self.used.any()))
 
     @property
-    def lost(self) -> bool:
+    def failed(self) -> bool:
         """Whether it ended with no loss at all: it failed, or was pruned before any report."""
         unreported = self.rank.tier == Tier.PRUNED and not self.outcome.curve
         return not self.pending and (unreported or self.rank.tier == Tier.FAILED)
-
-    @property
-    def moved(self) -> bool:
-        """Whether it is a move of ours, and not a start. A swarm has a memory once it has moved."""
-        return bool(self.record and self.record.shared)
 
     @property
     def key(self) -> tuple[Rank, int]:

@@ -3,51 +3,37 @@
 A proposal depends only on the history, its seed and the trial's number. That is what makes
 resuming exact, and what lets many workers share one study without talking to each other.
 
-    searches.py      the study's searches
-    scheduler.py     whose turn it is
-    search.py        that search's swarm, from its trials
-    starts.py        a fresh start (also earlier_starts.py, user_starts.py), or else
-    moves.py         a move, from strategies.py and candidates.py, ranked by guide/
-    restrictions.py  what is fixed or forbidden, or too near a bound (bounds.py)
-    usable.py        the first that is untried and allowed
+    state.py, search.py    the study's searches, and each one's swarm
+    scheduler.py           whose turn it is
+    starts.py              a fresh start, or else
+    plain.py, guided.py    a move: the rule's own, or many that guide/ ranks
+    restrictions.py        what is fixed, forbidden or too near a bound
+    admissible.py          the first point that is untried and allowed
 """
 
-import warnings
 from collections.abc import Collection, Mapping, Sequence
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..algorithms import particles
-from ..algorithms.base import Move, Shared
-from ..guide.cost import Trend
-from ..guide.ranking import Ranking
-from ..plan import FIRST_STAGE, Plan, Stage
+from ..algorithms.base import Shared
+from ..plan import Plan, Stage
 from ..problem.conditions import Conditions
 from ..problem.earlier import Earlier
 from ..problem.history import History
 from ..problem.space import Axis, Space, unseen_coordinate
 from ..problem.trial import DECIMALS, Record, Trial
-from . import bounds, earlier_starts, moves, starts
-from .components import DEFAULT, Components
-from .restrictions import Allowed, Range, Restrictions
-from .scheduler import FIRST_SWARM
-from .search import Search
-from .searches import Searches
-from .turn import Turn
-from .usable import first_usable
-
-GENERATIONS = 4  # the least patience with a plain variant, in its iterations
-MODEL_FAILURES = 5  # in a row, after which the user is told
-
-
-class _Options(NamedTuple):
-    moves: Move
-    ranking: Ranking
-    shared: Shared  # the swarm's memory from now on
-    moved: bool = True  # False for a start
-    start: int = -1  # the index of the start from an earlier study, if it is one
+from ..settings import DEFAULT, Settings
+from . import starts
+from .admissible import first_admissible
+from .guided import GuidedProposer
+from .plain import PlainProposer
+from .proposer import Offer
+from .restrictions import Range, Restrictions, Rule, box_for_a_move, box_for_a_start, off_the_bounds
+from .scheduler import Scheduler, Turn
+from .state import Searches
 
 
 class TrialEngine:
@@ -58,15 +44,15 @@ class TrialEngine:
         plan: Plan,
         history: History,
         earlier: Earlier | None = None,
-        components: Components = DEFAULT,
+        settings: Settings = DEFAULT,
         *,
         open_bounds: bool = False,
     ) -> None:
         self._plan, self._history, self._earlier = plan, history, earlier or Earlier()
-        self._components = components
+        self._settings = settings
+        self._proposer = (GuidedProposer if plan.guided else PlainProposer)(plan, history, settings)
         self.keeps_inside = open_bounds and plan.boundary == "rebound"
         self._derived_under: tuple[object, ...] = ()
-        self._model_failures, self._warned = 0, False
 
     def propose(
         self,
@@ -74,7 +60,7 @@ class TrialEngine:
         *,
         fixed: Mapping[str, Any] = {},
         ranges: Sequence[Range] = (),
-        allowed: Allowed | None = None,
+        allowed: Rule | None = None,
         legal: Sequence[Mapping[str, Any]] = (),
         undecided: Collection[int] = (),
         asked: int | None = None,
@@ -89,40 +75,43 @@ class TrialEngine:
         space, asked = self._history.space, number if asked is None else asked
         stage = self._plan.stage(asked, len(space))
         searches = self._read(stage.size)
-        restrictions = Restrictions(space, searches.conditions, fixed, ranges, allowed)
-        turn = self._turn(number, asked, stage, restrictions.free)
-        options = self._earlier_start(turn, restrictions, undecided)
-        if options is None:
-            options = (self._start if starts.are_due(turn) else self._move)(turn, restrictions)
+        limits = Restrictions(searches.conditions, fixed, ranges, allowed)
+        turn = self._turn(number, asked, stage, limits.free)
+        shared = turn.search.last_record.shared if turn.search.last_record else {}
+        offer, start = self._earlier_start(turn, limits, undecided)
+        moved = False
+        if offer is None and self._start_is_due(turn):
+            offer = self._start(turn, limits)
+        elif offer is None:
+            (offer, shared), moved = self._move(turn, limits, shared), True
 
-        points = options.ranking.points
+        points = offer.points
         if any(other != number for other in undecided):
             # Two workers can reach the same corner or probe; this parts their floats.
             points = points * (1 - 1e-7 * turn.rng.random(len(space)) * space.continuous)
         if self._history.remembers:  # rounding keeps a record short
             points = points.round(DECIMALS)
-        position, index = first_usable(points, turn, restrictions, legal, options.moved)
-        row = options.ranking.rows[index]
-        if allowed and (position != restrictions.apply(points[[index]])).any():
+        position, index = first_admissible(points, turn, searches, limits, legal, moved)
+        row = offer.rows[index]
+        if allowed and (position != limits.apply(points[[index]])).any():
             # As at a bound: a velocity that was kept would carry the particle at the rule again.
-            options.moves.velocity[row] = 0.0
-        return self._record(turn, position, options, row)
+            offer.moves.velocity[row] = 0.0
+        return self._record(turn, position, offer, row, shared, start)
 
     def unseen(self, number: int, axis: Axis, start: int) -> float:
         """The value, or the index of the choice, of a parameter that is not in the space yet."""
-        space, cost = Space([axis]), None
-        if self._plan.guided and self._spent() is not None:
-            cost = Trend([], space, Conditions(space))
-        spread = self._components.start_spread if number < FIRST_SWARM else starts.LATER_SPREAD
+        space, first = Space([axis]), number < self._settings.first_starts
         uniform = np.array([unseen_coordinate(self._history.seed, number, axis.name)])
-        value = float(space.decode(starts.from_prior(uniform, space, spread, cost, number))[0])
+        point = self._proposer.from_prior(
+            uniform, number, first, self._spent(), [], Conditions(space)
+        )
+        value = float(space.decode(point)[0])
         if not 0 <= start < len(self._earlier.starts):
             return value
         value = self._earlier.number(start, axis, value)
         if self.keeps_inside and not axis.step and value in (axis.low, axis.high):
-            return float(
-                space.decode(bounds.off_the_bounds(space.encode(np.array([value])), space))[0]
-            )
+            point = off_the_bounds(space.encode(np.array([value])), space, self._settings.edge_gap)
+            return float(space.decode(point)[0])
         return value
 
     def would_run(self, record: Record) -> tuple[np.ndarray, np.ndarray]:
@@ -148,8 +137,7 @@ class TrialEngine:
         afresh = (size, history.placement) != self._derived_under
         self._derived_under = ()  # an interrupt from here on leaves a cache that nobody trusts
         if afresh:
-            conditions = self._components.conditions(history.space)
-            self._searches = Searches(self._plan.algorithm, size, history, conditions)
+            self._searches = Searches(self._plan.algorithm, size, history)
         for trial in history.read(everything=afresh):
             self._searches.add(trial)
         self._derived_under = size, history.placement
@@ -161,109 +149,80 @@ class TrialEngine:
         return share if budget and (share := self._history.spent(budget)) < 1 else None
 
     def _turn(self, number: int, asked: int, stage: Stage, free: np.ndarray) -> Turn:
-        plan, searches, seed, spent = self._plan, self._searches, self._history.seed, self._spent()
+        searches, spent = self._searches, self._spent()
         progress, left = stage.progress(asked), float(stage.end - asked)
         if spent is not None:
             # Without a budget of trials, the stages' lengths are no plan of the user's.
-            progress = max(progress if plan.budget else 0.0, spent)
+            progress = max(progress if self._plan.budget else 0.0, spent)
             left = asked * (1 - progress) / progress if progress else np.inf
-        search = self._search(number, asked, stage, left, free)
-        pending = [t for t in searches.pending.values() if t.number != number]
-        age = search.finished - search.lost + sum(t.search == search.index for t in pending)
+        if (itself := searches.pending.get(number)) and itself.record:  # it is being decided again
+            search = searches.by_index[itself.search]
+        else:
+            scheduler = Scheduler(searches, self._settings, left, free)
+            search = self._proposer.search(scheduler, stage, asked)
+        age = search.result_count + sum(
+            t.search == search.index for t in searches.in_flight(number)
+        )
         if search.index:  # its schedules run over the trials that were left when it began
             progress = age / (age + left)
-        if plan.guided:  # and a guided search is laid out for no more than a study with no budget
-            progress = min(max(progress, age / FIRST_STAGE), 1.0)
-        rng = np.random.default_rng([seed, number, 0])
-        return Turn(
-            plan,
-            self._components,
-            stage,
-            searches,
-            search,
-            number,
-            asked,
-            age,
-            progress,
-            spent,
-            seed,
-            rng,
-        )
-
-    def _search(
-        self, number: int, asked: int, stage: Stage, left: float, free: np.ndarray
-    ) -> Search:
-        searches, components, least_patience = self._searches, self._components, 0
-        if (itself := searches.pending.get(number)) and itself.record:  # it is being decided again
-            return searches.by_index[itself.search]
-        if not self._plan.guided:
-            # A plain variant is one swarm through its first stage, and then goes by generations.
-            if not stage.start:
-                return searches.best
-            if searches.latest and asked % stage.size:
-                return searches.by_index[searches.latest.search]
-            least_patience = GENERATIONS * stage.algorithm.evaluations_per_iteration * stage.size
-        return components.next_search(searches, left, least_patience, free, components.next_branch)
+        progress = self._proposer.progress(progress, age)
+        rng = np.random.default_rng([self._history.seed, number, 0])
+        return Turn(number, asked, stage, search, age, progress, spent, rng)
 
     def _earlier_start(
-        self, turn: Turn, restrictions: Restrictions, undecided: Collection[int]
-    ) -> _Options | None:
-        """The first start from an earlier study that is due, new and allowed."""
-        if not self._earlier.starts:
-            return None
+        self, turn: Turn, limits: Restrictions, undecided: Collection[int]
+    ) -> tuple[Offer | None, int]:
+        """The first start from an earlier study that is due, new and allowed, and its index."""
+        searches, search, total = self._searches, turn.search, len(self._earlier.starts)
         # An undecided trial that a later one has overtaken was left behind, and will take none.
-        finished, space = turn.searches.finished.trials, turn.search.space
-        newest = finished[-1].number if finished else -1
+        newest = searches.finished.trials[-1].number if searches.finished.trials else -1
         ahead = sum(newest < other < turn.number for other in undecided)
-        if not (due := earlier_starts.due(self._earlier, turn, ahead)):
-            return None
-        points = np.reshape(list(due.values()), (len(due), len(space)))
+        opens = bool(search.index) and not turn.age + search.failed_count + ahead
+        first = min(self._settings.first_starts, turn.stage.size)
+        if not (due := starts.earlier_due(searches, turn.number, total, first, opens, ahead)):
+            return None, -1
+        space, rng = search.space, np.random.default_rng([self._history.seed, turn.number, 3])
+        drawn = self._proposer.start(turn._replace(rng=rng), searches).position
+        if not (found := starts.earlier_points(self._earlier, due, drawn, space, search.branch)):
+            return None, -1
+        points = np.reshape(list(found.values()), (len(found), len(space)))
         if self.keeps_inside:
-            points = bounds.off_the_bounds(points, space)
-        points = restrictions.apply(points).round(DECIMALS)
-        new = turn.searches.tried.untried(points, turn.number, restrictions.free) | (not len(space))
-        for row in compress(np.flatnonzero(new), restrictions.verdicts(points[new])):
+            points = off_the_bounds(points, space, self._settings.edge_gap)
+        points = limits.apply(points).round(DECIMALS)
+        new = searches.tried.untried(points, turn.number, limits.free) | (not len(space))
+        for row in compress(np.flatnonzero(new), limits.verdicts(points[new])):
             start = particles.start(turn.stage.algorithm, points[[row]], turn.rng)
-            return _starting(turn, start)._replace(start=list(due)[row])
-        return None
+            return Offer.of_one(start, start.position), list(found)[row]
+        return None, -1
 
-    def _start(self, turn: Turn, restrictions: Restrictions) -> _Options:
+    def _start_is_due(self, turn: Turn) -> bool:
+        nothing_to_follow = turn.search.leader is None or not len(turn.search.space)
+        return nothing_to_follow or self._proposer.start_is_due(turn, self._searches)
+
+    def _start(self, turn: Turn, limits: Restrictions) -> Offer:
         if self.keeps_inside:
-            restrictions.box = bounds.for_a_start(turn.search.space)
-        start = starts.drawn(turn)
-        start.position[:] = turn.search.space.in_branch(start.position, turn.search.branch)
-        return _starting(turn, start)
+            limits.box = box_for_a_start(turn.search.space)
+        start = self._proposer.start(turn, self._searches)
+        return Offer.of_one(start, start.position)
 
-    def _move(self, turn: Turn, restrictions: Restrictions) -> _Options:
-        state, leader = moves.state_of(turn)
+    def _move(self, turn: Turn, limits: Restrictions, shared: Shared) -> tuple[Offer, Shared]:
+        """The first move of a generation also updates the swarm's memory, `shared`."""
+        state, leader = turn.search.state(turn.rng)
+        state.progress, state.shared = turn.progress, shared
+        if shared.get("generation") != (generation := turn.asked - turn.particle):
+            state.shared = {**turn.stage.algorithm.begin(state, turn.rng), "generation": generation}
         if self.keeps_inside:
-            restrictions.box = bounds.for_a_move(leader.position, turn.search.space, turn.rng)
-        if turn.plan.guided:
-            try:
-                ranked = moves.guided(turn, state, leader, self._history.constraints, restrictions)
-            except (np.linalg.LinAlgError, FloatingPointError) as error:
-                self._note_model_failure(error)
-                ranked = moves.unranked(turn, state)
-            else:
-                self._model_failures = 0
-            return _Options(*ranked, state.shared)
-        return _Options(*moves.plain(turn, state), state.shared)
-
-    def _note_model_failure(self, error: Exception) -> None:
-        self._model_failures += 1
-        if self._model_failures >= MODEL_FAILURES and not self._warned:
-            self._warned = True
-            warnings.warn(
-                f"The swarm's surrogate model could not be fitted for {MODEL_FAILURES} trials in a "
-                f"row ({error}). While that lasts, the search goes on as a plain swarm, which "
-                "needs more trials. This is said once.",
-                stacklevel=2,
+            limits.box = box_for_a_move(
+                leader.position, turn.search.space, self._settings, turn.rng
             )
+        return self._proposer.move(turn, self._searches, state, leader, limits), state.shared
 
-    def _record(self, turn: Turn, position: np.ndarray, options: _Options, row: int) -> Record:
-        move, names, previous = options.moves, turn.search.space.names, turn.search.previous
-        kernels = options.ranking.kernels
-        if turn.plan.guided and previous and previous.axes == names:
+    def _record(
+        self, turn: Turn, position: np.ndarray, offer: Offer, row: int, shared: Shared, start: int
+    ) -> Record:
+        move, names, previous = offer.moves, turn.search.space.names, turn.search.last_record
+        kernels = offer.kernels
+        if previous and previous.axes == names:
             kernels = previous.kernels | kernels  # those that this turn did not fit carry on
         kept = {"velocity": move.velocity[row]}
         kept.update((key, value[row]) for key, value in move.memory.items())
@@ -273,23 +232,18 @@ class TrialEngine:
         vectors = {"position": position, **vectors}
         best = turn.search.bests[turn.particle]
         return Record(
-            algorithm=type(turn.plan.algorithm).__name__,
-            seed=turn.seed,
+            algorithm=type(self._plan.algorithm).__name__,
+            seed=self._history.seed,
             size=turn.stage.size,
             particle=turn.particle,
             best=best.number if best else -1,
             axes=names,
             vectors={key: value.tolist() for key, value in vectors.items()},
             scalars={key: value.item() for key, value in kept.items() if not value.ndim},
-            shared=options.shared,
+            shared=shared,
             kernels=kernels,
             imposed=[],
             search=turn.search.index,
             branch=turn.search.branch,
-            start=options.start,
+            start=start,
         )
-
-
-def _starting(turn: Turn, start: Move) -> _Options:
-    shared = turn.search.previous.shared if turn.search.previous else {}
-    return _Options(start, Ranking.in_order(start.position), shared, moved=False)

@@ -20,15 +20,15 @@ def informative(finished: list[Trial], space: Space, conditions: Conditions) -> 
     They do if a trial's fate tends to be that of the nearest trial before it. Later ones are no
     witnesses, since the search itself crowds them round a loss or keeps them away.
     """
-    if not any(trial.lost for trial in finished):
+    if not any(trial.failed for trial in finished):
         return []
-    runs = [(lost, list(run)) for lost, run in groupby(finished, lambda trial: trial.lost)]
+    runs = [(lost, list(run)) for lost, run in groupby(finished, lambda trial: trial.failed)]
     # Only its end shows that a run was an outage. Until then it may be a region that fails.
     trials = [t for lost, run in runs[:-1] if not lost or len(run) < OUTAGE for t in run]
     trials += runs[-1][1][: 2 * OUTAGE] if runs[-1][0] else runs[-1][1]
-    lost = np.array([trial.lost for trial in trials])
+    lost = np.array([trial.failed for trial in trials])
     if lost.all() or not lost.any():
-        return [trial for trial in trials if trial.lost]
+        return [trial for trial in trials if trial.failed]
 
     points = conditions.canonical(positions_of(trials, len(space)))[0]
     numbers, choices = points[:, space.numeric], points[:, space.categorical]
@@ -39,4 +39,4 @@ def informative(finished: list[Trial], space: Space, conditions: Conditions) -> 
     surprise = lost - lost.mean()
     foretold = surprise[apart[1:].argmin(axis=1)]
     score = surprise[1:] @ foretold / math.sqrt(lost.var() * (foretold @ foretold))
-    return [trial for trial in trials if trial.lost] if score > SIGNIFICANT else []
+    return [trial for trial in trials if trial.failed] if score > SIGNIFICANT else []

@@ -1,19 +1,26 @@
-"""What the user or the host has fixed or forbidden, applied to candidates before their ranking."""
+"""What is fixed, forbidden or too near a bound. Candidates meet it before their ranking."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 from scipy.spatial.distance import cdist
 
 from ..problem.conditions import Conditions
 from ..problem.space import Space, reflected
-from .bounds import Box
+from ..problem.trial import DECIMALS
+from ..settings import Settings
 
 EDGE_SAMPLE, BISECTIONS = 40, 7  # candidates that may be moved onto the rule's edge, and how finely
+LEAST_GAP = (
+    1e-9  # from a bound in a host, which a model may refuse: ten times a record's resolution
+)
+SIDES = np.array([[-1.0], [1.0]])
 
+Box = np.ndarray  # (2, axes): the lowest and the highest coordinates
 # A cheap rule on one point: its values, and which axes it may use. Both have the shape (axes,).
-Allowed = Callable[[np.ndarray, np.ndarray], bool]
+Rule = Callable[[np.ndarray, np.ndarray], bool]
 
 
 class Range(NamedTuple):
@@ -36,13 +43,13 @@ class Restrictions:
 
     def __init__(
         self,
-        space: Space,
         conditions: Conditions,
         fixed: Mapping[str, Any],
         ranges: Sequence[Range],
-        allowed: Allowed | None,
+        allowed: Rule | None,
     ) -> None:
-        self._space, self._conditions = space, conditions
+        space = self._space = conditions.space
+        self._conditions = conditions
         # The guide takes a floating-point error for its model's failure, and this is not its code.
         self.allowed = np.errstate(all="ignore")(allowed) if allowed else None
         self.box: Box | None = None  # to which the free coordinates keep, if not [-1, 1]
@@ -57,7 +64,7 @@ class Restrictions:
     def apply(self, points: np.ndarray) -> np.ndarray:
         """The points that would really run."""
         space = self._space
-        if self.box:
+        if self.box is not None:
             points = np.minimum(np.maximum(points, self.box[0]), self.box[1])
         if self._any_fixed:
             points = np.where(self.free, points, self._fixed)
@@ -110,3 +117,20 @@ class Restrictions:
         points = points.copy()
         points[rows[~allowed]] = inner
         return points
+
+
+def box_for_a_move(leader: np.ndarray, space: Space, settings: Settings, rng: Generator) -> Box:
+    """A bound is neared in steps, and only a new leader opens the way for the next one."""
+    least, most = settings.gap_left
+    shares = least * (most / least) ** rng.random(len(leader))
+    gaps = np.minimum(1 - SIDES * leader, settings.free_gap) * shares
+    return (SIDES * (1 - np.maximum(gaps, LEAST_GAP) * space.continuous)).round(DECIMALS)
+
+
+def box_for_a_start(space: Space) -> Box:
+    return SIDES * (1 - LEAST_GAP * space.continuous)
+
+
+def off_the_bounds(points: np.ndarray, space: Space, gap: float) -> np.ndarray:
+    on_a_bound = space.continuous & (np.abs(points) > 1 - LEAST_GAP / 2)
+    return np.where(on_a_bound, np.sign(points) * (1 - gap), points)

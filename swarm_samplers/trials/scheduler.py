@@ -3,121 +3,134 @@
 The newest search goes on while it gains fast enough to catch up with the best one. The best one
 goes on while it gains at all, and is given longer as the study grows. Otherwise a new one begins.
 
-A search is judged on its finished moves alone. Starts, lost trials and trials in flight say nothing
-of whether it can still gain.
+A search is judged on its finished moves alone. Starts, failures and trials in flight say nothing of
+whether it can still gain.
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
+from ..plan import Stage
 from ..problem.trial import Trial, positions_of
+from ..settings import Settings
 from .search import Search
-from .searches import Searches
-
-FIRST_SWARM = 4  # starts before the guide takes over. A later search makes up for poor ones.
-PATIENCE, PER_AXIS = 6, 1.5  # the moves over which a search's gain is measured
-BEST_PATIENCE = 3  # times as many for the best search, once no branch is waiting for its turn
-CATCHING_UP = 0.5  # the share of its gap to the best search that another must gain in that time
-SMALL_GAIN = 0.002  # of the losses' spread, or of the best loss if that is less: mere polishing
-POLISHING_SHARE = 0.5  # of the study's results, up to which the best search may polish
-BEST_SHARE = 0.15  # of them, which it may spend with no gain, and which it gets at the end
-MOST_BRANCHES = 12  # with more, the searches would never get round them
-
-Branch = dict[str, int]
-NextBranch = Callable[[Searches, np.ndarray], tuple[Branch, bool]]
+from .state import Searches
 
 
-def next_search(
-    searches: Searches, left: float, least_patience: int, free: np.ndarray, next_branch: NextBranch
-) -> Search:
-    """
-    Args:
-        left: How many more trials are planned.
-        free: (axes,), those that the user has not fixed.
-    """
-    best, newest, space = searches.best, searches.newest, searches.space
-    if best.leader is None:
-        return newest
-    # A trial leaves its search's branch only if nothing there is untried and allowed.
-    has_room = not newest.last or space.is_in_branch(newest.last.position, newest.branch)
-    patience = _patience(newest, least_patience)
-    if newest is not best and has_room and _gains(searches, newest, patience):
-        # It gets no more at once than it takes to judge it. The rest goes where there is a model.
-        in_flight = sum(trial.search == newest.index for trial in searches.pending.values())
-        starts = least_patience or FIRST_SWARM
-        return newest if in_flight < (patience if newest.leader else starts) else best
-    if searches.finished.trials[-1].lost:  # in an outage, a new search would be lost too
-        return best
-    results = searches.results
-    patience, share = _patience(best, least_patience), int(BEST_SHARE * results)
-    if left < max(patience, share) or _gains(searches, best, patience):
-        return best
-    branch, unvisited = next_branch(searches, free)
-    if not unvisited:
-        if _gains(searches, best, max(BEST_PATIENCE * patience, share)):
+class Turn(NamedTuple):
+    """Whose turn it is, and how far that search has come."""
+
+    number: int  # of the trial
+    asked: int  # how many were asked for before it: the same, but for points that were only told
+    stage: Stage
+    search: Search
+    age: int  # how many of the search's trials ran or are in flight
+    progress: float  # t / T of the search
+    spent: float | None  # the share of the cost budget, if there is one
+    rng: Generator  # follows from the seed and the number alone
+
+    @property
+    def particle(self) -> int:
+        return self.asked % self.stage.size
+
+
+@dataclass
+class Scheduler:
+    searches: Searches
+    settings: Settings
+    left: float  # how many more trials are planned
+    free: np.ndarray  # (axes,), those that the user has not fixed
+
+    def next_search(self, least_patience: int = 0) -> Search:
+        searches, settings = self.searches, self.settings
+        best, newest = searches.best, searches.newest
+        if best.leader is None or not settings.later_searches:
+            return newest
+        # A trial leaves its search's branch only if nothing there is untried and allowed.
+        last = newest.last_finished
+        has_room = not last or searches.space.is_in_branch(last.position, newest.branch)
+        patience = max(self._patience(newest), least_patience)
+        if newest is not best and has_room and self._gains(newest, patience, settings.small_gain):
+            # It gets no more at once than it takes to judge it. The rest go where there is a model.
+            in_flight = sum(trial.search == newest.index for trial in searches.pending.values())
+            starts = least_patience or settings.first_starts
+            return newest if in_flight < (patience if newest.leader else starts) else best
+        if searches.finished.trials[-1].failed:  # in an outage, a new search would fail too
             return best
-        may_polish = best.finished - best.lost < POLISHING_SHARE * results
-        if may_polish and _gains(searches, best, patience, small=0.0):
+        patience = max(self._patience(best), least_patience)
+        share = int(settings.best_share * searches.result_count)
+        if self.left < max(patience, share) or self._gains(best, patience, settings.small_gain):
             return best
-    return searches.new(newest.index + 1, branch)
+        branch, unvisited = self._next_branch()
+        if not unvisited:
+            if self._gains(
+                best, max(settings.best_patience * patience, share), settings.small_gain
+            ):
+                return best
+            may_polish = best.result_count < settings.polishing_share * searches.result_count
+            if may_polish and self._gains(best, patience, small=0.0):
+                return best
+        return searches.new(newest.index + 1, branch)
 
+    def _patience(self, search: Search) -> int:
+        return int(self.settings.patience + self.settings.patience_per_axis * search.dimension)
 
-def _patience(search: Search, least: int) -> int:
-    return max(int(PATIENCE + PER_AXIS * search.dimension), least)
+    def _gains(self, search: Search, patience: int, small: float) -> bool:
+        """Whether the search's last `patience` moves gained enough, or it has not had so many."""
+        searches, leader, best = self.searches, search.leader, self.searches.best.leader
+        if leader is None or best is None:  # nothing runs in its branch, so far
+            return search.finished_count < self.settings.first_starts
+        if search.flat:  # it makes no moves, only more starts
+            return search.proposed_count < patience + self.settings.first_starts
+        patience = min(patience, search.moves.size)
+        if len(moves := search.moves.trials[-patience:]) < patience:
+            return True
+        # The moves of a batch know nothing of each other, so a gain anywhere in the batch counts.
+        newest_known = max(trial.record.best for trial in moves if trial.record)
+        since = min(moves[0].number, newest_known + 1)
+        used = searches.conditions.canonical(leader.position[None])[1][0]
+        if searches.space.since[used].max(initial=0) > moves[0].number:  # a new range is new ground
+            return True
+        if searches.front.trials:
+            return any(trial.number in searches.front.trials for trial in moves)
+        before = search.best_before(since)
+        if before is None or not before.rank.feasible or before is leader:
+            return before is not leader
+        lowest = best.rank.loss
+        losses = [trial.rank.loss for trial in searches.results.trials if trial.rank.feasible]
+        spread = min(float(np.median(losses or lowest)) - lowest, abs(lowest))
+        gap, gain = leader.rank.loss - lowest, before.rank.loss - leader.rank.loss
+        return gain > self.settings.catching_up * gap + small * spread
 
+    def _next_branch(self) -> tuple[dict[str, int], bool]:
+        """The least tried of the branches that no search has had, and whether there is one.
 
-def _gains(searches: Searches, search: Search, patience: int, small: float = SMALL_GAIN) -> bool:
-    """Whether the search's last `patience` moves have gained enough, or it has not had so many."""
-    leader, best = search.leader, searches.best.leader
-    if leader is None or best is None:  # nothing runs in its branch, so far
-        return search.finished < FIRST_SWARM
-    if search.flat:  # it makes no moves, only more starts
-        return search.proposed < patience + FIRST_SWARM
-    patience = min(patience, search.moves.size)
-    if len(moves := search.moves.trials[-patience:]) < patience:
-        return True
-    # The moves of a batch know nothing of each other, so a gain anywhere in the batch counts.
-    newest_known = max(trial.record.best for trial in moves if trial.record)
-    since = min(moves[0].number, newest_known + 1)
-    used = searches.conditions.canonical(leader.position[None])[1][0]
-    if searches.space.since[used].max(initial=0) > moves[0].number:  # a new range is new ground
-        return True
-    if searches.front.trials:
-        return any(trial.number in searches.front.trials for trial in moves)
-    before = search.best_before(since)
-    if before is None or not before.rank.feasible or before is leader:
-        return before is not leader
-    lowest = best.rank.loss
-    losses = [trial.rank.loss for trial in searches.recent.trials if trial.rank.feasible]
-    spread = min(float(np.median(losses or lowest)) - lowest, abs(lowest))
-    gap, gain = leader.rank.loss - lowest, before.rank.loss - leader.rank.loss
-    return gain > CATCHING_UP * gap + small * spread
+        After those, the better branches come more often.
+        """
+        searches = self.searches
+        axis, space = searches.conditions.top_parent(), searches.space
+        if (
+            axis is None
+            or axis not in space.categorical
+            or not (self.free[axis] and self.settings.keep_to_a_branch)
+            or space.cells[axis] > self.settings.most_branches
+        ):
+            return {}, False
+        name, every = space.names[axis], searches.by_index.values()
+        leaders = {search.index: search.leader for search in every if search.leader}
 
+        def choices(trials: Collection[Trial]) -> list[int]:
+            values = space.decode(positions_of(list(trials), len(space)))
+            return values[:, axis].astype(int).tolist()
 
-def least_tried_branch(searches: Searches, free: np.ndarray) -> tuple[Branch, bool]:
-    """The least tried of the top-level branches that no search has had, and whether there is one.
-
-    After those, the better branches come more often.
-    """
-    axis, space = searches.conditions.top_parent(), searches.space
-    if (
-        axis is None
-        or axis not in space.categorical
-        or not free[axis]
-        or space.cells[axis] > MOST_BRANCHES
-    ):
-        return {}, False
-    name, every = space.names[axis], searches.by_index.values()
-    leaders = {search.index: search.leader for search in every if search.leader}
-
-    def choices(trials: Collection[Trial]) -> list[int]:
-        return space.decode(positions_of(list(trials), len(space)))[:, axis].astype(int).tolist()
-
-    ended = dict(zip(leaders, choices(leaders.values()), strict=True))
-    visits = Counter(search.branch.get(name, ended.get(search.index)) for search in every)
-    ranked = choices(sorted([*searches.recent.trials, *leaders.values()], key=lambda t: t.key))
-    order = list(dict.fromkeys([*ranked, *range(int(space.cells[axis]))]))
-    choice = min(order, key=lambda c: (visits[c] * (1 + order.index(c)), ranked.count(c)))
-    return {name: choice}, not visits[choice]
+        ended = dict(zip(leaders, choices(leaders.values()), strict=True))
+        visits = Counter(search.branch.get(name, ended.get(search.index)) for search in every)
+        ranked = choices(sorted([*searches.results.trials, *leaders.values()], key=lambda t: t.key))
+        order = list(dict.fromkeys([*ranked, *range(int(space.cells[axis]))]))
+        choice = min(order, key=lambda c: (visits[c] * (1 + order.index(c)), ranked.count(c)))
+        return {name: choice}, not visits[choice]

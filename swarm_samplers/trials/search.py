@@ -58,17 +58,18 @@ class Search:
     ) -> None:
         self.size, self.space, self._algorithm = size, space, algorithm
         self.index, self.branch = index, branch  # as in a record
-        self.latest: list[Trial | None] = [None] * size  # by particle
+        self.last_moves: list[Trial | None] = [None] * size  # where each particle is
         self.bests: list[Trial | None] = [None] * size
         self.leader: Trial | None = None
         self.worst: Rank | None = None  # of the finished trials
-        self._newest: Trial | None = None  # of those with a record by this algorithm
-        self.last: Trial | None = None  # the finished trial of the highest number
-        self.finished = self.lost = 0  # trials that count, and those of them that gave no loss
-        self.proposed = 0  # trials with a loss and a record
+        self._last_recorded: Trial | None = None  # of those with a record by this algorithm
+        self.last_finished: Trial | None = None
+        self.finished_count = 0  # of the informative trials
+        self.result_count = 0  # of those that ran
+        self.proposed_count = 0  # of those that ran and have a record
         self.front = Front()
-        self.recent = Recent(max(RECENT, 12 * size))  # those with a loss
-        self.moves = Recent(self.recent.size)  # and of those, the ones that were no starts
+        self.results = Recent(max(RECENT, 12 * size))  # the trials that ran
+        self.moves = Recent(self.results.size)  # the results that were no starts
         self._gains: list[Trial] = []  # each was the best until the next
         self._axis_bests: dict[int, Trial] = {}  # the best trial that used each axis
         self._full_best: Trial | None = None  # and the best that used them all
@@ -77,9 +78,13 @@ class Search:
         self._best_now = np.full(size, -1)
 
     @property
-    def previous(self) -> Record | None:
+    def last_record(self) -> Record | None:
         """The newest record, whose shared memory and kernel parameters carry on."""
-        return self._newest.record if self._newest else None
+        return self._last_recorded.record if self._last_recorded else None
+
+    @property
+    def failed_count(self) -> int:
+        return self.finished_count - self.result_count
 
     @property
     def dimension(self) -> int:
@@ -100,32 +105,31 @@ class Search:
         """A pending trial may be added again. A finished one is added once."""
         if trial.record:
             self._move(trial, trial.record)
-        if trial.pending or not trial.counts:
+        if trial.pending or not trial.informative:
             return
-        self.finished += 1
+        self.finished_count += 1
         self.worst = max(self.worst or trial.rank, trial.rank)
-        if trial.number >= (self.last or trial).number:
-            self.last = trial
-        if trial.lost:
-            self.lost += 1
-        else:
-            self.proposed += trial.record is not None
-            self.recent.add(trial)
-            if trial.moved:
+        if trial.number >= (self.last_finished or trial).number:
+            self.last_finished = trial
+        if not trial.failed:
+            self.result_count += 1
+            self.proposed_count += trial.record is not None
+            self.results.add(trial)
+            if trial.record and trial.record.is_move:
                 self.moves.add(trial)
-        if trial.rank.tier < Tier.FAILED and trial.repeatable:
+        if trial.rank.tier < Tier.FAILED and trial.may_lead:
             self._compete(trial)
 
     def _move(self, trial: Trial, record: Record) -> None:
         # Two workers may open one search in different branches.
         self.branch = max(self.branch, record.branch, key=lambda branch: sorted(branch.items()))
         ours = record.algorithm == type(self._algorithm).__name__
-        if ours and trial.number >= (self._newest or trial).number:
-            self._newest = trial
+        if ours and trial.number >= (self._last_recorded or trial).number:
+            self._last_recorded = trial
         particle, state, names = self.particle(trial), self._state, self.space.names
-        if trial.number < (self.latest[particle] or trial).number:
+        if trial.number < (self.last_moves[particle] or trial).number:
             return
-        self.latest[particle], self._best_at_move[particle] = trial, record.best
+        self.last_moves[particle], self._best_at_move[particle] = trial, record.best
         state.position[particle], state.loss[particle] = trial.position, loss_for_rules(trial.rank)
         state.velocity[particle] = record.vector("velocity", names, np.zeros(len(names)))
         for key, blank in self._algorithm.start_memory(trial.position[None]).items():
@@ -146,7 +150,7 @@ class Search:
                 self.leader = trial
         if key <= (self.best_before(trial.number) or trial).key:
             kept = [t for t in self._gains if t.number < trial.number or t.key < key]
-            self._gains = sorted([*kept, trial], key=lambda t: t.number)[-self.recent.size :]
+            self._gains = sorted([*kept, trial], key=lambda t: t.number)[-self.results.size :]
         if trial.used is None:
             if key <= (self._full_best or trial).key:
                 self._full_best = trial
@@ -161,7 +165,7 @@ class Search:
 
     def at_hand(self) -> list[Trial]:
         """The recent trials with a loss and the best older ones, by trial number."""
-        trials = {t.number: t for t in (*self.recent.trials, *self.bests, *self.front.sample) if t}
+        trials = {t.number: t for t in (*self.results.trials, *self.bests, *self.front.sample) if t}
         return [trials[number] for number in sorted(trials)]
 
     def state(self, rng: Generator) -> tuple[State, Trial]:
@@ -178,7 +182,7 @@ class Search:
         if self._axis_bests:
             self._fill_unused_axes(state, bests)
         particles.follow_leader_if_lost(state)
-        if not all(self.latest):
+        if not all(self.last_moves):
             self._place_unmoved(state)
         return state, bests[state.leader] or self.leader
 
@@ -198,7 +202,7 @@ class Search:
             bests[particle] = trials[row]
             state.best[particle], state.best_loss[particle] = trials[row].position, scalar[row]
         state.leader, state.loss = int(owners[0]), state.loss.copy()
-        for particle, trial in enumerate(self.latest):
+        for particle, trial in enumerate(self.last_moves):
             if trial and trial.rank.feasible:
                 state.loss[particle] = -frame.reach(losses_of([trial]), ray)[0, 0]
                 state.improved[particle] = trial is bests[particle]
@@ -217,7 +221,7 @@ class Search:
 
     def _place_unmoved(self, state: State) -> None:
         """A particle that has never moved rests on its best."""
-        unmoved = np.array([trial is None for trial in self.latest])
+        unmoved = np.array([trial is None for trial in self.last_moves])
 
         def resting(at_best: np.ndarray, moved: np.ndarray) -> np.ndarray:
             return np.where(unmoved, at_best.T, moved.T).T

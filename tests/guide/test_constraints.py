@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.ablations import without
-from swarm_samplers.trials.components import DEFAULT
+from swarm_samplers.settings import DEFAULT
 
 from ..optuna.studies import run
 
@@ -21,10 +21,10 @@ def objective(trial):
     return -heights({i: trial.suggest_float(f"x{i}", -5, 5) for i in range(4)}) @ [1, 2, 3, 4]
 
 
-def log_loss(components=DEFAULT):
+def log_loss(tuning=DEFAULT):
     def one(seed):
         settings = {"budget": 50, "constraints_func": lambda trial: heights(trial.params).tolist()}
-        return run({}, objective, 50, seed=seed, components=components, **settings).best_value
+        return run({}, objective, 50, seed=seed, tuning=tuning, **settings).best_value
 
     return np.mean(np.log10([one(seed) for seed in range(10)]))
 

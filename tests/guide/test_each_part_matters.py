@@ -12,11 +12,10 @@ import optuna
 import pytest
 from scipy.spatial.distance import cdist
 
-from benchmarks.ablations import PARTS
+from benchmarks.ablations import PARTS, without
 from swarm_samplers import GuidedPSO
 from swarm_samplers.algorithms import guided
-from swarm_samplers.guide.parts import Parts
-from swarm_samplers.trials.components import DEFAULT, Components
+from swarm_samplers.settings import DEFAULT, Settings
 
 from ..algorithms.handmade import state_of
 from ..optuna import studies
@@ -27,9 +26,9 @@ from .test_traps import zdt3_front
 
 
 def mean(measure, seeds):
-    """From a measure of `run` and a seed, to one of the components that `run` uses."""
-    return lambda components: np.mean(
-        [measure(partial(studies.run, components=components), seed) for seed in range(seeds)]
+    """From a measure of `run` and a seed, to one of the settings that `run` uses."""
+    return lambda tuning: np.mean(
+        [measure(partial(studies.run, tuning=tuning), seed) for seed in range(seeds)]
     )
 
 
@@ -140,10 +139,10 @@ def distance_to_the_front(run, seed):
 
 
 def on_a_box(*arguments, **settings):
-    return lambda components: log_loss(*arguments, components=components, **settings)
+    return lambda tuning: log_loss(*arguments, tuning=tuning, **settings)
 
 
-CASES = {  # a measure of the components, and by how much it must be worse without the part
+CASES = {  # a measure of the settings, and by how much it must be worse without the part
     "the model": (on_a_box(valley, 50), 0.5),
     "central starts": (mean(many_floats, 8), 0.3),
     "the discount near bounds": (mean(share_near_a_bound, 4), 0.05),
@@ -154,7 +153,7 @@ CASES = {  # a measure of the components, and by how much it must be worse witho
     "keeping to a branch": (mean(lambda run, s: run({}, learners, 90, seed=s).best_value, 6), 0.1),
     "the niche penalty": (mean(nearness_to_the_first_leader, 1), 0.05),
     "local turns": (mean(a_start_in_a_wide_box, 3), 0.5),
-    "gap turns": (lambda c: np.mean([zdt3_front(150, s, components=c)[1] for s in range(8)]), 0.2),
+    "gap turns": (lambda c: np.mean([zdt3_front(150, s, tuning=c)[1] for s in range(8)]), 0.2),
     "the log scale": (on_a_box(lambda x: valley(x) ** 4, 50), 1),
     "fitted kernel parameters": (on_a_box(lambda x: valley(x[:4]), 60, box=[(-5, 5)] * 15), 0.3),
     "estimates for pruned trials": (mean(pruned, 8), 0.1),
@@ -168,36 +167,27 @@ CASES = {  # a measure of the components, and by how much it must be worse witho
 ELSEWHERE = {"the quadratic step", "whitening", "refining", "knowing the trials in flight"}
 # Their gain shows only over many tasks, in the benchmarks. A test below checks what they do.
 BY_EFFECT = {"global turns"}
-SOURCE_GROUPS = {"the four papers' moves", "local and axis moves"}  # tested one by one, below
+RULE_GROUPS = {"the four papers' moves", "local and axis moves"}  # tested one by one, below
 
 
 def test_no_ablation_lacks_a_test():
-    assert {*CASES, *ELSEWHERE, *BY_EFFECT, *SOURCE_GROUPS} == set(PARTS)
+    assert {*CASES, *ELSEWHERE, *BY_EFFECT, *RULE_GROUPS} == set(PARTS)
 
 
-def test_no_part_lacks_an_ablation():
-    def parts_of(components):
-        """Each member of a list, and the value of every other field."""
-        found = {(field.name, getattr(components.guide, field.name)) for field in fields(Parts)}
-        for field in fields(Components):
-            value = getattr(components, field.name)
-            members = value if isinstance(value, tuple | dict) else [value]
-            found |= {(field.name, member) for member in members if field.name != "guide"}
-        return found
-
-    whole = parts_of(DEFAULT)
-    # An ablation that takes out all the terms says nothing of any one of them.
-    left_out = [whole - parts_of(PARTS[name].components) for name in PARTS if name != "the model"]
-    lacking = whole.difference(*left_out)
-    # These two are what the other parts are added to, and "the model" is their ablation.
-    assert lacking == {("terms", DEFAULT.terms[0]), ("strategies", DEFAULT.strategies[-1])}
+def test_no_switch_lacks_an_ablation():
+    switches = {field.name for field in fields(Settings) if field.type is bool}
+    assert switches - {name for part in PARTS.values() for name in part.changes} == {
+        "leaders_scale",
+        "onto_the_edge",
+        "roughness",
+    }
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("part", CASES)
 def test_a_study_is_worse_without(part):
     measure, margin = CASES[part]
-    assert measure(DEFAULT) < measure(PARTS[part].components) - margin
+    assert measure(DEFAULT) < measure(without(part)) - margin
 
 
 def test_global_turns_spread_the_first_moves():
@@ -205,13 +195,13 @@ def test_global_turns_spread_the_first_moves():
         tried = np.array([[*params.values()] for params in points(run({}, cone, 20, seed=seed))])
         return np.mean([cdist(tried[[n]], tried[:n]).min() for n in range(4, 20)])
 
-    assert mean(spread, 4)(DEFAULT) > 1.3 * mean(spread, 4)(PARTS["global turns"].components)
+    assert mean(spread, 4)(DEFAULT) > 1.3 * mean(spread, 4)(without("global turns"))
 
 
-@pytest.mark.parametrize("name", guided.SOURCES)
-def test_each_source_offers_its_share_of_the_candidates(name):
+@pytest.mark.parametrize("name", guided.POOL)
+def test_each_rule_offers_its_share_of_the_candidates(name):
     rng = np.random.default_rng(0)
     state = state_of(GuidedPSO(), rng.uniform(-1, 1, (8, 3)), best=rng.uniform(-1, 1, (8, 3)))
-    marked = {**guided.SOURCES, name: lambda state, particle, count, rng: np.full((count, 3), 7.0)}
-    assert len(np.unique(guided.SOURCES[name](state, 1, 20, rng), axis=0)) > 10
+    marked = {**guided.POOL, name: lambda state, particle, count, rng: np.full((count, 3), 7.0)}
+    assert len(np.unique(guided.POOL[name](state, 1, 20, rng), axis=0)) > 10
     assert (guided.pooled(marked.values(), state, 1, 120, rng).position[:, 0] == 7).sum() == 20

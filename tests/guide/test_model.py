@@ -1,5 +1,3 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -11,6 +9,7 @@ from swarm_samplers.problem.conditions import Conditions
 from swarm_samplers.problem.outcome import Outcome
 from swarm_samplers.problem.space import Axis, Space
 from swarm_samplers.problem.trial import Trial
+from swarm_samplers.settings import DEFAULT
 
 POINTS = np.random.default_rng(0).uniform(-1, 1, (60, 3))
 NONE = np.empty((0, 3))
@@ -64,8 +63,7 @@ def test_the_quadratic_finds_a_rotated_bottom_and_distrusts_other_shapes():
             for point, outcome in zip(POINTS, outcomes, strict=True)
         ]
         pending = [Trial(0, {}, position=point) for point in pending]
-        known = {"space": space, "conditions": Conditions(space), "own": own, "pending": pending}
-        return quadratic.minimum(SimpleNamespace(**known))
+        return quadratic.minimum(own, pending, Conditions(space), DEFAULT)
 
     assert_allclose(bottom(bowl), centre, atol=1e-6)
     assert bottom(bowl, pending=[centre]) is None

@@ -7,7 +7,7 @@ from scipy.spatial.distance import pdist
 from benchmarks.ablations import without
 from swarm_samplers import Swarm
 from swarm_samplers.guide import gp
-from swarm_samplers.trials.components import DEFAULT
+from swarm_samplers.settings import DEFAULT
 
 from ..conftest import VARIANTS
 
@@ -24,9 +24,9 @@ def ridge(x):
     return np.linalg.norm((x - OPTIMUM) @ TURN * [1, 30, 100, 300])
 
 
-def swarm_of(components, box=BOX, **settings):
+def swarm_of(tuning, box=BOX, **settings):
     swarm = Swarm(box, **settings)
-    swarm._components = components
+    swarm._settings = tuning
     return swarm
 
 
@@ -37,8 +37,8 @@ def driven(swarm, function, count):
     return swarm
 
 
-def log_loss(function, budget, seeds=4, box=BOX, components=DEFAULT, **settings):
-    swarms = [swarm_of(components, box, budget=budget, seed=s, **settings) for s in range(seeds)]
+def log_loss(function, budget, seeds=4, box=BOX, tuning=DEFAULT, **settings):
+    swarms = [swarm_of(tuning, box, budget=budget, seed=s, **settings) for s in range(seeds)]
     return np.mean([np.log10(max(driven(s, function, budget).best_loss, 1e-12)) for s in swarms])
 
 
@@ -59,8 +59,8 @@ def test_a_model_that_keeps_failing_says_so_once_and_the_swarm_goes_on(monkeypat
 
 @pytest.mark.slow
 def test_trials_in_flight_spread_out():
-    def spread(components):
-        swarms = [driven(swarm_of(components, seed=seed), valley, 12) for seed in range(10)]
+    def spread(tuning):
+        swarms = [driven(swarm_of(tuning, seed=seed), valley, 12) for seed in range(10)]
         return np.log([pdist([swarm.ask().x for _ in range(8)]) for swarm in swarms]).mean()
 
     assert spread(DEFAULT) > np.log(1.2) + spread(without("knowing the trials in flight"))
@@ -71,13 +71,13 @@ def test_the_quadratic_step_finishes_a_smooth_bowl():
     def bowl(x):
         return np.log1p((((x - OPTIMUM) @ TURN * [1, 2, 4, 8]) ** 2).sum() / 1000)
 
-    assert log_loss(bowl, 80) < log_loss(bowl, 80, components=without("the quadratic step")) - 2
+    assert log_loss(bowl, 80) < log_loss(bowl, 80, tuning=without("the quadratic step")) - 2
 
 
 @pytest.mark.slow
 def test_whitening_follows_a_slanted_valley():
-    whitened = log_loss(ridge, 150, components=without("the quadratic step"))
-    plain = log_loss(ridge, 150, components=without("the quadratic step", "whitening"))
+    whitened = log_loss(ridge, 150, tuning=without("the quadratic step"))
+    plain = log_loss(ridge, 150, tuning=without("the quadratic step", "whitening"))
     assert whitened < plain - 0.3
 
 

@@ -8,7 +8,7 @@ import optuna
 
 from swarm_samplers.optuna import SwarmSampler
 from swarm_samplers.optuna.record import KEY
-from swarm_samplers.trials.components import DEFAULT
+from swarm_samplers.settings import DEFAULT
 
 
 def bowl(trial):
@@ -43,11 +43,11 @@ def eventful(trial):
     return math.nan if trial.number % 11 == 5 else loss
 
 
-def run(method, objective, trials, *, seed=0, study=None, catch=(), components=DEFAULT, **settings):
+def run(method, objective, trials, *, seed=0, study=None, catch=(), tuning=DEFAULT, **settings):
     """Run trials with a new sampler, on a new study unless one is given."""
     study = study or optuna.create_study()
     study.sampler = SwarmSampler(seed=seed, **method, **settings)
-    study.sampler._components = components
+    study.sampler._settings = tuning
     study.optimize(objective, n_trials=trials, catch=catch)
     return study
 

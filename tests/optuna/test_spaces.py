@@ -223,7 +223,7 @@ def test_five_hundred_parameters(algorithm):
         return sum((trial.suggest_float(f"x{i}", -5, 5) - 1) ** 2 for i in range(500))
 
     uniform = without("central starts")  # so that the gain is the moves' own
-    study = run({"algorithm": algorithm}, objective, 30, swarm_size=6, components=uniform)
+    study = run({"algorithm": algorithm}, objective, 30, swarm_size=6, tuning=uniform)
     values = [trial.value for trial in study.trials]
     # Random points differ by about 5%, and 3% of random searches get below 1. CLPSO follows no
     # leader and has had only four moves, which take it to about 0.94.

@@ -41,7 +41,7 @@ class Tried:
 
     def add(self, trial: Trial) -> None:
         self._pending.pop(trial.number, None)
-        if not trial.inside:
+        if not trial.in_range:
             return
         cell = self._cells(self.space.snap(trial.position))
         if trial.pending and not self._values_at_once:

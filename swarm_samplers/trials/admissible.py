@@ -11,15 +11,17 @@ from numpy.random import Generator
 from ..problem.space import Space
 from ..problem.trial import positions_of
 from .restrictions import Restrictions
-from .turn import Turn
+from .scheduler import Turn
+from .state import Searches
 
 BATCH = 12
 MOST_DRAWS = 20_000  # a rule that allows one point in a thousand is then missed once in 10^8
 
 
-def first_usable(
+def first_admissible(
     points: np.ndarray,
     turn: Turn,
+    searches: Searches,
     restrictions: Restrictions,
     legal: Sequence[Mapping[str, Any]],
     moved: bool,
@@ -29,7 +31,7 @@ def first_usable(
     Failing that it is any such point, then an allowed repeat, and last a forbidden point.
     The row is then the last one's for a start, and the first one's for a move.
     """
-    searches, space, rng, leader = turn.searches, turn.searches.space, turn.rng, turn.search.leader
+    space, rng, leader = searches.space, turn.rng, turn.search.leader
 
     def batches() -> Iterator[np.ndarray]:
         yield points[:1]  # it nearly always serves
@@ -39,7 +41,8 @@ def first_usable(
         yield space.in_branch(rng.uniform(-1, 1, (BATCH, len(space))), turn.search.branch)
         yield _evenly(space, 64, rng)
         if restrictions.allowed:
-            yield from _near_allowed_points(points[0], turn, restrictions, legal)
+            anchors = _allowed_points(points[0], searches, turn.number, restrictions, legal)
+            yield from _near(anchors, points[0], space, rng)
         yield from _everywhere(space, restrictions, len(searches.tried), rng)
 
     if not restrictions.free.any():
@@ -75,22 +78,32 @@ def _detours(
         yield np.where(changes, moved, point).clip(-1, 1)
 
 
-def _near_allowed_points(
-    point: np.ndarray, turn: Turn, restrictions: Restrictions, legal: Sequence[Mapping[str, Any]]
+def _allowed_points(
+    point: np.ndarray,
+    searches: Searches,
+    number: int,
+    restrictions: Restrictions,
+    legal: Sequence[Mapping[str, Any]],
 ) -> Iterator[np.ndarray]:
-    """However small the allowed region is, a point in it leads to others."""
-    searches, space = turn.searches, turn.searches.space
-    pending = [trial for number, trial in sorted(searches.pending.items()) if number != turn.number]
-    user_starts = [trial for _, trial in sorted(searches.user_starts.items())]
-    trials = [searches.best.leader, *searches.finished.trials[::-1], *pending, *user_starts]
+    """A few known points that the rule allows. `point` supplies the values that they lack."""
+    space, user_starts = searches.space, [t for _, t in sorted(searches.user_starts.items())]
+    trials = [searches.best.leader, *searches.finished.trials[::-1]]
+    trials += searches.in_flight(number) + user_starts
     given = [space.locate(values, point).clip(-1, 1)[None] for values in legal]
     known = np.concatenate([positions_of([t for t in trials if t], len(space)), *given])
     known = restrictions.apply(np.where(np.isnan(known), point, known))
-    for anchor in islice(compress(known, restrictions.verdicts(known)), BATCH):
+    return islice(compress(known, restrictions.verdicts(known)), BATCH)
+
+
+def _near(
+    anchors: Iterator[np.ndarray], point: np.ndarray, space: Space, rng: Generator
+) -> Iterator[np.ndarray]:
+    """However small the allowed region is, a point in it leads to others."""
+    for anchor in anchors:
         towards = point.copy()
         towards[space.categorical] = anchor[space.categorical]
-        yield next(_detours(space, towards, anchor, turn.rng))
-        yield from _detours(space, anchor, anchor, turn.rng)
+        yield next(_detours(space, towards, anchor, rng))
+        yield from _detours(space, anchor, anchor, rng)
 
 
 def _evenly(space: Space, count: int, rng: Generator) -> np.ndarray:

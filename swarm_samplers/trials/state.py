@@ -12,27 +12,25 @@ from ..problem.conditions import Conditions
 from ..problem.front import Front
 from ..problem.history import History
 from ..problem.trial import Trial
-from .repeats import Tried
 from .search import Recent, Search
+from .tried import Tried
 
 RIVALS = 4  # the best searches, whose places the others keep clear of
 
 
 class Searches:
-    def __init__(
-        self, algorithm: Algorithm, size: int, history: History, conditions: Conditions
-    ) -> None:
+    def __init__(self, algorithm: Algorithm, size: int, history: History) -> None:
         self.size, self.space, self._algorithm = size, history.space, algorithm
-        self.conditions = conditions
+        self.conditions = Conditions(self.space)
         self.tried = Tried(self.space, self.conditions, history.values_at_once)
         self.pending: dict[int, Trial] = {}
-        self.recent = Recent()  # the trials with a loss
-        self.finished = Recent()  # and those that were lost too
-        self.results = 0  # how many trials gave a loss
+        self.results = Recent()  # the trials that ran
+        self.finished = Recent()  # the trials that ran or failed
+        self.result_count = 0
         self.front = Front()
         self.user_starts: dict[int, Trial] = {}  # the trials of the first swarm that the user chose
         self.earlier_starts: dict[int, Trial] = {}  # those that took a start from earlier studies
-        self.latest: Trial | None = None  # of those with a record
+        self.last_recorded: Trial | None = None  # the newest trial that a swarm proposed
         self.by_index = {0: self.new(0, {})}
         self._leading = self.newest = self.by_index[0]
         self._remembers = history.remembers
@@ -51,19 +49,19 @@ class Searches:
         self.earlier_starts.pop(trial.number, None)
         if trial.record and trial.record.start >= 0:
             self.earlier_starts[trial.number] = trial
-        if trial.record and trial.number >= (self.latest or trial).number:
-            self.latest = trial
-        if trial.sigmas and trial.number < self.size:
+        if trial.record and trial.number >= (self.last_recorded or trial).number:
+            self.last_recorded = trial
+        if trial.chosen and trial.number < self.size:
             self.user_starts[trial.number] = trial
         if self._remembers:
             self.tried.add(trial)
         if trial.pending:
             self.pending[trial.number] = trial
-        elif trial.counts:
+        elif trial.informative:
             self.finished.add(trial)
-            if not trial.lost:
-                self.recent.add(trial)
-                self.results += 1
+            if not trial.failed:
+                self.results.add(trial)
+                self.result_count += 1
             if trial.outcome.losses or trial.outcome.curve:  # any other may have had more to ask
                 self.conditions.add(trial)
             self.front.add(trial)
@@ -74,6 +72,10 @@ class Searches:
         search = self.by_index[index] = self.new(index, {})
         self.newest = max(self.newest, search, key=lambda other: other.index)
         return search
+
+    def in_flight(self, number: int) -> list[Trial]:
+        """The pending trials other than trial `number`, in order."""
+        return [trial for other, trial in sorted(self.pending.items()) if other != number]
 
     @property
     def best(self) -> Search:

@@ -1,0 +1,101 @@
+"""The tuned numbers of the trial engine and the guide, and the switches for their ablations.
+
+It is private. Only `benchmarks/` and the tests use other values. A distance is in half ranges,
+since the box is [-1, 1].
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    # Starts
+    first_starts: int = 4  # of a guided search. A later search makes up for poor ones.
+    first_spread: float = 0.7  # the middle share of each numeric range, for a study's first starts
+    later_spread: float = 0.95  # the same share for all other starts
+    start_cost: float = 0.1  # the share of a cost budget that starts may take
+    nearest_to_user: float = 3e-4  # how near a user's start its neighbours are drawn, by default
+    farthest_from_user: float = 0.2  # and how far from it
+    near_user: float = 0.02  # a user's start was good while the leader is this near it
+    rough: float = 0.01
+
+    # Whose turn it is
+    later_searches: bool = True
+    patience: int = 6  # the moves over which a search's gain is measured
+    patience_per_axis: float = 1.5  # more of them for each parameter that its leader uses
+    plain_patience: int = 4  # the least patience with a plain variant, in its iterations
+    best_patience: int = 3  # a factor on the best search's patience, once no branch is waiting
+    catching_up: float = 0.5  # the share of its gap to the best search that another must gain
+    small_gain: float = 0.002  # of the losses' spread, or of the best loss: less is polishing
+    polishing_share: float = 0.5  # of the study's results, up to which the best search may polish
+    best_share: float = 0.15  # of them, which the best search may spend idly, and gets at the end
+    keep_to_a_branch: bool = True
+    most_branches: int = 12  # with more choices, the searches would never get round them
+
+    # Moves
+    from_leader: float = 0.5  # the chance that a move has the leader's choice of a category
+    from_own_best: float = 0.3  # and its particle's. Otherwise it has any particle's.
+    mutation_decay: float = 0.8  # the share by which a category's mutation rate falls in a search
+    free_gap: float = 0.3  # a leader farther than this from a bound counts as only this far
+    gap_left: tuple[float, float] = 0.08, 0.5  # of that gap: the least that a move leaves is drawn
+    edge_gap: float = 0.01  # from a bound, for an earlier study's best that is on it
+    leaders_scale: bool = True
+    onto_the_edge: bool = True
+    roughness: bool = True
+
+    # Guided turns
+    rules_left_out: tuple[str, ...] = ()  # of the default's pool
+    candidates: int = 120  # of a young search's turn. An older search has twice as many.
+    young: int = 25  # trials, before which a search has no place that is worth a close look
+    exploration: float = 1.6  # a factor on the predicted deviation, which halves over a search
+    global_exploration: float = 2.6  # the same in a global turn
+    local_exploration: float = 0.4  # and in a local turn
+    global_ages: tuple[int, ...] = 30, 100, 130  # of a search, in trials
+    global_shares: tuple[float, ...] = 1.0, 0.5, 0.1  # of its turns that are global, at those ages
+    global_axes: int = 15  # with more, the share falls: there is little hope of exploring the box
+    local_share: float = 0.2  # of the turns of a search that is no longer young
+    local_share_near_user: float = 0.9  # of its turns while a user's start is good
+    local_reach: float = 1.5  # of a local move, over the farthest neighbour's distance
+    neighbours_per_axis: int = 4  # trials that a local turn sees, beside six for any space
+    neighbourhood: float = 8.0  # their greatest distance, over that of the runners-up
+    gap_share: float = 0.12  # of the turns with several objectives, which look for a gap
+    quadratic_share: float = 0.6  # of the default's remaining turns
+    quadratic_misfit: float = 0.02  # the share of the variance that a trusted quadratic may miss
+    quadratic_reach: float = 2.0  # of its step, in radii of the fitted points
+    refinements: int = 2
+
+    # The terms of a candidate's score
+    ranking: bool = True  # False puts the candidates in a random order
+    bound_discount: float = 0.07  # an exponent: doubt falls by 20% from an axis's middle to its end
+    hypervolume: bool = True
+    feasibility: bool = True
+    failure_model: bool = True
+    all_failures: bool = False
+    niche: float = 0.6  # a search's least distance from a better one's leader: the RMS over axes
+    cost_cooling: bool = True
+
+    # The models
+    window: int = 100  # the trials nearest the leader that a model sees, which keeps its cost flat
+    most_pending: int = 64  # the newest trials in flight, which the models keep clear of
+    conditions: bool = (
+        True  # whether the models leave out the parameters that a point would not use
+    )
+    whitening: bool = True
+    whitening_trials: int = 10  # that it needs for each float
+    log_scale: bool = True
+    loss_floor: bool = True
+    outlier_resistance: bool = True
+    pruned_estimates: bool = True
+    fitted_leader: bool = True
+    clearly_worse: float = 0.1  # in fitted targets, about a tenth of a good trial's gap
+    fitted_kernel: bool = True
+    first_steps: int = 10  # on the marginal likelihood, for a new model
+    steps: int = 2  # and for each later use
+    log_noise: float = -5.5  # the prior's log of the noise's share of the variance
+    few_trials: int = 30  # would overfit the length scales
+    length_spreads: tuple[float, float] = 1.0, 1.7  # of their log prior: with few trials, and more
+    count_power: float = 0.7  # before any trial, cost grows as this power of a stepped number
+    cost_noise: float = 0.25  # the variance of the log cost about its trend
+
+
+DEFAULT = Settings()
