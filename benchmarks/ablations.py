@@ -9,10 +9,11 @@ from swarm_samplers.settings import DEFAULT, Settings
 class Ablation(NamedTuple):
     changes: dict[str, Any]  # to the settings
     suites: dict[str, int]  # on which the part matters, with the number of seeds
+    method: str = ""  # if not the suite's first
 
 
 PARTS = {
-    "the model": Ablation({"ranking": False, "refinements": 0}, {"tables": 3}),
+    "the model": Ablation({"ranking": False}, {"tables": 3}),
     "central starts": Ablation({"first_spread": 1.0}, {"wide-20": 4}),
     "the discount near bounds": Ablation({"bound_discount": 0.0}, {"wide-20": 4}),
     "the floor under losses": Ablation({"loss_floor": False}, {"rough": 12}),
@@ -23,9 +24,11 @@ PARTS = {
     "the niche penalty": Ablation({"niche": 0.0}, {"basins": 40}),
     "global turns": Ablation({"global_axes": 0}, {"realistic": 2}),
     "local turns": Ablation({"local_share": 0.0, "local_share_near_user": 0.0}, {"started": 2}),
+    "closing in on a user's start": Ablation({"leaders_scale": False}, {"started": 2}, "AQPSO"),
+    "the test for rough scores": Ablation({"roughness": False}, {"rough-started": 40}, "AQPSO"),
+    "moving onto a rule's edge": Ablation({"onto_the_edge": False}, {"edge": 8}),
     "gap turns": Ablation({"gap_share": 0.0}, {"pieces": 12}),
     "the quadratic step": Ablation({"quadratic_share": 0.0}, {"unimodal": 2}),
-    "refining": Ablation({"refinements": 0}, {"constrained": 3}),
     "the log scale": Ablation({"log_scale": False}, {"unimodal": 1}),
     "fitted kernel parameters": Ablation({"fitted_kernel": False}, {"sparse": 2}),
     "whitening": Ablation({"whitening": False}, {"unimodal": 2}),

@@ -58,6 +58,7 @@ _ALL = [
     Suite("wide-pruned", "training-pruned", _WITH_LENGTHS, 30, 3, USUAL[:2]),
     Suite("bayesmark", "training", training.names(models.BAYESMARK), 60, 4, _RACED, {"GP": 1}),
     Suite("rough", "rough", rough.NAMES, 80, 40, _RACED, {"GP": 3}),
+    Suite("rough-started", "rough-started", rough.NAMES[:3], 40, 40, [DEFAULT]),
     Suite("rough-10", "rough", [rough.MANY_FLOATS], 10, 40, _RACED, {"GP": 3}),
     Suite("outage", "outage", REAL, 100, 2, USUAL[:2]),
     Suite("half-lost", "half-lost", REAL, 100, 2, USUAL[:2]),
@@ -96,6 +97,7 @@ _ALL = [
     Suite("fronts", "fronts", fronts.NAMES, 200, 3, SEVERAL),
     Suite("pieces", "pieces", ["ZDT3"], 200, 24, USUAL[:2]),
     Suite("two-metric-tables", "two-metric-tables", tables.NAMES, 200, 1, SEVERAL),
+    Suite("edge", "edge", ["1.5", "3"], 100, 8, [DEFAULT]),
     Suite("constrained", "constrained", constrained.UNTUNED, 150, 3, SEVERAL),
 ]
 SUITES = {suite.name: suite for suite in _ALL}

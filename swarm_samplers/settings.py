@@ -17,7 +17,8 @@ class Settings:
     nearest_to_user: float = 3e-4  # how near a user's start its neighbours are drawn, by default
     farthest_from_user: float = 0.2  # and how far from it
     near_user: float = 0.02  # a user's start was good while the leader is this near it
-    rough: float = 0.01
+    roughness: bool = True  # whether rough scores round a user's start stop its refinement
+    rough: float = 0.01  # of a far trial's difference from it, by which a near one may beat a slope
 
     # Whose turn it is
     later_searches: bool = True
@@ -39,9 +40,8 @@ class Settings:
     free_gap: float = 0.3  # a leader farther than this from a bound counts as only this far
     gap_left: tuple[float, float] = 0.08, 0.5  # of that gap: the least that a move leaves is drawn
     edge_gap: float = 0.01  # from a bound, for an earlier study's best that is on it
-    leaders_scale: bool = True
-    onto_the_edge: bool = True
-    roughness: bool = True
+    leaders_scale: bool = True  # whether a plain variant closes in on a user's start
+    onto_the_edge: bool = True  # whether forbidden candidates move to the edge of what is allowed
 
     # Guided turns
     rules_left_out: tuple[str, ...] = ()  # of the default's pool
@@ -62,7 +62,6 @@ class Settings:
     quadratic_share: float = 0.6  # of the default's remaining turns
     quadratic_misfit: float = 0.02  # the share of the variance that a trusted quadratic may miss
     quadratic_reach: float = 2.0  # of its step, in radii of the fitted points
-    refinements: int = 2
 
     # The terms of a candidate's score
     ranking: bool = True  # False puts the candidates in a random order
@@ -83,6 +82,7 @@ class Settings:
     whitening: bool = True
     whitening_trials: int = 10  # that it needs for each float
     log_scale: bool = True
+    cap: float = 2.0  # median gaps above the best loss, beyond which losses level off
     loss_floor: bool = True
     outlier_resistance: bool = True
     pruned_estimates: bool = True

@@ -89,3 +89,19 @@ def constrained(name: str, seed: int) -> Task:
         return Result([float(loss)], [float(limit) for limit in limits], truth)
 
     return Task(evaluate, lambda results: min(r.truth for r in results), floats(bounds))
+
+
+def on_an_edge(name: str, seed: int) -> Task:
+    """Four floats that would each rather be more than the share that a cheap rule leaves them."""
+    power, share = float(name), np.random.default_rng([seed, 17]).uniform(0.2, 0.4)
+
+    def evaluate(params: Params) -> Result:
+        loss = float((np.abs(vector(params) - 0.8) ** power).sum())
+        return Result([loss], truth=log_gap(loss - 4 * (0.8 - share) ** power))
+
+    return Task(
+        evaluate,
+        lambda results: min(result.truth for result in results),
+        floats([(0, 1)] * 4),
+        allowed=lambda params: sum(params[f"x{i}"] for i in range(4)) <= 4 * share,
+    )

@@ -20,6 +20,7 @@ KINDS = {
     "training-pruned": training.pruned,
     "awkward": awkward.awkward,
     "rough": rough.rough,
+    "rough-started": rough.started,
     "realistic": realistic.plain,
     "realistic-noisy": realistic.noisy,
     "outage": realistic.outage,
@@ -43,6 +44,7 @@ KINDS = {
     "pieces": fronts.pieces,
     "two-metric-tables": tables.two_metric_table,
     "constrained": constrained.constrained,
+    "edge": constrained.on_an_edge,
     **{
         f"sources-{form}": partial(earlier.with_sources, form=form)
         for form in ("five", "pilot", "misleading")

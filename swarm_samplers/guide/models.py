@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problem.conditions import Conditions
+from ..problem.reading import read
 from ..problem.trial import Record, Trial, positions_of
 from ..settings import Settings
-from . import targets, warp
+from . import targets
 from .gp import GaussianProcess, Prior, within_limits
 from .window import Window
 
@@ -67,7 +68,10 @@ class Models:
     def loss(self) -> LossModel:
         """Of the search's one objective."""
         trials, settings = self.own.trials, self._settings
-        losses = targets.losses(trials, settings.pruned_estimates)[:, 0]
+        reading = read(trials, beside=self.evidence.known)
+        losses = reading.losses[:, 0]
+        if not settings.pruned_estimates:
+            losses[reading.ran & ~reading.measured] = np.nanmax(losses)
         known = ~np.isnan(losses)
         may_lead = known & [trial.may_lead and trial.rank.feasible for trial in trials]
         may_lead = may_lead if may_lead.any() else known
@@ -75,9 +79,9 @@ class Models:
         lowest = losses[known & [trial.may_lead for trial in trials]].min(initial=np.inf)
         lowest = lowest if lowest < np.inf else -np.inf
         if settings.loss_floor:
-            lowest = max(lowest, warp.floor(losses[known]))
+            lowest = max(lowest, targets.floor(losses[known]))
         if settings.log_scale:
-            losses = warp.Warp(losses[known], lowest).forward(losses)
+            losses = targets.Warp(losses, settings.cap, lowest=lowest).forward(losses)
         process = self.fit("loss0", self.own, losses[:, None], robust=settings.outlier_resistance)
 
         fitted = dict(

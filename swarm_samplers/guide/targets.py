@@ -1,4 +1,4 @@
-"""What the model learns from each outcome."""
+"""From what `problem/reading.py` reads in the trials, to the targets that models learn."""
 
 import math
 
@@ -8,38 +8,42 @@ from ..problem.outcome import LARGEST_LOSS
 from ..problem.trial import Trial
 
 
-def losses(trials: list[Trial], estimate_pruned: bool = True) -> np.ndarray:
-    """(n, objectives): measured, estimated if pruned, or NaN if there is no telling."""
-    complete = [trial for trial in trials if trial.rank.complete]
-    if not complete:  # the order of the pruned and failed trials is all there is
-        order = sorted(range(len(trials)), key=lambda index: trials[index].key)
-        return np.argsort(order).astype(float)[:, None]
-    missing = (math.nan,) * len(complete[0].outcome.losses)
-    rows = np.array([t.outcome.losses if t.rank.complete else missing for t in trials])
-    rows = rows.clip(-LARGEST_LOSS, LARGEST_LOSS)
-    stopped: dict[int, list[int]] = {}
-    for index, trial in enumerate(trials):
-        if trial.outcome.pruned and trial.outcome.curve:
-            stopped.setdefault(max(trial.outcome.curve), []).append(index)
-    for step, indices in stopped.items():
-        reached = np.array([trials[index].outcome.curve[step] for index in indices])
-        worst = max(trial.rank.loss for trial in complete)
-        rows[indices, 0] = _final_losses(reached, step, complete) if estimate_pruned else worst
-    return rows
+def floor(losses: np.ndarray) -> float:
+    """Half a median gap under the third lowest loss. One far below that may be luck or a bug."""
+    if len(losses) < 6:
+        return -np.inf
+    third = np.partition(losses, 2)[2]
+    above = losses[losses > third]
+    return float(third - (np.median(above) - third) / 2) if len(above) else -np.inf
 
 
-def _final_losses(reached: np.ndarray, step: int, complete: list[Trial]) -> np.ndarray:
-    """Where a trial stood among the complete ones at `step`, it is taken to end among them."""
-    pairs = [(t.outcome.curve.get(step, math.nan), t.outcome.losses[0]) for t in complete]
-    then, final = np.array(pairs).clip(-LARGEST_LOSS, LARGEST_LOSS).T
-    if np.isnan(then).all():
-        return np.full(len(reached), final.max())
-    then, ranked = np.sort(then[~np.isnan(then)]), np.sort(final[~np.isnan(then)])
-    estimate = np.interp(reached, then, ranked) + np.maximum(reached - then[-1], 0)
-    # Whatever it reported, a pruned trial was judged no better than a middling complete one.
-    estimate = estimate.clip(np.median(final), LARGEST_LOSS)
-    # One that was ahead of them all was stopped for some other reason, which is a failure.
-    return np.where(reached < then[0], np.nan, estimate)
+class Warp:
+    """A rising map from losses to targets: gaps above the lowest loss, capped, on a log scale.
+
+    Args:
+        losses: (n,). A NaN stays NaN.
+        cap: The gap beyond which losses level off, so that a cliff does not swamp the model.
+        log_from: The gap at which the logarithm sets in. Both are in median gaps.
+        lowest: Lower losses count as this one.
+    """
+
+    def __init__(
+        self, losses: np.ndarray, cap: float, log_from: float = 1.0, lowest: float = -np.inf
+    ) -> None:
+        self.lowest = max(np.nanmin(losses), lowest)
+        # A dreadful loss that many trials share counts once, or it would become the unit.
+        gaps = np.unique(losses[losses > self.lowest] - self.lowest)
+        self.median_gap = max(float(gaps[len(gaps) // 2]), 1e-290) if len(gaps) else 1.0
+        self._unit, self._steepness = cap * self.median_gap, cap / log_from
+
+    def forward(self, losses: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            gaps = np.maximum(losses - self.lowest, 0) / self._unit
+        return np.log1p(self._steepness * np.where(gaps > 1, 2 - 1 / np.maximum(gaps, 1), gaps))
+
+    def backward(self, targets: np.ndarray) -> np.ndarray:
+        gaps = np.expm1(np.minimum(targets, 30)) / self._steepness
+        return self.lowest + self._unit * np.where(gaps > 1, 1 / np.maximum(2 - gaps, 1e-6), gaps)
 
 
 def constraints(trials: list[Trial], names: frozenset[str]) -> np.ndarray:

@@ -13,12 +13,12 @@ from scipy.spatial.distance import cdist
 
 from ..problem.conditions import Conditions
 from ..problem.front import Front, directions, shape_for
+from ..problem.reading import read
 from ..problem.trial import Trial, losses_of, positions_of
 from ..settings import Settings
 from . import acquisition, targets
 from .cost import Trend
 from .models import Models
-from .warp import Warp
 
 Score = Callable[[np.ndarray], np.ndarray]
 VETO = -1e12  # below any other score
@@ -49,15 +49,15 @@ def improvement(models: Models, leader: Trial, weight: float, power: float) -> S
     return score
 
 
-def hypervolume(models: Models, front: Front, rng: Generator) -> Score:
+def hypervolume(models: Models, front: Front, cap: float, rng: Generator) -> Score:
     """Expected improvement of the search's front, with a model for each objective."""
     window = models.known  # a front has no one valley to whiten, nor a leader to be drawn back to
-    losses = targets.losses(window.trials)
+    losses = read(window.trials).losses
     shape = shape_for(losses.shape[1])
     frame = front.frame(losses_of([trial for trial in models.evidence.own if trial.rank.feasible]))
     rays = directions(shape.rays, losses.shape[1], rng)
     half = shape.exploration * rng.normal(size=(shape.draws, losses.shape[1]))
-    warps = [Warp(column[~np.isnan(column)]) for column in losses.T]
+    warps = [targets.Warp(column, cap) for column in losses.T]
     fits = [
         models.fit(f"loss{index}", window, warp.forward(losses[:, [index]]))
         for index, warp in enumerate(warps)
@@ -100,7 +100,7 @@ def success(models: Models) -> Score | None:
     if all(trial.rank.feasible for trial in models.evidence.known):
         return None
     trials = models.known.trials
-    failed = np.isnan(targets.losses(trials)).any(axis=1)
+    failed = np.isnan(read(trials, beside=models.evidence.known).losses).any(axis=1)
     failed |= [trial.rank.feasibility_unknown for trial in trials]
     if not (works := _probability(models, "failure", np.where(failed, 1.0, -1.0)[:, None])):
         return None

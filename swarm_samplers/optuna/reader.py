@@ -179,15 +179,13 @@ def _trials_of(study: Study) -> list[FrozenTrial]:
 
 def feasible_trials(study: Study) -> list[tuple[FrozenTrial, Trial]]:
     """The complete, feasible trials of a study from any sampler, as stored and in our terms."""
-    complete = [trial for trial in _trials_of(study) if trial.state == TrialState.COMPLETE]
+    stored, history = _trials_of(study), History([], seed=0)
     directions = study.directions
-    outcomes = [_outcome(trial, directions) for trial in complete]
-    names = {name for outcome in outcomes for name in outcome.constraints}
-    return [
-        (stored, Trial(stored.number, stored.params, None, False, outcome, rank=rank))
-        for stored, outcome in zip(complete, outcomes, strict=True)
-        if (rank := outcome.rank(names)).feasible
-    ]
+    for trial in stored:
+        if trial.state == TrialState.COMPLETE:
+            history.add(Trial(trial.number, trial.params, None, False, _outcome(trial, directions)))
+    by_number = {trial.number: trial for trial in stored}
+    return [(by_number[trial.number], trial) for trial in history.finished() if trial.rank.feasible]
 
 
 def history_of(study: Study) -> History:

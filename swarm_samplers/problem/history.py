@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .outcome import FAILURE, Outcome
-from .penalties import Penalties
+from .reading import Penalties, rank_of
 from .space import Axis, Space, same, unseen_coordinate
 from .trial import Record, Trial
 
@@ -48,7 +48,8 @@ class History:
         self._unread[trial.number] = trial
         if self.remembers:
             self.trials[trial.number] = trial
-            self._penalties.add(trial.outcome.losses)
+            if trial.outcome.losses:
+                self._penalties.add(trial.outcome.losses)
         if trial.outcome.losses and trial.outcome.constraints:
             self.constraints = self.constraints.union(trial.outcome.constraints)
         if trial.outcome.doubtful_cost:
@@ -115,7 +116,6 @@ class History:
             position = position.clip(-1, 1)
         values = trial.values
         differing = [n for n, v in self.fixed.items() if n in values and not same(values[n], v)]
-        has_result = not (trial.pending or self._penalties.among(trial.outcome.losses))
         return Trial(
             trial.number,
             trial.values,
@@ -128,5 +128,7 @@ class History:
             # A fixed parameter without an axis cannot take another value.
             in_range=inside and all(name in space.index for name in differing),
             may_lead=trial.may_lead and not differing,
-            rank=trial.outcome.rank(self.constraints) if has_result else FAILURE,
+            rank=FAILURE
+            if trial.pending
+            else rank_of(trial.outcome, self.constraints, self._penalties),
         )

@@ -68,7 +68,8 @@ class Outcome(NamedTuple):
             if violation := math.fsum(value for value in values if 0 < value < LARGEST_LOSS):
                 return Rank(Tier.PRUNED_INFEASIBLE, violation)
             step = max(self.curve, default=-1)
-            last_report = bounded(self.curve.get(step, math.inf))
+            if (last_report := bounded(self.curve.get(step, math.inf))) == LARGEST_LOSS:
+                return FAILURE  # it reported nothing, or had diverged
             return Rank(Tier.PRUNED, earliness=-1 - step, loss=last_report)
         if not self.losses or not all(loss < math.inf for loss in self.losses):
             return FAILURE

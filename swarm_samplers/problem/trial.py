@@ -83,9 +83,8 @@ class Trial:
 
     @property
     def failed(self) -> bool:
-        """Whether it ended with no loss at all: it failed, or was pruned before any report."""
-        unreported = self.rank.tier == Tier.PRUNED and not self.outcome.curve
-        return not self.pending and (unreported or self.rank.tier == Tier.FAILED)
+        """Whether it is finished and did not run, as `reading.py` explains."""
+        return not self.pending and self.rank.tier == Tier.FAILED
 
     @property
     def key(self) -> tuple[Rank, int]:

@@ -12,7 +12,6 @@ from ..algorithms.guided import POOL, pooled
 from ..guide import quadratic, terms
 from ..guide.cost import Trend
 from ..guide.models import Evidence, Models
-from ..guide.ranking import rank
 from ..plan import FIRST_STAGE, Stage
 from ..problem.conditions import Conditions
 from ..problem.trial import Trial, positions_of
@@ -113,11 +112,11 @@ class GuidedProposer(Proposer):
             return Offer.of_one(moves, points)._replace(kernels=kernels)
         if settings.onto_the_edge:
             points = limits.onto_the_edge(points)
-        scores = self._scores(kind, turn, models, rivals)
-        refines = self._plan.algorithm.always_guided and not search.front.trials
-        rounds = settings.refinements if refines else 0
-        points, rows = rank(points, scores, conditions, rounds, limits.apply, turn.rng)
-        return Offer(points, rows, moves, kernels | models.kernels)
+        canonical, total = conditions.canonical(points)[0], np.zeros(len(points))
+        for score in self._scores(kind, turn, models, rivals):
+            total += score(canonical)
+        rows = np.argsort(-total, kind="stable")
+        return Offer(points[rows], rows, moves, kernels | models.kernels)
 
     def _evidence(self, turn: Turn, searches: Searches, leader: Trial) -> Evidence:
         index, own = turn.search.index, turn.search.at_hand()
@@ -244,7 +243,7 @@ class GuidedProposer(Proposer):
                 terms.improvement(models, evidence.leader, weight, settings.bound_discount)
             )
         if front.trials and settings.hypervolume:
-            scores.append(terms.hypervolume(models, front, turn.rng))
+            scores.append(terms.hypervolume(models, front, settings.cap, turn.rng))
         if self._history.constraints and settings.feasibility:
             scores.append(terms.feasibility(models, self._history.constraints))
         if settings.failure_model:

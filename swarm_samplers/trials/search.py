@@ -117,7 +117,7 @@ class Search:
             self.results.add(trial)
             if trial.record and trial.record.is_move:
                 self.moves.add(trial)
-        if trial.rank.tier < Tier.FAILED and trial.may_lead:
+        if not trial.failed and trial.may_lead:
             self._compete(trial)
 
     def _move(self, trial: Trial, record: Record) -> None:

@@ -3,9 +3,6 @@
 import numpy as np
 import pytest
 
-from benchmarks.ablations import without
-from swarm_samplers.settings import DEFAULT
-
 from ..optuna.studies import run
 
 CORNER = np.array([1, -2, 3, 0.5])
@@ -21,14 +18,8 @@ def objective(trial):
     return -heights({i: trial.suggest_float(f"x{i}", -5, 5) for i in range(4)}) @ [1, 2, 3, 4]
 
 
-def log_loss(tuning=DEFAULT):
-    def one(seed):
-        settings = {"budget": 50, "constraints_func": lambda trial: heights(trial.params).tolist()}
-        return run({}, objective, 50, seed=seed, tuning=tuning, **settings).best_value
-
-    return np.mean(np.log10([one(seed) for seed in range(10)]))
-
-
 @pytest.mark.slow
-def test_refined_candidates_close_in_on_a_corner_of_the_feasible_region():
-    assert log_loss() < log_loss(without("refining")) - 0.5
+def test_the_swarms_moves_close_in_on_a_corner_of_the_feasible_region():
+    settings = {"budget": 50, "constraints_func": lambda trial: heights(trial.params).tolist()}
+    bests = [run({}, objective, 50, seed=seed, **settings).best_value for seed in range(10)]
+    assert np.median(bests) < 0.05  # random search: over 1

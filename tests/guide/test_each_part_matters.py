@@ -1,6 +1,6 @@
 """For each part of the guide, a study that comes out clearly worse without it.
 
-`test_parts.py` and `test_constraints.py` have the rest. Each measure is lower where it is better.
+`test_parts.py` has the rest. Each measure is lower where it is better.
 """
 
 import math
@@ -59,12 +59,32 @@ def nearness_to_the_first_leader(run, seed):
     return np.mean([np.linalg.norm(np.array([*params.values()]) - 0.35) < 0.4 for params in later])
 
 
-def a_start_in_a_wide_box(run, seed):
+def a_start_in_a_wide_box(run, seed, **method):
     def objective(trial):
         return math.hypot(*(trial.suggest_float(f"x{i}", -5000, 5000) - 700 for i in range(4)))
 
     study = queued({f"x{i}": 702.0 for i in range(4)})
-    return math.log10(run({}, objective, 60, seed=seed, study=study).best_value)
+    return math.log10(run(method, objective, 60, seed=seed, study=study).best_value)
+
+
+def trials_at_a_rough_start(run, seed):
+    def objective(trial):
+        x = unit(trial, "x", 7)
+        return ((x - 0.62) ** 2).sum() + 0.02 * math.sin(1e4 * x.sum())
+
+    study = run({}, objective, 30, seed=seed, study=queued({f"x{i}": 0.5 for i in range(7)}))
+    return sum(
+        max(abs(value - 0.5) for value in params.values()) < 0.02 for params in points(study)
+    )
+
+
+def gap_on_an_edge(run, seed):
+    def objective(trial):
+        return (np.abs(unit(trial, "x", 4) - 0.8) ** 1.5).sum() - 4 * 0.5**1.5
+
+    study = queued({f"x{i}": 0.1 for i in range(4)})
+    run({}, objective, 60, seed=seed, study=study, allowed=lambda p: sum(p.values()) <= 1.2)
+    return math.log10(study.best_value)
 
 
 def pruned(run, seed):
@@ -153,6 +173,12 @@ CASES = {  # a measure of the settings, and by how much it must be worse without
     "keeping to a branch": (mean(lambda run, s: run({}, learners, 90, seed=s).best_value, 6), 0.1),
     "the niche penalty": (mean(nearness_to_the_first_leader, 1), 0.05),
     "local turns": (mean(a_start_in_a_wide_box, 3), 0.5),
+    "closing in on a user's start": (
+        mean(partial(a_start_in_a_wide_box, algorithm="AQPSO"), 8),
+        0.2,
+    ),
+    "the test for rough scores": (mean(trials_at_a_rough_start, 4), 2),
+    "moving onto a rule's edge": (mean(gap_on_an_edge, 8), 0.3),
     "gap turns": (lambda c: np.mean([zdt3_front(150, s, tuning=c)[1] for s in range(8)]), 0.2),
     "the log scale": (on_a_box(lambda x: valley(x) ** 4, 50), 1),
     "fitted kernel parameters": (on_a_box(lambda x: valley(x[:4]), 60, box=[(-5, 5)] * 15), 0.3),
@@ -164,7 +190,7 @@ CASES = {  # a measure of the settings, and by how much it must be worse without
     "cost cooling": (mean(log_cost, 3), 0.1),
     "the hypervolume": (mean(distance_to_the_front, 3), 0.1),
 }
-ELSEWHERE = {"the quadratic step", "whitening", "refining", "knowing the trials in flight"}
+ELSEWHERE = {"the quadratic step", "whitening", "knowing the trials in flight"}
 # Their gain shows only over many tasks, in the benchmarks. A test below checks what they do.
 BY_EFFECT = {"global turns"}
 RULE_GROUPS = {"the four papers' moves", "local and axis moves"}  # tested one by one, below
@@ -176,11 +202,7 @@ def test_no_ablation_lacks_a_test():
 
 def test_no_switch_lacks_an_ablation():
     switches = {field.name for field in fields(Settings) if field.type is bool}
-    assert switches - {name for part in PARTS.values() for name in part.changes} == {
-        "leaders_scale",
-        "onto_the_edge",
-        "roughness",
-    }
+    assert switches <= {name for part in PARTS.values() for name in part.changes}
 
 
 @pytest.mark.slow

@@ -3,10 +3,11 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import norm
 
-from swarm_samplers.guide import acquisition, quadratic, targets
+from swarm_samplers.guide import acquisition, quadratic
 from swarm_samplers.guide.gp import GaussianProcess, Prior
 from swarm_samplers.problem.conditions import Conditions
 from swarm_samplers.problem.outcome import Outcome
+from swarm_samplers.problem.reading import read
 from swarm_samplers.problem.space import Axis, Space
 from swarm_samplers.problem.trial import Trial
 from swarm_samplers.settings import DEFAULT
@@ -74,5 +75,5 @@ def test_a_pruned_trial_is_placed_among_the_complete_ones_and_no_higher_than_the
     outcomes = [Outcome((loss,), curve={0: 10 * loss}) for loss in (1.0, 2.0, 3.0)]
     outcomes += [Outcome(curve={0: value}, pruned=True) for value in (11.0, 25.0, 31.0, -99.0)]
     outcomes += [Outcome(curve={7: 0.0}, pruned=True), Outcome(pruned=True), Outcome()]
-    trials = [Trial(0, {}, outcome=o, rank=o.rank(set())) for o in outcomes]
-    assert_allclose(targets.losses(trials)[:, 0], [1, 2, 3, 2, 2.5, 4, np.nan, 3, np.nan, np.nan])
+    trials = [Trial(0, {}, pending=False, outcome=o, rank=o.rank(set())) for o in outcomes]
+    assert_allclose(read(trials).losses[:, 0], [1, 2, 3, 2, 2.5, 4, np.nan, 3, np.nan, np.nan])

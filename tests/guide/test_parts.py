@@ -6,8 +6,10 @@ from scipy.spatial.distance import pdist
 
 from benchmarks.ablations import without
 from swarm_samplers import Swarm
+from swarm_samplers.algorithms.guided import pooled
 from swarm_samplers.guide import gp
 from swarm_samplers.settings import DEFAULT
+from swarm_samplers.trials import guided
 
 from ..conftest import VARIANTS
 
@@ -92,3 +94,23 @@ def test_an_old_search_spends_its_trials_in_its_valley():
                 far.append(np.linalg.norm(point.x - swarm.best_x) > 1)
             swarm.tell(point, ridge(point.x))
     assert np.mean(far) < 0.3  # half of them are far if global turns keep their share
+
+
+def test_four_in_five_ranked_proposals_are_moves_of_the_swarms_rules(monkeypatch):
+    offered, matches = [], []
+
+    def noted(*arguments):
+        offered.append(move := pooled(*arguments))
+        return move
+
+    monkeypatch.setattr(guided, "pooled", noted)
+    for seed in range(4):
+        swarm = Swarm(BOX, budget=60, seed=seed)
+        for _ in range(60):
+            offered.clear()
+            point = swarm.ask()
+            swarm.tell(point, valley(point.x))
+            if offered:  # a bound or a local turn's reach may have cut the move short on an axis
+                same = np.abs(5 * offered[0].position - point.x) < 1e-8
+                matches.append(same.sum(axis=1).max() >= 3)
+    assert len(matches) > 200 and np.mean(matches) >= 0.8

@@ -21,15 +21,15 @@ def test_the_order():
         Outcome(curve={0: 1.0, 5: 7.0}, pruned=True),
         Outcome(curve={5: 8.0}, pruned=True),
         Outcome(curve={1: -100.0}, pruned=True),
-        Outcome(curve={1: math.nan}, pruned=True),
-        Outcome(pruned=True),
         Outcome((), {"c": 1}, {9: 0.0}, pruned=True),
         Outcome((math.inf,), {"c": 0}),
     ]
     ranks = [outcome.rank(REQUIRED) for outcome in best_first]
     assert ranks == sorted(set(ranks))
-    assert [rank.feasible for rank in ranks] == [True] * 2 + [False] * 11
+    assert [rank.feasible for rank in ranks] == [True] * 2 + [False] * 9
     assert Outcome().rank(REQUIRED) == Outcome((0.0, math.nan)).rank(REQUIRED) == ranks[-1]
+    for nothing_to_show in {}, {0: 1.0, 1: math.nan}:
+        assert Outcome(curve=nothing_to_show, pruned=True).rank(REQUIRED) == ranks[-1]
 
 
 OUTCOMES = st.builds(

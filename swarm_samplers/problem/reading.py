@@ -1,0 +1,100 @@
+"""The one reading of finished trials, which the searches, the guide and the report all use.
+
+A trial *ran* unless it raised an error, gave NaN, an infinitely bad loss or a penalty, or was
+pruned with nothing to show. One that ran has a *measured* loss if it is complete, and an estimate
+if it was pruned. An estimate never leads a complete trial, and is never recommended.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence, Set
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from .outcome import FAILURE, LARGEST_LOSS, Outcome, Rank, Tier
+from .trial import Trial
+
+JUMP = 6  # powers of ten between a penalty and every smaller loss, or 1
+
+
+class Penalties:
+    """Huge losses that stand for a failure, as in `return 1e10`. Their order does not matter.
+
+    They lie above a jump in magnitude, and take no more values than the losses below it do. So a
+    reading can change: most of a study's varied losses are never penalties.
+
+    Attributes:
+        limits: For each objective that has penalties, the loss from which on one is a penalty.
+    """
+
+    def __init__(self) -> None:
+        self.limits: dict[int, float] = {}
+        self._values: defaultdict[int, dict[int, set[float]]] = defaultdict(dict)  # by power of ten
+
+    def add(self, losses: Sequence[float]) -> None:
+        for objective, loss in enumerate(losses):
+            if math.isfinite(loss):
+                by_power = self._values[objective]
+                by_power.setdefault(int(math.log10(max(abs(loss), 1))), set()).add(loss)
+        self.limits = {k: at for k, values in self._values.items() if (at := _limit(values))}
+
+    def among(self, losses: Sequence[float]) -> bool:
+        return any(loss >= self.limits.get(index, math.inf) for index, loss in enumerate(losses))
+
+
+def _limit(by_power: dict[int, set[float]]) -> float | None:
+    below, total = 0, sum(map(len, by_power.values()))
+    for low, high in pairwise(sorted(by_power)):
+        below += len(by_power[low])
+        if high - low >= JUMP and 2 * below >= total:
+            return 10.0 ** (low + JUMP - 1)
+    return None
+
+
+def rank_of(outcome: Outcome, constraints: Set[str], penalties: Penalties) -> Rank:
+    """`FAILURE` if the trial did not run. `constraints` names the study's."""
+    rank = outcome.rank(constraints)
+    shown = (rank.loss,) if rank.tier == Tier.PRUNED else outcome.losses
+    return FAILURE if penalties.limits and penalties.among(shown) else rank
+
+
+class Reading(NamedTuple):
+    losses: np.ndarray  # (n, objectives): measured, estimated, or NaN if there is no telling
+    measured: np.ndarray  # (n,)
+    ran: np.ndarray  # (n,)
+
+
+def read(trials: Sequence[Trial], beside: Sequence[Trial] = ()) -> Reading:
+    """A pruned trial is estimated from the complete ones `beside` it, or else among `trials`."""
+    measured = np.array([trial.rank.complete for trial in trials], bool)
+    ran = np.array([not trial.failed for trial in trials], bool)
+    if not (complete := [trial for trial in beside or trials if trial.rank.complete]):
+        order = sorted(range(len(trials)), key=lambda row: trials[row].key)  # is all there is
+        return Reading(np.where(ran, np.argsort(order), np.nan)[:, None], measured, ran)
+    missing = (math.nan,) * len(complete[0].outcome.losses)
+    losses = np.array([t.outcome.losses if t.rank.complete else missing for t in trials])
+    losses = losses.reshape(-1, len(missing)).clip(-LARGEST_LOSS, LARGEST_LOSS)
+    stopped: defaultdict[int, list[int]] = defaultdict(list)
+    for row in np.flatnonzero(ran & ~measured).tolist():
+        if curve := trials[row].outcome.curve:
+            stopped[max(curve)].append(row)
+    for step, rows in stopped.items():
+        reached = np.array([trials[row].outcome.curve[step] for row in rows])
+        losses[rows, 0] = _final_losses(reached.clip(-LARGEST_LOSS, LARGEST_LOSS), step, complete)
+    return Reading(losses, measured, ran)
+
+
+def _final_losses(reached: np.ndarray, step: int, complete: list[Trial]) -> np.ndarray:
+    """Where a trial stood among the complete ones at `step`, it is taken to end among them."""
+    pairs = [(t.outcome.curve.get(step, math.nan), t.outcome.losses[0]) for t in complete]
+    then, final = np.array(pairs).clip(-LARGEST_LOSS, LARGEST_LOSS).T
+    if np.isnan(then).all():
+        return np.full(len(reached), final.max())
+    then, ranked = np.sort(then[~np.isnan(then)]), np.sort(final[~np.isnan(then)])
+    estimate = np.interp(reached, then, ranked) + np.maximum(reached - then[-1], 0)
+    # Whatever it reported, a pruned trial was judged no better than a middling complete one.
+    estimate = estimate.clip(np.median(final), LARGEST_LOSS)
+    # One that was ahead of them all was stopped for some other reason, and its loss is unknown.
+    return np.where(reached < then[0], np.nan, estimate)
