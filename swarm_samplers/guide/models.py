@@ -68,7 +68,7 @@ class Models:
     def loss(self) -> LossModel:
         """Of the search's one objective."""
         trials, settings = self.own.trials, self._settings
-        reading = read(trials, beside=self.evidence.known)
+        reading = read(trials, self.evidence.known if self.evidence.leader.rank.complete else ())
         losses = reading.losses[:, 0]
         if not settings.pruned_estimates:
             losses[reading.ran & ~reading.measured] = np.nanmax(losses)
