@@ -30,7 +30,14 @@ class Settings:
     small_gain: float = 0.002  # of the losses' spread, or of the best loss: less is polishing
     polishing_share: float = 0.5  # of the study's results, up to which the best search may polish
     best_share: float = 0.15  # of them, which the best search may spend idly, and gets at the end
-    keep_to_a_branch: bool = True
+    pruned_patience: int = 3  # the patience with a search while all its trials are pruned
+
+    # The choices of a deciding category, such as learners
+    branch_trials: int = 2  # that each gets early
+    all_branch_trials: int = 30  # but no more than this many for all of them
+    optimism: float = 2.0  # standard errors by which a choice might still beat its best trial
+    branch_misses: int = 3  # pruned or failed trials in a row, after which other searches shun it
+    vain_visits: int = 4  # what a search that completed no trial counts for, against its choice
     most_branches: int = 12  # with more choices, the searches would never get round them
 
     # Moves
@@ -38,7 +45,14 @@ class Settings:
     from_own_best: float = 0.3  # and its particle's. Otherwise it has any particle's.
     mutation_decay: float = 0.8  # the share by which a category's mutation rate falls in a search
     free_gap: float = 0.3  # a leader farther than this from a bound counts as only this far
-    gap_left: tuple[float, float] = 0.08, 0.5  # of that gap: the least that a move leaves is drawn
+    gap_left: tuple[float, float] = 0.12, 0.5  # of that gap: the least that a move leaves is drawn
+    caution_trials: tuple[int, int] = 15, 30  # of a study, between which its caution at bounds ends
+    failed_start: float = 0.25  # what a start that fails counts for
+    late_free_gap: float = 0.02  # `free_gap` after that
+    # The fewest and the most failures in a row before a trial keeps near the leader
+    retreat_after: tuple[int, int] = 3, 9
+    retreat: float = 0.2  # how near. It halves with each further failure, three times.
+    lone_after: int = 6  # failures of a search with one result, after which it looks round that
     edge_gap: float = 0.01  # from a bound, for an earlier study's best that is on it
     leaders_scale: bool = True  # whether a plain variant closes in on a user's start
     onto_the_edge: bool = True  # whether forbidden candidates move to the edge of what is allowed
@@ -54,6 +68,9 @@ class Settings:
     global_shares: tuple[float, ...] = 1.0, 0.5, 0.1  # of its turns that are global, at those ages
     global_axes: int = 15  # with more, the share falls: there is little hope of exploring the box
     local_share: float = 0.2  # of the turns of a search that is no longer young
+    crowd: float = 0.02  # a leader with several trials this near is finer than the model can see
+    crowd_age: int = 60  # of a search, from which a crowd is left to the quadratic step
+    local_share_in_a_crowd: float = 0.7
     local_share_near_user: float = 0.9  # of its turns while a user's start is good
     local_reach: float = 1.5  # of a local move, over the farthest neighbour's distance
     neighbours_per_axis: int = 4  # trials that a local turn sees, beside six for any space
@@ -66,24 +83,29 @@ class Settings:
     # The terms of a candidate's score
     ranking: bool = True  # False puts the candidates in a random order
     bound_discount: float = 0.07  # an exponent: doubt falls by 20% from an axis's middle to its end
+    noise_discount: bool = True  # whether a point earns less if it would only measure noise again
+    clear_noise: float = 0.03  # the share of the variance at which half of that applies
     hypervolume: bool = True
     feasibility: bool = True
     failure_model: bool = True
-    all_failures: bool = False
+    failure_log_noise: float = -1.5  # as `log_noise`, for the model of failures
+    failure_veto: float = 0.6  # a candidate is out below this share of the best chance to run
+    outage_doubt: float = 1.0  # a failure's extra noise, for each in its row after the retreat
     niche: float = 0.6  # a search's least distance from a better one's leader: the RMS over axes
     cost_cooling: bool = True
 
     # The models
     window: int = 100  # the trials nearest the leader that a model sees, which keeps its cost flat
     most_pending: int = 64  # the newest trials in flight, which the models keep clear of
-    conditions: bool = (
-        True  # whether the models leave out the parameters that a point would not use
-    )
+    conditions: bool = True  # whether they leave out the parameters that a point would not use
     whitening: bool = True
     whitening_trials: int = 10  # that it needs for each float
     log_scale: bool = True
     cap: float = 2.0  # median gaps above the best loss, beyond which losses level off
-    loss_floor: bool = True
+    checks: bool = True  # whether a surprising best gets a trial next to it
+    surprise: float = 1.0  # its lead over the runner-up, in interquartile ranges of the losses
+    check_radius: float = 0.05  # as a share of its distance to the nearest earlier trial
+    check_patience: int = 8  # later trials, after which only half the turns still try for one
     outlier_resistance: bool = True
     pruned_estimates: bool = True
     fitted_leader: bool = True

@@ -5,8 +5,10 @@ import pytest
 from matplotlib import pyplot
 
 from swarm_samplers import plot
+from swarm_samplers.optuna import explain
 
-from .optuna.studies import bowl, eventful, journal, points, run, searches
+from .optuna.studies import bowl, eventful, journal, points, run, searches, with_a_pruner
+from .optuna.test_report import learners, study_of_learners
 
 matplotlib.use("Agg")
 
@@ -138,3 +140,39 @@ def test_effects_are_drawn_in_the_users_units_and_direction():
     assert [label.get_text() for label in kind.get_xticklabels()] == ["a", "b"]
     with pytest.raises(ValueError, match="8 or more complete trials"):
         plot.effects(run({}, score, 3))
+
+
+def test_effects_draw_pruned_trials_and_nothing_where_there_are_too_few():
+    ax = plot.effects(study_of_learners())[0]
+    good, poor, broken, rare = ax.lines[0].get_ydata()
+    assert good < 0.1 and 1.5 < poor < 2.7 and np.isnan([broken, rare]).all()
+    (pruned,) = [dots for dots in ax.collections if "Pruned" in dots.get_label()]
+    assert list(pruned.get_offsets()[:, 0]).count(1) == 12
+
+
+def test_effects_leave_a_stretch_with_no_trials_empty():
+    study = run({}, lambda trial: abs(trial.suggest_float("x", 0, 1) - 7), 15)
+    study.optimize(lambda trial: abs(trial.suggest_float("x", 8, 20) - 7), 15)
+    values, scores = plot.effects(study)[0].lines[0].get_data()
+    assert np.isnan(scores[abs(values - 4.5) < 0.9]).all() and np.isfinite(scores[0])
+
+
+def test_the_report_and_the_plots_agree_on_the_searches_and_the_best():
+    study = run({}, with_a_pruner(lambda t: bowl(t) / 100 + learners(t)), 90)
+    count = len(plot.convergence(study).get_legend().texts)
+    assert count > 2 and f"Of {count} separate searches" in " ".join(str(explain(study)).split())
+    for params, starred in (["x", "good_x"], True), (["x", "rare_x"], False):
+        labels = [text.get_text() for text in plot.trajectories(study, params).get_legend().texts]
+        assert ("Best" in labels) == starred
+
+
+def test_a_users_text_is_never_read_as_mathematics():
+    def objective(trial):
+        choice = trial.suggest_categorical("$^$", ["$$", "$_$"])
+        return abs(trial.suggest_float(choice, 0, 1) - 0.3) + len(choice) + bowl(trial) // 20
+
+    study = run({}, objective, 60, study=optuna.create_study(study_name="_$$"))
+    both = plot.convergence([study, study])
+    for ax in plot.effects(study)[0], plot.trajectories(study, ["$^$", "$$"]), both:
+        ax.figure.canvas.draw()
+    assert [text.get_text() for text in both.get_legend().texts] == ["_$$"] * 2

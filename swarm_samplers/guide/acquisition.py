@@ -21,6 +21,11 @@ def log_expected_improvement(mean: np.ndarray, deviation: np.ndarray, best: floa
     return np.log(deviation) + np.logaddexp(log_body, log_tail)
 
 
+def log_novelty(deviation: np.ndarray, noise: float) -> np.ndarray:
+    """The factor of augmented expected improvement (Huang et al. 2006). It is 1 with no noise."""
+    return np.log1p(1e-12 - noise / np.hypot(deviation, noise))
+
+
 def log_probability_of_feasibility(mean: np.ndarray, deviation: np.ndarray) -> np.ndarray:
     """That every column of predictions of shape (m, constraints) is at or below 0."""
     return log_ndtr(-mean / deviation).sum(axis=1)

@@ -17,7 +17,7 @@ from scipy.linalg import lapack
 
 from .._linalg import product
 
-LOG_LENGTH_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-16.0, 1.0)
+LOG_LENGTH_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-16.0, 4.0)
 NOISE_SPREAD = 3.0  # of the prior
 BLOCK = 10_000  # covariances worked on at once: larger arrays fall out of the processor's cache
 OUTLIER, PULLED_TO, POINTS_PER_OUTLIER = 3.0, 2.0, 8  # the first two in standard deviations
@@ -64,7 +64,7 @@ def _covariance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return _matern(_distance(first, second))[0]
 
 
-def _inverse_cholesky(covariance: np.ndarray, noise: float) -> np.ndarray:
+def _inverse_cholesky(covariance: np.ndarray, noise: np.ndarray | float) -> np.ndarray:
     """L^-1, where L L' = K + noise * I."""
     noisy = covariance.T.copy(order="F")  # LAPACK's order, so that it can work in place
     np.fill_diagonal(noisy, noisy.diagonal() + noise)
@@ -104,6 +104,7 @@ class GaussianProcess:
         kernel: (d + 1,), the kernel parameters.
         explored: (any, f), points that are pending or gave no target. Predictions take them to
             have come out as expected (the kriging believer), which lowers the variance there.
+        doubts: (n,), noise that some targets have beside the fitted one, as shares of the variance.
         robust: Whether to pull in the outliers of a single target.
     """
 
@@ -115,15 +116,16 @@ class GaussianProcess:
         kernel: np.ndarray,
         explored: np.ndarray,
         *,
+        doubts: np.ndarray | float = 0.0,
         robust: bool = False,
     ) -> None:
         if not len(features):
             raise np.linalg.LinAlgError("there is nothing to learn from")
         self._owner, self._kernel, self._explored = owner, kernel, explored
-        self._scale, self._noise = np.exp(-kernel[owner]), math.exp(kernel[-1])
+        self._scale, self.noise_share = np.exp(-kernel[owner]), math.exp(kernel[-1])
         self._points = features * self._scale
         covariance, self._slope = _matern(_distance(self._points, self._points))
-        self._root = _inverse_cholesky(covariance, self._noise)
+        self._root = _inverse_cholesky(covariance, self.noise_share + doubts)
         if robust:
             targets = _outliers_pulled_in(targets[:, 0], self._precision)[:, None]
         # Most trials crowd round good points, so their plain mean flatters unexplored places. The
@@ -133,8 +135,9 @@ class GaussianProcess:
         white = self._root @ (targets - self._mean)
         self._variance = np.maximum((white**2).mean(axis=0), 1e-300)
         self._weights = self._root.T @ white  # (n, k): K^-1 (y - mean)
-        self.fitted = targets - self._noise * self._weights  # (n, k): the posterior mean
-        self.noise_deviation = np.sqrt(self._noise * self._variance)  # (k,)
+        residuals = (self._weights.T * (self.noise_share + doubts)).T
+        self.fitted = targets - residuals  # (n, k): the posterior mean
+        self.noise_deviation = np.sqrt(self.noise_share * self._variance)  # (k,)
 
     @cached_property
     def _precision(self) -> np.ndarray:
@@ -157,7 +160,7 @@ class GaussianProcess:
         pulls, points = surprise * self._slope, self._points
         squared_gaps = pulls.sum(axis=1) @ points**2 - (points * product(pulls, points)).sum(axis=0)
         gradient = np.bincount(self._owner, 5 / 3 * squared_gaps, len(kernel))
-        gradient[-1] = self._noise * surprise.trace() / 2
+        gradient[-1] = self.noise_share * surprise.trace() / 2
         gradient -= (kernel - prior.mean) / prior.spread**2
         step = STEP * gradient / (np.abs(gradient) + 2.0)
         step[-1] *= 3  # the noise has farther to go
@@ -192,4 +195,4 @@ class GaussianProcess:
         """As above for the explored points, and last L^-1 of their posterior covariance."""
         points, _, explained = self._against_the_data(self._explored)
         posterior = _covariance(points, points) - product(explained, explained.T)
-        return points, explained, _inverse_cholesky(posterior, self._noise + 1e-6)
+        return points, explained, _inverse_cholesky(posterior, self.noise_share + 1e-6)

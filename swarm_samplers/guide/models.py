@@ -21,12 +21,14 @@ class Evidence(NamedTuple):
     known: list[Trial]  # those and other searches', which teach failures, constraints and costs
     pending: list[Trial]
     leader: Trial  # the trial that the candidates are drawn round
+    doubts: dict[int, float]  # by trial: noise beside the fitted one, as a share of the variance
 
 
 class LossModel(NamedTuple):
     process: GaussianProcess
     best: float  # the lowest fitted target, which unlike the measured one is no lucky draw
     leader: Trial  # the best trial, unless its neighbours show that it was one
+    suspect: tuple[int, float] | None  # as `targets.checked` gives it
 
 
 class Models:
@@ -75,34 +77,45 @@ class Models:
         known = ~np.isnan(losses)
         may_lead = known & [trial.may_lead and trial.rank.feasible for trial in trials]
         may_lead = may_lead if may_lead.any() else known
-        # What cannot run again must not set the scale, nor may a freak.
+        suspect = None
+        if settings.checks:
+            points = self.conditions.canonical(positions_of(trials, len(self.space)))[0]
+            losses, suspect = targets.checked(losses, points, settings)
+        # What cannot run again must not set the scale.
         lowest = losses[known & [trial.may_lead for trial in trials]].min(initial=np.inf)
         lowest = lowest if lowest < np.inf else -np.inf
-        if settings.loss_floor:
-            lowest = max(lowest, targets.floor(losses[known]))
         if settings.log_scale:
             losses = targets.Warp(losses, settings.cap, lowest=lowest).forward(losses)
         process = self.fit("loss0", self.own, losses[:, None], robust=settings.outlier_resistance)
 
-        fitted = dict(
-            zip(np.flatnonzero(known).tolist(), process.fitted[:, 0].tolist(), strict=True)
-        )
+        fitted = np.full(len(trials), np.inf)
+        fitted[known] = process.fitted[:, 0]
         rows = np.flatnonzero(may_lead).tolist()
-        measured, best = (
-            min(rows, key=lambda row: trials[row].key),
-            min(rows, key=fitted.__getitem__),
-        )
-        was_lucky = (
-            fitted[measured] > fitted[best] + settings.clearly_worse and trials[best].rank.feasible
-        )
-        return LossModel(process, fitted[best], trials[best] if was_lucky else self.evidence.leader)
+        measured, best = min(rows, key=lambda row: trials[row].key), rows[fitted[rows].argmin()]
+        was_lucky = fitted[measured] > fitted[best] + settings.clearly_worse
+        leader = trials[best] if was_lucky and trials[best].rank.feasible else self.evidence.leader
+        return LossModel(process, fitted[best], leader, suspect)
+
+    def check(self, free: np.ndarray, rng: np.random.Generator) -> np.ndarray | None:
+        """(1, axes): a point next to a surprising best, if no trial has been there yet."""
+        if self.loss.suspect is None:
+            return None
+        row, radius = self.loss.suspect
+        suspect, later = self.own.trials[row], len(self.own.trials) - 1 - row
+        step = rng.normal(size=len(self.space)) * (free & self.space.continuous & suspect.used_mask)
+        points = self.conditions.canonical(np.vstack([suspect.position, self.pending]))[0]
+        is_under_way = (np.linalg.norm(points[1:] - points[0], axis=1) < radius).any()
+        if is_under_way or not (step.any() and suspect.may_lead and suspect.rank.feasible):
+            return None
+        if rng.random() * (1 + later / self._settings.check_patience) > 1:  # checks may be failing
+            return None
+        return (suspect.position + radius / 2 * step / np.linalg.norm(step)).clip(-1, 1)[None]
 
     def _window(self, trials: list[Trial]) -> Window:
         axes = len(self.space)
         log_lengths = self._last_kernel("loss0", Prior.of(axes, axes).mean)[:-1]
-        return Window(
-            trials, self.evidence.leader, self.conditions, log_lengths, self._settings.window
-        )
+        leader, doubts, size = self.evidence.leader, self.evidence.doubts, self._settings.window
+        return Window(trials, leader, self.conditions, log_lengths, size, doubts)
 
     def _last_kernel(self, name: str, default: np.ndarray) -> np.ndarray:
         previous, names = self._previous, self.space.names
@@ -116,18 +129,23 @@ class Models:
         self, name: str, window: Window, values: np.ndarray, robust: bool = False
     ) -> GaussianProcess:
         """`values` is (n, k). A row with a NaN teaches nothing, but counts as explored."""
+        log_noise = (
+            self._settings.failure_log_noise if name == "failure" else self._settings.log_noise
+        )
         name, previous, settings = name + self._suffix, self._previous, self._settings
         known, explored = ~np.isnan(values).any(axis=1), window.features_of(self.pending)
+        doubts = np.array([self.evidence.doubts.get(trial.number, 0.0) for trial in window.trials])
         fitted = partial(
             GaussianProcess,
             window.features[known],
             window.owner,
             values[known],
             explored=np.concatenate([window.features[~known], explored]),
+            doubts=doubts[known],
             robust=robust,
         )
         spread = settings.length_spreads[len(values) > settings.few_trials]
-        prior = Prior.of(len(self.space), window.dimension, spread, settings.log_noise)
+        prior = Prior.of(len(self.space), window.dimension, spread, log_noise)
         if not self._settings.fitted_kernel:
             return fitted(prior.mean)
         kernel, steps = self._last_kernel(name, prior.mean), settings.first_steps

@@ -24,27 +24,31 @@ Score = Callable[[np.ndarray], np.ndarray]
 VETO = -1e12  # below any other score
 
 
-def improvement(models: Models, leader: Trial, weight: float, power: float) -> Score:
+def improvement(models: Models, weight: float, power: float, settings: Settings) -> Score:
     """Expected improvement on the search's own best. `weight` is a factor on the doubt.
 
     A Gaussian process is least sure at the bounds, and would go there for that alone. So its doubt
     counts for less where a point is nearer a bound than the leader. Its mean is left alone, and
-    leads there if the trials do.
+    leads there if the trials do. A point that would only measure the noise again earns less.
     """
-    window, (process, best, _) = models.own, models.loss
+    window, (process, best, *_) = models.own, models.loss
     if len(models.pending):  # what they promise counts as gained already
         best = min(best, process.predict(window.features_of(models.pending))[0].min())
+    # A little fitted noise is the prior's, or roughness, and must not stop a refinement.
+    clearness = process.noise_share / (process.noise_share + settings.clear_noise)
+    noise = settings.noise_discount * clearness * process.noise_deviation.item()
 
     def log_room(points: np.ndarray) -> np.ndarray:
         return np.log(1.05 - points[:, models.space.numeric] ** 2)
 
-    leaders_room = log_room(models.conditions.canonical(leader.position[None])[0])
+    leaders_room = log_room(models.conditions.canonical(models.evidence.leader.position[None])[0])
 
     def score(points: np.ndarray) -> np.ndarray:
         mean, deviation = process.predict(window.encoded(points))
         discount = np.exp(power * np.minimum(log_room(points) - leaders_room, 0).sum(axis=1))
-        doubt = weight * discount * deviation[:, 0]
-        return acquisition.log_expected_improvement(mean[:, 0], doubt, best)
+        doubt = discount * deviation[:, 0]
+        gain = acquisition.log_expected_improvement(mean[:, 0], weight * doubt, best)
+        return gain + acquisition.log_novelty(doubt, noise)
 
     return score
 
@@ -80,35 +84,36 @@ def hypervolume(models: Models, front: Front, cap: float, rng: Generator) -> Sco
     )
 
 
-def _probability(models: Models, name: str, columns: np.ndarray) -> Score | None:
-    """That every column is at or below 0."""
-    if not (columns > 0).any():
+def feasibility(models: Models, names: frozenset[str]) -> Score | None:
+    """The probability of meeting every constraint."""
+    if not (columns := targets.constraints(models.known.trials, names)).size:
         return None
-    model, encoded = models.fit(name, models.known, columns), models.known.encoded
+    model, encoded = models.fit("constraints", models.known, columns), models.known.encoded
     return lambda points: acquisition.log_probability_of_feasibility(
         *model.predict(encoded(points))
     )
 
 
-def feasibility(models: Models, names: frozenset[str]) -> Score | None:
-    """The probability of meeting every constraint."""
-    return _probability(models, "constraints", targets.constraints(models.known.trials, names))
+def success(models: Models, veto: float) -> Score | None:
+    """The probability that the trial gives a loss.
 
-
-def success(models: Models) -> Score | None:
-    """The probability that the trial does not fail."""
+    It includes the model's fitted noise, so failures that come at random leave it flat.
+    """
     if all(trial.rank.feasible for trial in models.evidence.known):
         return None
-    trials = models.known.trials
-    failed = np.isnan(read(trials, beside=models.evidence.known).losses).any(axis=1)
-    failed |= [trial.rank.feasibility_unknown for trial in trials]
-    if not (works := _probability(models, "failure", np.where(failed, 1.0, -1.0)[:, None])):
+    window = models.known
+    failed = np.isnan(read(window.trials, beside=models.evidence.known).losses).any(axis=1)
+    failed |= [trial.rank.feasibility_unknown for trial in window.trials]
+    if not failed.any():
         return None
+    model = models.fit("failure", window, np.where(failed, 1.0, -1.0)[:, None])
 
     def score(points: np.ndarray) -> np.ndarray:
+        mean, deviation = model.predict(window.encoded(points))
+        deviation = np.hypot(deviation, model.noise_deviation)
+        chances = acquisition.log_probability_of_feasibility(mean, deviation)
         # Once the best is refined, any gain left near it is tiny, and would lose to any gamble.
-        chances = works(points)
-        return chances + VETO * (chances < chances.max() - np.log(2))
+        return chances + VETO * (chances < chances.max() + np.log(veto))
 
     return score
 

@@ -1,5 +1,7 @@
 """The trials that a model learns from, and the features in which it sees them."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ..problem.conditions import Conditions
@@ -8,7 +10,9 @@ from .features import Features
 
 
 class Window:
-    """The `size` trials nearest the leader, by the length scales `log_lengths`.
+    """The `size` trials nearest the leader, by the length scales `log_lengths`. Doubt is distance.
+
+    If some trials failed, the newest ones are in it wherever they are.
 
     Attributes:
         trials: The n trials.
@@ -24,6 +28,7 @@ class Window:
         conditions: Conditions,
         log_lengths: np.ndarray,
         size: int,
+        doubts: Mapping[int, float],
     ) -> None:
         space, self._canonical = conditions.space, conditions.canonical
         points, used = self._canonical(positions_of([leader, *trials], len(space)))
@@ -31,6 +36,9 @@ class Window:
         self.dimension, self._always_used = float(used.sum(axis=1).mean()), used.all(axis=0)
         if len(trials) > size:
             apart = space.gaps(points, self._centre) ** 2 @ np.exp(-2 * log_lengths)
+            if any(trial.failed for trial in trials):  # or a far failure would be met again
+                apart[np.argsort([trial.number for trial in trials])[-size // 4 :]] = 0
+            apart += [doubts.get(trial.number, 0.0) for trial in trials]
             near = np.sort(apart.argsort(kind="stable")[:size])
             trials, points = [trials[row] for row in near.tolist()], points[near]
         self.trials = trials

@@ -13,7 +13,7 @@ from nevergrad.optimization.multiobjective.hypervolume import HypervolumeIndicat
 
 from .. import _checks
 from ..algorithms.base import Algorithm
-from ..analysis.model import fitted_best
+from ..analysis.findings import Findings
 from ..plan import WITHIN_THE_BOX, Plan
 from ..problem.history import History
 from ..problem.outcome import Outcome, Rank
@@ -218,7 +218,7 @@ class SwarmOptimizer(base.Optimizer):
         if self.num_objectives > 1:
             return super().recommend()
         if self._told and self._rank(self._best).feasible:
-            best = fitted_best(self._history.finished(), self._history.space)
+            best = Findings(self._history.finished(), self._history.space).ranked[0]
             return self._told.get(best.number, self._best_candidate)
         return self._best_candidate
 

@@ -36,6 +36,8 @@ def study_of(
     study = optuna.create_study(directions=["minimize"] * objectives)
     for trial, params in zip(trials, rows, strict=True):
         frozen = _frozen(trial, params, {name: distributions[name] for name in params})
+        if history.constraints and trial.rank.complete:
+            frozen.system_attrs[storage.CONSTRAINTS_KEY] = _violations(trial, history.constraints)
         if record := trial.record:  # which particle and which search it was, for the plots
             axes = [translator.names[axis] for axis in record.axes]
             branch = {translator.names[axis]: index for axis, index in record.branch.items()}
@@ -49,15 +51,19 @@ def _frozen(
     trial: Trial, params: dict[str, Any], distributions: dict[str, BaseDistribution]
 ) -> FrozenTrial:
     state = TrialState.COMPLETE if trial.rank.complete else TrialState.FAIL
-    frozen = optuna.trial.create_trial(
+    return optuna.trial.create_trial(
         state=TrialState.RUNNING if trial.pending else state,
         values=trial.outcome.losses if trial.rank.complete else None,
         params=params,
         distributions=distributions,
     )
-    if constraints := trial.outcome.constraints:
-        frozen.system_attrs[storage.CONSTRAINTS_KEY] = [*constraints.values()]
-    return frozen
+
+
+def _violations(trial: Trial, names: frozenset[str]) -> list[float]:
+    """So that every Optuna reads them as Nevergrad does: one not told is met, and NaN is not."""
+    in_order = sorted(names, key=lambda name: (len(name), name))
+    values = (trial.outcome.constraints.get(name, 0.0) for name in in_order)
+    return [math.inf if math.isnan(value) else value for value in values]
 
 
 class _Translator:
@@ -70,6 +76,11 @@ class _Translator:
     def __init__(self, scratch: ng.p.Parameter, parameters: Parameters) -> None:
         self._scratch, self._parameters, self.names = scratch, parameters, {}
         self._leaves = dict(leaves(scratch))
+        self._options = {
+            path: _options(leaf)
+            for path, leaf in self._leaves.items()
+            if isinstance(leaf, BaseChoice)
+        }
         labels = {id(leaf): ".".join(keys) or "x" for keys, leaf in _keyed(scratch, ())}
         for path, leaf in self._leaves.items():
             axes, shape = parameters.names(path), parameters.shapes[path]
@@ -81,7 +92,7 @@ class _Translator:
         params: dict[str, Any] = {}
         for path, leaf in self._leaves.items():
             if isinstance(leaf, BaseChoice):
-                flat = [_option(leaf, index) for index in leaf.indices.value]
+                flat = [self._options[path][index] for index in leaf.indices.value]
             else:
                 flat = np.ravel(leaf.value).tolist()
             pairs = zip(self._parameters.names(path), flat, strict=True)
@@ -93,8 +104,7 @@ class _Translator:
         for path, leaf in self._leaves.items():
             names = [self.names[axis] for axis in self._parameters.names(path)]
             if isinstance(leaf, BaseChoice):
-                options = [_option(leaf, index) for index in range(len(leaf))]
-                found |= dict.fromkeys(names, CategoricalDistribution(options))
+                found |= dict.fromkeys(names, CategoricalDistribution(self._options[path]))
                 continue
             shape = self._parameters.shapes[path]
             ends = [np.broadcast_to(end, shape).ravel() for end in Numbers(leaf).value_bounds()]
@@ -105,10 +115,19 @@ class _Translator:
 
 
 def _range(leaf: Any, low: float, high: float, tried: list[float]) -> BaseDistribution:
-    """A side without a bound ends at the farthest value that was tried."""
+    """A side without a bound ends well beyond the trials, so that nobody is told to widen it."""
     log = Numbers(leaf).on_log_scale and min(tried) > 0
     bounds = [float(f"{end:.12g}") for end in (low, high) if math.isfinite(end)]
     ends = [*tried, *(end for end in bounds if end > 0 or not log)]
+    first, last = min(ends), max(ends)
+    below, above = first - (last - first) / 4, last + (last - first) / 4
+    if log:
+        below, above = first * (first / last) ** 0.25, last * (last / first) ** 0.25
+    if leaf.integer:
+        below, above = max(math.floor(below), 1 if log else -math.inf), math.ceil(above)
+    ends += [below] * bool(low == -math.inf or (log and low <= 0)) + [above] * bool(
+        high == math.inf
+    )
     if leaf.integer:
         return IntDistribution(math.ceil(min(ends)), math.floor(max(ends)), log=log)
     return FloatDistribution(min(ends), max(ends), log=log)
@@ -129,12 +148,18 @@ def _keyed(parameter: Any, keys: tuple[str, ...]) -> Iterator[tuple[tuple[str, .
         yield from _keyed(child, (*keys, str(key)))
 
 
-def _option(choice: Any, index: int) -> Any:
-    """An option as one of the values that Optuna can store."""
-    option = choice.choices[int(index)]
-    if not isinstance(option, Constant):
-        return f"option {index}"
-    value = option.value.item() if isinstance(option.value, np.generic) else option.value
-    if value is None or isinstance(value, bool | int | float | str):
-        return value
-    return getattr(value, "__name__", None) or repr(value)
+def _options(choice: Any) -> list[Any]:
+    """As values that Optuna can store. An object goes by its name, if no other has that name."""
+    stored, names = [], []
+    for index in range(len(choice)):
+        option = choice.choices[index]
+        value = option.value if isinstance(option, Constant) else f"option {index}"
+        value = value.item() if isinstance(value, np.generic) else value
+        if not (value is None or isinstance(value, bool | int | float | str)):
+            value = getattr(value, "__name__", None) or repr(value)
+            names.append(index)
+        stored.append(value)
+    return [
+        f"{value} {index}" if index in names and stored.count(value) > 1 else value
+        for index, value in enumerate(stored)
+    ]

@@ -4,7 +4,7 @@
 >>> study = optuna.create_study(sampler=SwarmSampler())
 """
 
-from .explaining import SurrogateImportanceEvaluator, explain, recommend
+from .explaining import Report, SurrogateImportanceEvaluator, explain, recommend
 from .sampler import (
     AQPSOSampler,
     GoldenRatioPSOSampler,
@@ -18,6 +18,7 @@ __all__ = [
     "GoldenRatioPSOSampler",
     "GreatDelugeMPSOSampler",
     "MLDWCLPSOSampler",
+    "Report",
     "SurrogateImportanceEvaluator",
     "SwarmSampler",
     "explain",

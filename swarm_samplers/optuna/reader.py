@@ -41,7 +41,7 @@ def sign_of(direction: StudyDirection) -> int:
     return -1 if direction == StudyDirection.MAXIMIZE else 1
 
 
-def _outcome(trial: FrozenTrial, directions: Sequence[StudyDirection]) -> Outcome:
+def outcome_of(trial: FrozenTrial, directions: Sequence[StudyDirection]) -> Outcome:
     if trial.state == TrialState.FAIL:
         return Outcome()
     signs = [sign_of(direction) for direction in directions]
@@ -154,7 +154,7 @@ class Reader:
             return None
 
     def _outcome(self, trial: FrozenTrial) -> Outcome:
-        outcome = _outcome(trial, self._directions)
+        outcome = outcome_of(trial, self._directions)
         if self._cost_func is None:
             return outcome
         if self._cost_func is seconds:  # a dead worker's trial may be marked as failed days later
@@ -171,7 +171,7 @@ class Reader:
             return outcome._replace(cost=math.nan)
 
 
-def _trials_of(study: Study) -> list[FrozenTrial]:
+def trials_of(study: Study) -> list[FrozenTrial]:
     if not isinstance(study, Study):
         raise TypeError(_checks.refusal("study", "an Optuna study", study))
     return storage.all_trials(study)
@@ -179,18 +179,20 @@ def _trials_of(study: Study) -> list[FrozenTrial]:
 
 def feasible_trials(study: Study) -> list[tuple[FrozenTrial, Trial]]:
     """The complete, feasible trials of a study from any sampler, as stored and in our terms."""
-    stored, history = _trials_of(study), History([], seed=0)
+    stored, history = trials_of(study), History([], seed=0)
     directions = study.directions
     for trial in stored:
         if trial.state == TrialState.COMPLETE:
-            history.add(Trial(trial.number, trial.params, None, False, _outcome(trial, directions)))
+            history.add(
+                Trial(trial.number, trial.params, None, False, outcome_of(trial, directions))
+            )
     by_number = {trial.number: trial for trial in stored}
     return [(by_number[trial.number], trial) for trial in history.finished() if trial.rank.feasible]
 
 
 def history_of(study: Study) -> History:
     """The trials of a study from any sampler, with their durations as costs."""
-    trials = _trials_of(study)
+    trials = trials_of(study)
     reader = Reader(0, study.directions, seconds)
     reader.read(trials)
     return reader.history

@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.stats import rankdata
 
 from .. import _checks
-from ..guide.regression import Regression, points_of
+from ..analysis.regression import Regression, points_of
 from ..problem.earlier import Earlier
 from ..problem.front import Front
 from ..problem.history import History

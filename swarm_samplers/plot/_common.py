@@ -1,6 +1,7 @@
 """Axes, colours and legends that the plots share."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib import colormaps, pyplot
 from matplotlib.artist import Artist
@@ -17,7 +18,8 @@ LEGEND_ENTRIES = 10
 
 def labelled_axes(ax: Axes | None, x_label: str, y_label: str) -> Axes:
     ax = ax or pyplot.subplots(layout="constrained")[1]
-    ax.set(xlabel=x_label, ylabel=y_label)
+    ax.set_xlabel(x_label, parse_math=False)  # a user's "$" is no mathematics
+    ax.set_ylabel(y_label, parse_math=False)
     ax.grid(alpha=0.25)
     return ax
 
@@ -32,9 +34,14 @@ def side_legend(ax: Axes, handles: Sequence[Artist]) -> None:
     shown = list(handles[: LEGEND_ENTRIES + (title is None)])
     if title:
         shown.append(Line2D([], [], linestyle="", label=title))
-    ax.legend(
-        handles=shown, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small"
-    )
+    legend(ax, shown, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+
+
+def legend(ax: Axes, handles: Sequence[Artist], **style: Any) -> None:
+    """Labels stay as they are, even those that Matplotlib would hide or read as mathematics."""
+    texts = ax.legend(handles, ["label"] * len(handles), **style).texts
+    for text, handle in zip(texts, handles, strict=True):
+        text.set(text=handle.get_label(), parse_math=False)
 
 
 def by_search(trials: list[Trial]) -> dict[int, list[Trial]]:
@@ -60,7 +67,7 @@ def search_labels(space: Space, trials: list[Trial]) -> dict[int, str]:
 def in_units(ax: Axes, side: Side, axis: Axis) -> None:
     """Give one side of a plot a parameter's choices, log scale or whole numbers."""
     if axis.choices:
-        side.set_ticks(range(len(axis.choices)), list(map(str, axis.choices)))
+        side.set_ticks(range(len(axis.choices)), list(map(str, axis.choices)), parse_math=False)
     elif axis.log:
         (ax.set_xscale if side is ax.xaxis else ax.set_yscale)("log")
     elif axis.step >= 1:

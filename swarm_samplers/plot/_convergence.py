@@ -13,7 +13,7 @@ from ..optuna import storage
 from ..optuna.reader import history_of, sign_of
 from ..problem.history import History
 from ..problem.trial import Trial
-from ._common import by_search, colour_of, labelled_axes, search_labels, side_legend
+from ._common import by_search, colour_of, labelled_axes, legend, search_labels, side_legend
 
 Curve = tuple[list[float], np.ndarray]  # places on the x axis, and values
 X_LABELS = {"trial": "Trial", "seconds": "Seconds of trials"}
@@ -35,6 +35,7 @@ def convergence(
     read = [(one, history_of(one)) for one in studies]
     curves = [_best_so_far(*pair, objective, x) for pair in read]
     ax = labelled_axes(ax, X_LABELS[x], "Best value so far")
+    earlier = ax.get_legend_handles_labels()[0]  # what the user has drawn already
     searches = _searches_so_far(*read[0], objective, x) if len(studies) == 1 else {}
     colour = "black" if searches else None
     for (one, history), (numbers, values) in zip(read, curves, strict=True):
@@ -45,7 +46,7 @@ def convergence(
     if 0 < 100 * values.min() < values.max():
         ax.set_yscale("log")
     if len(studies) > 1:
-        ax.legend()
+        legend(ax, [*earlier, *ax.lines[-len(studies) :]])
     elif searches:
         side_legend(ax, ax.lines[-len(searches) :])
     return ax

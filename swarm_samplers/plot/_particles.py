@@ -47,8 +47,9 @@ def diversity(study: Study, *, ax: Axes | None = None) -> Axes:
 
 
 def trajectories(study: Study, params: Sequence[str], *, ax: Axes | None = None) -> Axes:
-    """Each particle's path over two parameters. Its points grow with time; a star is the best.
+    """Each particle's path over two parameters. Its points grow with time.
 
+    A star is the study's best trial, if that has both parameters.
     The colours are the particles', or the searches' if there are several.
     """
     space, trials = _placed(study)
@@ -79,8 +80,8 @@ def trajectories(study: Study, params: Sequence[str], *, ax: Axes | None = None)
         entries[index] = ax.scatter(
             values[:, 0], values[:, 1], sizes, color=colour, alpha=0.8, linewidths=0, label=label
         )
-    best = min(shown, key=lambda trial: trial.key)
-    if len(study.directions) == 1 and best.rank.feasible:
+    best = min(trials, key=lambda trial: trial.key)
+    if len(study.directions) == 1 and best.rank.feasible and best.used_mask[columns].all():
         x, y = space.decode(best.position)[columns]
         entries[-1] = ax.scatter(
             x, y, 220, marker="*", color="gold", edgecolors="black", zorder=3, label="Best"

@@ -74,12 +74,12 @@ class Conditions:
                 used[used[:, parent] & (points[:, parent] == value)] |= children
         return used
 
-    def top_parent(self) -> int | None:
-        """Of the parents that every trial uses, the one that decides the most axes."""
+    def deciding_category(self) -> int | None:
+        """Of the categories that every trial uses, the one that decides the most axes."""
         if not self._any_unused:
             return None
         parents, _, children = self._learnt()
-        tops = sorted(set(parents.tolist()) - set(children.tolist()))
+        tops = np.setdiff1d(np.intersect1d(parents, self.space.categorical), children).tolist()
         return max(tops, key=lambda top: len(set(children[parents == top].tolist())), default=None)
 
     def _learnt(self) -> _Rules:

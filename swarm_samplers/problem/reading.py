@@ -8,7 +8,7 @@ if it was pruned. An estimate never leads a complete trial, and is never recomme
 import math
 from collections import defaultdict
 from collections.abc import Sequence, Set
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -98,3 +98,12 @@ def _final_losses(reached: np.ndarray, step: int, complete: list[Trial]) -> np.n
     estimate = estimate.clip(np.median(final), LARGEST_LOSS)
     # One that was ahead of them all was stopped for some other reason, and its loss is unknown.
     return np.where(reached < then[0], np.nan, estimate)
+
+
+def failure_runs(finished: Sequence[Trial]) -> dict[int, int]:
+    """By the number of each failed trial, how many failed in a row with it.
+
+    The more there were, the likelier it is that the time was at fault and not the parameters.
+    """
+    runs = (list(run) for failed, run in groupby(finished, lambda trial: trial.failed) if failed)
+    return {trial.number: len(run) for run in runs for trial in run}

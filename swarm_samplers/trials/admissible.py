@@ -38,7 +38,7 @@ def first_admissible(
         yield points[1:]
         if moved and leader:
             yield from _detours(space, points[0], leader.position, rng)
-        yield space.in_branch(rng.uniform(-1, 1, (BATCH, len(space))), turn.search.branch)
+        yield space.in_branch(rng.uniform(-1, 1, (BATCH, len(space))), turn.branch)
         yield _evenly(space, 64, rng)
         if restrictions.allowed:
             anchors = _allowed_points(points[0], searches, turn.number, restrictions, legal)

@@ -5,8 +5,10 @@ resuming exact, and what lets many workers share one study without talking to ea
 
     state.py, search.py    the study's searches, and each one's swarm
     scheduler.py           whose turn it is
+    branches.py            which learner is tried next
     starts.py              a fresh start, or else
     plain.py, guided.py    a move: the rule's own, or many that guide/ ranks
+    retreat.py             after failures, a point near the leader
     restrictions.py        what is fixed, forbidden or too near a bound
     admissible.py          the first point that is untried and allowed
 """
@@ -26,12 +28,23 @@ from ..problem.history import History
 from ..problem.space import Axis, Space, unseen_coordinate
 from ..problem.trial import DECIMALS, Record, Trial
 from ..settings import DEFAULT, Settings
-from . import starts
+from . import retreat, starts
 from .admissible import first_admissible
+from .branches import Branches
 from .guided import GuidedProposer
 from .plain import PlainProposer
 from .proposer import Offer
-from .restrictions import Range, Restrictions, Rule, box_for_a_move, box_for_a_start, off_the_bounds
+from .restrictions import (
+    Box,
+    Range,
+    Restrictions,
+    Rule,
+    box_for_a_move,
+    box_for_a_start,
+    box_for_anything,
+    box_round,
+    off_the_bounds,
+)
 from .scheduler import Scheduler, Turn
 from .state import Searches
 
@@ -80,10 +93,18 @@ class TrialEngine:
         shared = turn.search.last_record.shared if turn.search.last_record else {}
         offer, start = self._earlier_start(turn, limits, undecided)
         moved = False
-        if offer is None and self._start_is_due(turn):
-            offer = self._start(turn, limits)
-        elif offer is None:
-            (offer, shared), moved = self._move(turn, limits, shared), True
+        if offer is None:
+            radius = retreat.radius(turn, searches, self._settings)
+            moved = not self._start_is_due(turn, bool(radius))
+            limits.box = box = self._box(turn, moved)
+            if radius and (leader := turn.search.leader):
+                limits.box = box_round(leader.position, space, radius).clip(*box)
+            if moved:
+                offer, shared = self._move(turn, limits, shared)
+            else:
+                drawn = self._proposer.start(turn, searches)
+                offer = Offer.of_one(drawn, limits.apply(drawn.position))
+            limits.box = box  # if all that is near the leader has been tried, any point will do
 
         points = offer.points
         if any(other != number for other in undecided):
@@ -155,10 +176,11 @@ class TrialEngine:
             # Without a budget of trials, the stages' lengths are no plan of the user's.
             progress = max(progress if self._plan.budget else 0.0, spent)
             left = asked * (1 - progress) / progress if progress else np.inf
+        branches = Branches(searches, free, self._settings)
         if (itself := searches.pending.get(number)) and itself.record:  # it is being decided again
             search = searches.by_index[itself.search]
         else:
-            scheduler = Scheduler(searches, self._settings, left, free)
+            scheduler = Scheduler(searches, self._settings, left, branches)
             search = self._proposer.search(scheduler, stage, asked)
         age = search.result_count + sum(
             t.search == search.index for t in searches.in_flight(number)
@@ -167,7 +189,8 @@ class TrialEngine:
             progress = age / (age + left)
         progress = self._proposer.progress(progress, age)
         rng = np.random.default_rng([self._history.seed, number, 0])
-        return Turn(number, asked, stage, search, age, progress, spent, rng)
+        branch = search.branch or branches.untried(number)
+        return Turn(number, asked, stage, search, branch, age, progress, spent, rng)
 
     def _earlier_start(
         self, turn: Turn, limits: Restrictions, undecided: Collection[int]
@@ -195,15 +218,22 @@ class TrialEngine:
             return Offer.of_one(start, start.position), list(found)[row]
         return None, -1
 
-    def _start_is_due(self, turn: Turn) -> bool:
-        nothing_to_follow = turn.search.leader is None or not len(turn.search.space)
-        return nothing_to_follow or self._proposer.start_is_due(turn, self._searches)
+    def _start_is_due(self, turn: Turn, retreats: bool) -> bool:
+        if turn.search.leader is None or not len(turn.search.space):
+            return True
+        if retreats:
+            return turn.search.result_count == 1  # no model can be fitted, and no rule can move
+        return turn.is_first_try or self._proposer.start_is_due(turn, self._searches)
 
-    def _start(self, turn: Turn, limits: Restrictions) -> Offer:
-        if self.keeps_inside:
-            limits.box = box_for_a_start(turn.search.space)
-        start = self._proposer.start(turn, self._searches)
-        return Offer.of_one(start, start.position)
+    def _box(self, turn: Turn, moves: bool) -> Box:
+        space, leader, settings = turn.search.space, turn.search.leader, self._settings
+        if not self.keeps_inside:
+            return box_for_anything(space)
+        if moves and leader:
+            return box_for_a_move(
+                leader.position, space, turn.caution(settings), settings, turn.rng
+            )
+        return box_for_a_start(space)
 
     def _move(self, turn: Turn, limits: Restrictions, shared: Shared) -> tuple[Offer, Shared]:
         """The first move of a generation also updates the swarm's memory, `shared`."""
@@ -211,10 +241,6 @@ class TrialEngine:
         state.progress, state.shared = turn.progress, shared
         if shared.get("generation") != (generation := turn.asked - turn.particle):
             state.shared = {**turn.stage.algorithm.begin(state, turn.rng), "generation": generation}
-        if self.keeps_inside:
-            limits.box = box_for_a_move(
-                leader.position, turn.search.space, self._settings, turn.rng
-            )
         return self._proposer.move(turn, self._searches, state, leader, limits), state.shared
 
     def _record(

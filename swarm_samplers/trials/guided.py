@@ -14,8 +14,10 @@ from ..guide.cost import Trend
 from ..guide.models import Evidence, Models
 from ..plan import FIRST_STAGE, Stage
 from ..problem.conditions import Conditions
+from ..problem.reading import failure_runs
 from ..problem.trial import Trial, positions_of
-from . import failures, user_starts
+from . import user_starts
+from .branches import Branches
 from .proposer import Offer, Proposer, near_the_leader
 from .restrictions import Restrictions
 from .scheduler import Scheduler, Turn
@@ -53,7 +55,9 @@ class GuidedProposer(Proposer):
     def start_is_due(self, turn: Turn, searches: Searches) -> bool:
         search = turn.search
         too_costly = (turn.spent or 0) > self._settings.start_cost and search.finished_count > 2
-        too_few = turn.age + search.failed_count < self.start_count(turn, searches)
+        too_few = turn.age + int(
+            self._settings.failed_start * search.failed_count
+        ) < self.start_count(turn, searches)
         return search.flat or (too_few and not too_costly)
 
     def cost_trend(self, trials: list[Trial], conditions: Conditions) -> Trend:
@@ -101,31 +105,40 @@ class GuidedProposer(Proposer):
             best = state.best[state.leader]
             best[:] = np.where(leader.used_mask, leader.position, best)
         kernels = models.kernels
+        check = models.check(limits.free, turn.rng) if _has_one_loss(search, leader) else None
+        if check is not None:
+            move = particles.start(turn.stage.algorithm, check, turn.rng)
+            return Offer.of_one(move, check)._replace(kernels=kernels)
         if kind is Kind.LOCAL:
             near = self._neighbours(evidence, conditions)
-            evidence = evidence._replace(own=near, known=near)
+            evidence = evidence._replace(
+                own=near, known=near + [t for t in evidence.known if t.failed]
+            )
             models = Models(evidence, conditions, settings, search.last_record, suffix=".close")
 
-        moves = self._moves(kind, turn, state, models)
-        points = limits.apply(search.space.in_branch(moves.position, search.branch))
+        moves = self._moves(kind, turn, state, models, limits)
+        points = limits.apply(search.space.in_branch(moves.position, turn.branch))
         if len(points) == 1:
             return Offer.of_one(moves, points)._replace(kernels=kernels)
         if settings.onto_the_edge:
-            points = limits.onto_the_edge(points)
+            points = limits.onto_the_edge(points, leader.position)
         canonical, total = conditions.canonical(points)[0], np.zeros(len(points))
         for score in self._scores(kind, turn, models, rivals):
             total += score(canonical)
+        total += terms.VETO * Branches(searches, limits.free, settings).shunned(canonical, leader)
         rows = np.argsort(-total, kind="stable")
         return Offer(points[rows], rows, moves, kernels | models.kernels)
 
     def _evidence(self, turn: Turn, searches: Searches, leader: Trial) -> Evidence:
         index, own = turn.search.index, turn.search.at_hand()
-        failed = failures.informative(searches.finished.trials, searches.space, searches.conditions)
-        if self._settings.all_failures:
-            failed = [trial for trial in searches.finished.trials if trial.failed]
-        own += [trial for trial in failed if trial.search == index and trial is not leader]
-        others = [trial for trial in (*searches.results.trials, *failed) if trial.search != index]
-        return Evidence(own, own + others, searches.in_flight(turn.number), leader)
+        failed = [trial for trial in searches.finished.trials if trial.failed]
+        others = [trial for trial in searches.results.trials if trial.search != index]
+        settings, runs = self._settings, failure_runs(searches.finished.trials) if failed else {}
+        doubts = {
+            n: settings.outage_doubt * max(run - settings.retreat_after[0] - 1, 0)
+            for n, run in runs.items()
+        }
+        return Evidence(own, own + others + failed, searches.in_flight(turn.number), leader, doubts)
 
     def _kind(self, turn: Turn, searches: Searches) -> Kind:
         draw = turn.number * GOLDEN % 1
@@ -142,6 +155,8 @@ class GuidedProposer(Proposer):
             has_gaps = len(search.front.trials) > 4 and search.space.continuous.any()
             return {Kind.GAP: settings.gap_share * has_gaps}
         local = settings.local_share * (age >= settings.young)
+        if age < settings.crowd_age and _is_crowded(search, settings.crowd):
+            local = settings.local_share_in_a_crowd
         if user_starts.worth_refining(searches, search, settings):
             local = settings.local_share_near_user
         # A search that lasts has a long valley to follow, and leaves exploring to later searches.
@@ -158,7 +173,9 @@ class GuidedProposer(Proposer):
             Kind.QUADRATIC: settings.quadratic_share * steps,
         }
 
-    def _moves(self, kind: Kind, turn: Turn, state: State, models: Models) -> Move:
+    def _moves(
+        self, kind: Kind, turn: Turn, state: State, models: Models, limits: Restrictions
+    ) -> Move:
         space, algorithm, rng = models.space, turn.stage.algorithm, turn.rng
         evidence, settings = models.evidence, self._settings
         if kind is Kind.GAP:
@@ -184,7 +201,7 @@ class GuidedProposer(Proposer):
             return joined([self._swarms_moves(turn, state), anywhere])
         if kind is Kind.QUADRATIC:
             point = quadratic.minimum(evidence.own, evidence.pending, models.conditions, settings)
-            if point is not None:
+            if point is not None and next(limits.verdicts(limits.apply(point[None]))):
                 return Move(point[None], point - state.position[[turn.particle]], {})
         return self._swarms_moves(turn, state)
 
@@ -239,15 +256,14 @@ class GuidedProposer(Proposer):
                 Kind.GLOBAL: settings.global_exploration,
             }
             weight = weights.get(kind, settings.exploration) * (1 - turn.progress / 2)
-            scores.append(
-                terms.improvement(models, evidence.leader, weight, settings.bound_discount)
-            )
+            power = settings.bound_discount * turn.caution(settings)
+            scores.append(terms.improvement(models, weight, power, settings))
         if front.trials and settings.hypervolume:
             scores.append(terms.hypervolume(models, front, settings.cap, turn.rng))
         if self._history.constraints and settings.feasibility:
             scores.append(terms.feasibility(models, self._history.constraints))
         if settings.failure_model:
-            scores.append(terms.success(models))
+            scores.append(terms.success(models, settings.failure_veto))
         if rivals:
             scores.append(terms.niche_penalty(rivals, models.conditions, settings.niche))
         if turn.spent is not None and settings.cost_cooling:
@@ -258,3 +274,12 @@ class GuidedProposer(Proposer):
 def _has_one_loss(search: Search, leader: Trial) -> bool:
     """While no trial is feasible, only feasibility counts."""
     return not (search.front.trials or leader.rank.violation)
+
+
+def _is_crowded(search: Search, radius: float) -> bool:
+    """Whether recent trials pile up next to the leader."""
+    assert search.leader
+    trials = [search.leader, *search.results.trials[-20:]]
+    points = search.space.snap(positions_of(trials, len(search.space)))
+    apart = np.abs(points[1:] - points[0])[:, search.leader.used_mask].max(axis=1)
+    return bool((apart < radius).sum() > search.dimension + 1)

@@ -72,11 +72,11 @@ class Proposer(ABC):
         if first or not searches.finished.trials:
             uniform = self._stratified(turn, count)
         else:
-            uniform = starts.farthest(searches, turn.search.branch, turn.rng)
+            uniform = starts.farthest(searches, turn.branch, turn.rng)
         position = self.from_prior(
             uniform,
             turn.number,
-            first,
+            first or turn.is_first_try,
             turn.spent,
             searches.results.trials[-100:],
             searches.conditions,
@@ -90,7 +90,7 @@ class Proposer(ABC):
             position = np.where(chosen, near, start.position)
             velocity = np.where(chosen, scale, 1) * start.velocity
             start = Move(position, velocity, turn.stage.algorithm.start_memory(position))
-        start.position[:] = space.in_branch(start.position, turn.search.branch)
+        start.position[:] = space.in_branch(start.position, turn.branch)
         return start
 
     def from_prior(
@@ -114,12 +114,8 @@ class Proposer(ABC):
 
     def _legal(self, move: Move, turn: Turn, state: State) -> Move:
         """The moves inside the box, and with their categories drawn."""
-        algorithm, search, particle, rng = (
-            turn.stage.algorithm,
-            turn.search,
-            turn.particle,
-            turn.rng,
-        )
+        algorithm, search = turn.stage.algorithm, turn.search
+        particle, rng = turn.particle, turn.rng
         position, velocity = move.position.copy(), move.velocity.copy()  # not the state's own
         if self._plan.boundary == "clip" or not algorithm.flies(state):
             particles.clip(position, velocity)

@@ -13,9 +13,7 @@ from ..problem.trial import DECIMALS
 from ..settings import Settings
 
 EDGE_SAMPLE, BISECTIONS = 40, 7  # candidates that may be moved onto the rule's edge, and how finely
-LEAST_GAP = (
-    1e-9  # from a bound in a host, which a model may refuse: ten times a record's resolution
-)
+LEAST_GAP = 1e-9  # from a bound, which a model may refuse: ten times a record's resolution
 SIDES = np.array([[-1.0], [1.0]])
 
 Box = np.ndarray  # (2, axes): the lowest and the highest coordinates
@@ -96,7 +94,7 @@ class Restrictions:
         point = self.apply(np.zeros((1, len(self._space))))[0]
         return not self.allowed(self._space.decode(point), ~self.free)
 
-    def onto_the_edge(self, points: np.ndarray) -> np.ndarray:
+    def onto_the_edge(self, points: np.ndarray, leader: np.ndarray) -> np.ndarray:
         """Move some forbidden points to where the rule starts to allow them, by bisection.
 
         The best allowed point is often on that edge, where a plain move seldom lands.
@@ -105,11 +103,13 @@ class Restrictions:
             return points
         rows = np.linspace(0, len(points) - 1, EDGE_SAMPLE).astype(int)
         allowed = np.fromiter(self.verdicts(points[rows]), bool)
-        if allowed.all() or not allowed.any():
-            return points
         outer, inner = points[rows[~allowed]], points[rows[allowed]]
+        if not len(inner) and next(self.verdicts(lead := self.apply(leader[None]))):
+            inner = lead
+        if not (len(outer) and len(inner)):
+            return points
         inner = inner[cdist(outer, inner).argmin(axis=1)]
-        for _ in range(BISECTIONS):
+        for _ in range(BISECTIONS * (1 if allowed.any() else 2)):  # the region may be tiny
             middle = (inner + outer) / 2
             middle[:, self._space.categorical] = inner[:, self._space.categorical]
             passes = np.fromiter(self.verdicts(middle), bool)[:, None]
@@ -119,12 +119,26 @@ class Restrictions:
         return points
 
 
-def box_for_a_move(leader: np.ndarray, space: Space, settings: Settings, rng: Generator) -> Box:
+def box_for_a_move(
+    leader: np.ndarray, space: Space, caution: float, settings: Settings, rng: Generator
+) -> Box:
     """A bound is neared in steps, and only a new leader opens the way for the next one."""
     least, most = settings.gap_left
     shares = least * (most / least) ** rng.random(len(leader))
-    gaps = np.minimum(1 - SIDES * leader, settings.free_gap) * shares
+    free_gap = np.interp(caution, (0, 1), (settings.late_free_gap, settings.free_gap))
+    gaps = np.minimum(1 - SIDES * leader, free_gap) * shares
     return (SIDES * (1 - np.maximum(gaps, LEAST_GAP) * space.continuous)).round(DECIMALS)
+
+
+def box_round(point: np.ndarray, space: Space, radius: float) -> Box:
+    """Categories stay as they are."""
+    box = point + SIDES * radius
+    box[:, space.categorical] = point[space.categorical]
+    return box
+
+
+def box_for_anything(space: Space) -> Box:
+    return SIDES * np.ones(len(space))
 
 
 def box_for_a_start(space: Space) -> Box:

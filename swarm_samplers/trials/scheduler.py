@@ -7,8 +7,6 @@ A search is judged on its finished moves alone. Starts, failures and trials in f
 whether it can still gain.
 """
 
-from collections import Counter
-from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,8 +14,9 @@ import numpy as np
 from numpy.random import Generator
 
 from ..plan import Stage
-from ..problem.trial import Trial, positions_of
+from ..problem.reading import read
 from ..settings import Settings
+from .branches import Branch, Branches
 from .search import Search
 from .state import Searches
 
@@ -29,6 +28,7 @@ class Turn(NamedTuple):
     asked: int  # how many were asked for before it: the same, but for points that were only told
     stage: Stage
     search: Search
+    branch: Branch  # that the trial keeps to
     age: int  # how many of the search's trials ran or are in flight
     progress: float  # t / T of the search
     spent: float | None  # the share of the cost budget, if there is one
@@ -38,13 +38,22 @@ class Turn(NamedTuple):
     def particle(self) -> int:
         return self.asked % self.stage.size
 
+    @property
+    def is_first_try(self) -> bool:
+        """Whether the trial is one of the few that each choice of a deciding category gets."""
+        return self.branch != self.search.branch
+
+    def caution(self, settings: Settings) -> float:
+        """At the bounds. It falls from 1 to 0 early in the study."""
+        return float(np.interp(self.number, settings.caution_trials, (1, 0)))
+
 
 @dataclass
 class Scheduler:
     searches: Searches
     settings: Settings
     left: float  # how many more trials are planned
-    free: np.ndarray  # (axes,), those that the user has not fixed
+    branches: Branches
 
     def next_search(self, least_patience: int = 0) -> Search:
         searches, settings = self.searches, self.settings
@@ -66,8 +75,8 @@ class Scheduler:
         share = int(settings.best_share * searches.result_count)
         if self.left < max(patience, share) or self._gains(best, patience, settings.small_gain):
             return best
-        branch, unvisited = self._next_branch()
-        if not unvisited:
+        branch, waiting = self.branches.for_a_new_search()
+        if not waiting:
             if self._gains(
                 best, max(settings.best_patience * patience, share), settings.small_gain
             ):
@@ -85,6 +94,8 @@ class Scheduler:
         searches, leader, best = self.searches, search.leader, self.searches.best.leader
         if leader is None or best is None:  # nothing runs in its branch, so far
             return search.finished_count < self.settings.first_starts
+        if only_pruned := best.rank.complete and not leader.rank.complete:
+            patience = self.settings.pruned_patience
         if search.flat:  # it makes no moves, only more starts
             return search.proposed_count < patience + self.settings.first_starts
         patience = min(patience, search.moves.size)
@@ -99,6 +110,10 @@ class Scheduler:
         if searches.front.trials:
             return any(trial.number in searches.front.trials for trial in moves)
         before = search.best_before(since)
+        if only_pruned:
+            before = search.best_before(moves[0].number) or leader
+            then, now = read([before, leader], beside=[*searches.results.trials, best]).losses[:, 0]
+            return bool(then - now > self.settings.catching_up * (now - best.rank.loss))
         if before is None or not before.rank.feasible or before is leader:
             return before is not leader
         lowest = best.rank.loss
@@ -106,31 +121,3 @@ class Scheduler:
         spread = min(float(np.median(losses or lowest)) - lowest, abs(lowest))
         gap, gain = leader.rank.loss - lowest, before.rank.loss - leader.rank.loss
         return gain > self.settings.catching_up * gap + small * spread
-
-    def _next_branch(self) -> tuple[dict[str, int], bool]:
-        """The least tried of the branches that no search has had, and whether there is one.
-
-        After those, the better branches come more often.
-        """
-        searches = self.searches
-        axis, space = searches.conditions.top_parent(), searches.space
-        if (
-            axis is None
-            or axis not in space.categorical
-            or not (self.free[axis] and self.settings.keep_to_a_branch)
-            or space.cells[axis] > self.settings.most_branches
-        ):
-            return {}, False
-        name, every = space.names[axis], searches.by_index.values()
-        leaders = {search.index: search.leader for search in every if search.leader}
-
-        def choices(trials: Collection[Trial]) -> list[int]:
-            values = space.decode(positions_of(list(trials), len(space)))
-            return values[:, axis].astype(int).tolist()
-
-        ended = dict(zip(leaders, choices(leaders.values()), strict=True))
-        visits = Counter(search.branch.get(name, ended.get(search.index)) for search in every)
-        ranked = choices(sorted([*searches.results.trials, *leaders.values()], key=lambda t: t.key))
-        order = list(dict.fromkeys([*ranked, *range(int(space.cells[axis]))]))
-        choice = min(order, key=lambda c: (visits[c] * (1 + order.index(c)), ranked.count(c)))
-        return {name: choice}, not visits[choice]

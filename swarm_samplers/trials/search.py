@@ -61,7 +61,7 @@ class Search:
         self.last_moves: list[Trial | None] = [None] * size  # where each particle is
         self.bests: list[Trial | None] = [None] * size
         self.leader: Trial | None = None
-        self.worst: Rank | None = None  # of the finished trials
+        self.worst: Rank | None = None  # of the trials that ran
         self._last_recorded: Trial | None = None  # of those with a record by this algorithm
         self.last_finished: Trial | None = None
         self.finished_count = 0  # of the informative trials
@@ -94,7 +94,7 @@ class Search:
 
     @property
     def flat(self) -> bool:
-        """Whether all its trials came out the same, which leaves nothing to model."""
+        """Whether all its trials that ran came out the same, which leaves nothing to model."""
         return self.leader is not None and self.leader.rank == self.worst and not self.front.trials
 
     def particle(self, trial: Trial) -> int:
@@ -108,10 +108,10 @@ class Search:
         if trial.pending or not trial.informative:
             return
         self.finished_count += 1
-        self.worst = max(self.worst or trial.rank, trial.rank)
         if trial.number >= (self.last_finished or trial).number:
             self.last_finished = trial
         if not trial.failed:
+            self.worst = max(self.worst or trial.rank, trial.rank)
             self.result_count += 1
             self.proposed_count += trial.record is not None
             self.results.add(trial)

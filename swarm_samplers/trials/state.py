@@ -6,6 +6,7 @@ its search, and a trial with no record belongs to the first.
 
 import heapq
 from collections import Counter
+from itertools import takewhile
 
 from ..algorithms.base import Algorithm
 from ..problem.conditions import Conditions
@@ -76,6 +77,11 @@ class Searches:
     def in_flight(self, number: int) -> list[Trial]:
         """The pending trials other than trial `number`, in order."""
         return [trial for other, trial in sorted(self.pending.items()) if other != number]
+
+    @property
+    def failures_in_a_row(self) -> int:
+        """Among the newest finished trials."""
+        return sum(1 for _ in takewhile(lambda trial: trial.failed, reversed(self.finished.trials)))
 
     @property
     def best(self) -> Search:

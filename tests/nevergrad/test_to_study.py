@@ -82,3 +82,28 @@ def test_several_objectives_carry_over_and_the_optimiser_goes_on_unchanged():
 def test_another_optimiser_is_refused():
     with pytest.raises(TypeError, match="optimizer must be one of this package's"):
         to_study(ng.optimizers.OnePlusOne(2))
+
+
+def test_objects_that_share_a_name_stay_different_choices():
+    optimizer = optimizer_of(ng.p.Choice([lambda: 0, lambda: 1, lambda: 2]), 6)
+    optimizer.minimize(lambda function: function())
+    assert len({(trial.params["x"], trial.value) for trial in to_study(optimizer).trials}) == 3
+    assert len({trial.params["x"] for trial in to_study(optimizer).trials}) == 3
+
+
+def test_a_nan_violation_is_infeasible_and_none_is_feasible():
+    optimizer = optimizer_of(2)
+    optimizer.tell(optimizer.ask(), 0.0, constraint_violation=[math.nan])
+    optimizer.tell(optimizer.ask(), 2.0, constraint_violation=[0.0])
+    optimizer.tell(optimizer.ask(), 1.0)
+    study = to_study(optimizer)
+    assert study.best_trial.number == recommend(study).number == 2
+
+
+@pytest.mark.parametrize(
+    "parameter", [ng.p.Scalar(), ng.p.Scalar().set_integer_casting(), ng.p.Log(init=1, exponent=2)]
+)
+def test_a_side_with_no_bound_is_never_to_be_widened(parameter):
+    optimizer = optimizer_of(parameter.copy())
+    optimizer.minimize(lambda x: -math.asinh(x))
+    assert explain(to_study(optimizer)).widen == {}

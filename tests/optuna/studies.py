@@ -43,11 +43,26 @@ def eventful(trial):
     return math.nan if trial.number % 11 == 5 else loss
 
 
+def with_a_pruner(objective):
+    """Five reports on the way down to the loss, for the study's pruner."""
+
+    def reporting(trial):
+        loss = objective(trial)
+        for epoch in range(5):
+            trial.report(loss + 1 / (epoch + 1), epoch)
+            if trial.should_prune():
+                raise optuna.TrialPruned
+        return loss
+
+    return reporting
+
+
 def run(method, objective, trials, *, seed=0, study=None, catch=(), tuning=DEFAULT, **settings):
     """Run trials with a new sampler, on a new study unless one is given."""
     study = study or optuna.create_study()
     study.sampler = SwarmSampler(seed=seed, **method, **settings)
-    study.sampler._settings = tuning
+    if tuning is not DEFAULT:
+        study.sampler._settings = tuning
     study.optimize(objective, n_trials=trials, catch=catch)
     return study
 

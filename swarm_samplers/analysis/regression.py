@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..guide.features import Features
+from ..guide.gp import GaussianProcess, Prior
 from ..problem.space import Space
 from ..problem.trial import Trial, positions_of
-from .features import Features
-from .gp import GaussianProcess, Prior
 
 
 def points_of(trials: list[Trial], space: Space) -> np.ndarray:
@@ -17,7 +17,7 @@ def points_of(trials: list[Trial], space: Space) -> np.ndarray:
 class Regression:
     """
     Args:
-        targets: (trials,).
+        targets, doubts: (trials,), as `GaussianProcess` takes them.
         steps: On the marginal likelihood.
         length_spread: Of the prior on the log length scales.
     """
@@ -28,9 +28,11 @@ class Regression:
         targets: np.ndarray,
         space: Space,
         *,
-        steps: int,
-        length_spread: float,
+        doubts: np.ndarray | float = 0.0,
+        steps: int = 30,
+        length_spread: float = 1.0,
     ) -> None:
+        self.targets = targets
         points = points_of(trials, space)
         self._encoding = Features(points, space)
         self.features, owner = self._encoding.of(points), self._encoding.owner
@@ -38,7 +40,9 @@ class Regression:
         prior = Prior.of(len(space), max(float(used), 1), length_spread)
         kernel, none = prior.mean, self.features[:0]
         for _ in range(steps):
-            self.process = GaussianProcess(self.features, owner, targets[:, None], kernel, none)
+            self.process = GaussianProcess(
+                self.features, owner, targets[:, None], kernel, none, doubts=doubts
+            )
             kernel = self.process.improved_kernel(prior)
 
     def predict(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
