@@ -3,11 +3,13 @@
 The hosts' adapters are `swarm_samplers.optuna` and `swarm_samplers.nevergrad`.
 """
 
+from ._scipy import scipy_method
 from .algorithms import *  # noqa: F403
+from .algorithms.base import Algorithm
 from .algorithms.names import ALGORITHMS as _ALGORITHMS
 from .minimize import minimize
-from .swarm import Swarm
+from .swarm import Point, Swarm
 
 __version__ = "0.1.0"
-__all__ = ["Swarm", "minimize"]
+__all__ = ["Algorithm", "Point", "Swarm", "minimize", "scipy_method"]
 __all__ += list(_ALGORITHMS)

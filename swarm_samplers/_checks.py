@@ -66,6 +66,8 @@ def function(name: str, value: object) -> None:
 def numbers(name: str, value: object, allowed: str) -> np.ndarray:
     """`value` as an array of floats. NumPy alone would read None as NaN and parse strings."""
     try:
+        if isinstance(value, np.ma.MaskedArray):  # NumPy would drop the mask
+            value = np.where(np.ma.getmaskarray(value), math.nan, value)
         array = np.asarray(value)
         if array.dtype.kind == "O":
             array = np.vectorize(float, otypes=[float])(array)

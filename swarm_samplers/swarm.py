@@ -1,29 +1,33 @@
 """The public ask/tell swarm on a box of floats."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from . import _checks
+from ._box import Bounds, Box
+from ._evaluation import checked_loss, checked_losses
 from .algorithms.base import Algorithm
 from .generations import GenerationEngine
-from .plan import WITHIN_THE_BOX, Plan, checked_seed, fresh_seed
+from .plan import MAX_SEED, WITHIN_THE_BOX, Plan, checked_seed, fresh_seed
 from .problem.history import History
 from .problem.outcome import Outcome
 from .problem.space import Axis
 from .problem.trial import Trial
 from .settings import DEFAULT
 from .trials import TrialEngine
-
-Bounds = Sequence[Sequence[float]] | np.ndarray
+from .trials.restrictions import Rule
 
 
 class Point(NamedTuple):
+    """What `Swarm.ask` returns, and `Swarm.tell` takes back."""
+
     number: int
     x: np.ndarray
 
@@ -50,25 +54,37 @@ class Swarm:
         bounds: Bounds,
         algorithm: str | Algorithm = "GuidedPSO",
         *,
+        x0: ArrayLike | None = None,
+        integrality: ArrayLike | None = None,
         budget: int | None = None,
         swarm_size: int | None = None,
-        seed: int | None = None,
+        seed: int | Generator | None = None,
         guided: bool = False,
         boundary: str = "rebound",
     ) -> None:
         self._plan = plan = Plan.checked(algorithm, budget, swarm_size, guided, boundary=boundary)
+        self._box = box = Box.checked(bounds, integrality, x0)
+        if isinstance(seed, Generator):
+            seed = int(seed.integers(MAX_SEED))
         seed = checked_seed(seed)
         seed = fresh_seed() if seed is None else seed
-        self._low, self._high = _checked_bounds(bounds).T
         # Equal bounds fix a parameter, and the swarm does not see it.
-        self._free = np.flatnonzero(self._low < self._high)
+        self._free = np.flatnonzero(box.low < box.high)
         axes = [
             Axis(str(index), 0, 1, step=1)
             if plan.algorithm.moves_bits
-            else Axis(str(index), self._low[index], self._high[index])
+            else Axis(str(index), box.low[index], box.high[index], float(box.integers[index]))
             for index in self._free
         ]
-        self._history = History(axes, seed, self._remembers)
+        # Floats hardly ever repeat a point by chance, and integers soon would.
+        self._history = History(axes, seed, self._remembers or bool(box.integers.any()))
+        self._by_trials = plan.guided or box.start is not None  # even for whole generations
+        if box.start is not None:
+            self._check_trials_can_run("x0")
+            if plan.algorithm.moves_bits and ((box.low < box.start) & (box.start < box.high)).any():
+                raise ValueError(_checks.refusal("x0", "on the bounds, which are the two bits", x0))
+        self._allowed: Rule | None = None
+        self._legal: list[dict[str, float]] = []
         self._pace: str | None = None
         self._asked = 0
         self._open: dict[int, Trial] = {}
@@ -85,7 +101,7 @@ class Swarm:
         return GenerationEngine(self._plan, history.space, history.seed)
 
     def __repr__(self) -> str:
-        arguments = [f"<{len(self._low)} bounds>", repr(self._plan.algorithm)]
+        arguments = [f"<{len(self._box.low)} bounds>", repr(self._plan.algorithm)]
         return f"Swarm({', '.join(arguments + self._plan.arguments())})"
 
     @property
@@ -105,8 +121,7 @@ class Swarm:
     def ask(self) -> Point:
         """The next point. Any number may be open, and told in any order or never."""
         self._keep_pace("ask")
-        if (boundary := self._plan.boundary) not in WITHIN_THE_BOX:
-            raise ValueError(_checks.refusal("boundary", "'rebound' or 'clip' for ask()", boundary))
+        self._check_trials_can_run("ask()")
         return self._propose()
 
     def tell(self, point: Point, loss: float) -> None:
@@ -118,7 +133,7 @@ class Swarm:
     def ask_generation(self) -> np.ndarray:
         """A row per particle, or fewer where the budget ends. An untold generation is dropped."""
         self._keep_pace("ask_generation")
-        if self._plan.guided:
+        if self._by_trials:
             self._open.clear()
             stage = self._plan.stage(self._asked, len(self._free))
             count = min(stage.size, stage.end - self._asked)
@@ -134,11 +149,22 @@ class Swarm:
         if points is None:
             raise RuntimeError("no generation is open: call ask_generation() first")
         losses, self._generation = checked_losses("losses", losses, len(points)), None
-        if self._plan.guided:
+        if self._by_trials:
             for number, loss in zip(list(self._open), losses.tolist(), strict=True):
                 self._finish(number, loss)
         elif (row := self._generations.tell(losses)) is not None:
             self._keep_if_best(points[row], float(losses[row]))
+
+    def _check_trials_can_run(self, asker: str) -> None:
+        if (boundary := self._plan.boundary) not in WITHIN_THE_BOX:
+            allowed = f"'rebound' or 'clip' for {asker}"
+            raise ValueError(_checks.refusal("boundary", allowed, boundary))
+
+    def _restrict(self, allowed: Callable[[np.ndarray], bool], example: np.ndarray) -> None:
+        """Keep to the points that a cheap rule allows, of which `example` is one."""
+        self._allowed = lambda values, _: allowed(self._whole(values))
+        self._legal, self._by_trials = [self._values(example)], True
+        self._history.remembers = True  # or in a small region, the example would come every time
 
     def _keep_pace(self, method: str) -> None:
         if self._pace not in (None, method):
@@ -147,18 +173,29 @@ class Swarm:
 
     def _whole(self, values: np.ndarray) -> np.ndarray:
         """The user's parameters for the values of the swarm's axes."""
+        low, high = self._box.low, self._box.high
         if self._plan.algorithm.moves_bits:
-            values = np.where(values, self._high[self._free], self._low[self._free])
-        if len(self._free) == len(self._low):
+            values = np.where(values, high[self._free], low[self._free])
+        if len(self._free) == len(low):
             return values
-        whole = np.tile(self._low, (*values.shape[:-1], 1))
+        whole = np.tile(low, (*values.shape[:-1], 1))
         whole[..., self._free] = values
         return whole
 
+    def _values(self, x: np.ndarray) -> dict[str, float]:
+        """The inverse of `_whole`, by name."""
+        values = (x > self._box.low).astype(float) if self._plan.algorithm.moves_bits else x
+        return dict(zip(self._history.space.names, values[self._free].tolist(), strict=True))
+
     def _propose(self) -> Point:
         number, self._asked = self._asked, self._asked + 1
-        record = self._trials.propose(number)
-        self._open[number] = trial = Trial(number, self._history.proposed_numbers(record), record)
+        if number == 0 and self._box.start is not None:
+            values = self._values(self._box.start)
+            trial = Trial(number, values, chosen=dict.fromkeys(values, 0.0))
+        else:
+            record = self._trials.propose(number, allowed=self._allowed, legal=self._legal)
+            trial = Trial(number, self._history.proposed_numbers(record), record)
+        self._open[number] = trial
         self._history.add(trial)
         return Point(number, self._x(trial))
 
@@ -173,35 +210,3 @@ class Swarm:
     def _keep_if_best(self, x: np.ndarray, loss: float) -> None:
         if loss < self._best[1]:
             self._best = x, loss
-
-
-def _checked_bounds(bounds: Bounds) -> np.ndarray:
-    allowed = "a non-empty list of (low, high) pairs"
-    pairs = _checks.numbers("bounds", bounds, allowed)
-    if pairs.shape[1:] != (2,) or not len(pairs):
-        raise ValueError(_checks.refusal("bounds", allowed, bounds))
-    for index, (low, high) in enumerate(pairs.tolist()):
-        if not -math.inf < low <= high < math.inf:
-            allowed = "finite, with low <= high"
-            raise ValueError(_checks.refusal(f"bounds[{index}]", allowed, (low, high)))
-    return pairs.copy()
-
-
-def checked_loss(name: str, loss: object) -> float:
-    if isinstance(loss, float):
-        return float(loss)
-    array = _checks.numbers(name, loss, "one number")
-    if array.size != 1:
-        raise ValueError(f"{name} must be one number, got an array of shape {array.shape}")
-    return float(array.item())
-
-
-def checked_losses(name: str, losses: object, count: int) -> np.ndarray:
-    if type(losses) is np.ndarray and losses.dtype == float and losses.shape == (count,):
-        return losses
-    array = _checks.numbers(name, losses, "an array of numbers")
-    if array.shape != (count,):
-        raise ValueError(
-            f"{name} must have shape ({count},), one per point, got shape {array.shape}"
-        )
-    return array

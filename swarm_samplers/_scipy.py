@@ -1,0 +1,60 @@
+"""`minimize` as a method of `scipy.optimize.minimize`."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult, OptimizeWarning
+
+from ._box import PAIRS, Bounds
+from ._checks import refusal
+from .minimize import minimize, wants_the_result
+
+DERIVATIVES = "jac", "hess", "hessp"
+
+
+def scipy_method(
+    fun: Callable[..., Any],
+    x0: ArrayLike,
+    *,
+    bounds: Bounds | None = None,
+    callback: Callable[..., object] | None = None,
+    **options: Any,
+) -> OptimizeResult:
+    """A `method` for `scipy.optimize.minimize`. It needs `bounds`, and ignores derivatives.
+
+    >>> from scipy import optimize
+    >>> options = {"algorithm": "AQPSO", "budget": 2000, "seed": 0}
+    >>> result = optimize.minimize(
+    ...     lambda x: abs(x - 1).sum(), [0, 0], bounds=[(-5, 5)] * 2, method=scipy_method,
+    ...     options=options,
+    ... )
+    >>> result.x.round(2)
+    array([1., 1.])
+
+    Args:
+        callback: As in SciPy, it gets the best point, or the result so far if its parameter is
+            named `intermediate_result`.
+        options: The other keywords of `swarm_samplers.minimize`. As with SciPy's own methods, an
+            unknown one, such as `tol` or `maxiter`, gets a warning and is ignored.
+    """
+    if bounds is None:
+        raise ValueError(refusal("bounds", f"{PAIRS}, since a swarm searches a box", None))
+    known = inspect.signature(minimize).parameters.keys() - {"fun", "bounds", "x0", "callback"}
+    if unknown := options.keys() - {*known, *DERIVATIVES}:
+        warnings.warn(
+            f"Unknown solver options: {', '.join(sorted(unknown))}. The swarm stops when its "
+            f"budget is spent, and takes {', '.join(sorted(known - {'args', 'constraints'}))}.",
+            OptimizeWarning,
+            stacklevel=3,
+        )
+    if callable(callback) and not wants_the_result(callback):
+        callback = _given_the_point(callback)
+    keywords = {name: value for name, value in options.items() if name in known}
+    return minimize(fun, bounds, x0=x0, callback=callback, **keywords)
+
+
+def _given_the_point(callback: Callable[..., object]) -> Callable[[OptimizeResult], bool]:
+    return lambda so_far: callback(so_far.x) is True
