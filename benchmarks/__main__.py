@@ -2,7 +2,19 @@
 
 from functools import partial
 
-from . import cost, explaining, picture, quality, real, searches, sources, speed
+from . import (
+    awkward,
+    cost,
+    examples,
+    explaining,
+    fitting,
+    picture,
+    quality,
+    real,
+    searches,
+    sources,
+    speed,
+)
 from .bench import Bench, say_missing
 from .pages import options, publish
 from .suites import SUITES
@@ -13,6 +25,9 @@ PUBLISHED = {
     "picture": picture.draw,
     "models": real.models,
     "variants": real.variants,
+    "examples": examples.report,
+    "awkward": awkward.report,
+    "fits": fitting.report,
     "rough-scores": real.rough,
     "bad-days": real.bad_days,
     "summary": quality.summary,

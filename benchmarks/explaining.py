@@ -5,6 +5,7 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import optuna
@@ -17,7 +18,7 @@ from .bench import Bench, estimate
 from .pages import table
 from .runs import OUR_RESULTS, Store, source_version
 from .suites import SUITES, SURROGATES
-from .tasks import realistic, training
+from .tasks import models, realistic, training
 from .tasks.base import FIRST_REPORTING_SEED, Params
 from .tasks.problem import Problem, value_at
 
@@ -33,7 +34,9 @@ def _study(sampler: str, seed: int, objective: Callable, trials: int) -> optuna.
     return study
 
 
-def real_study(name: str, sampler: str, seed: int) -> tuple[optuna.Study, dict[str, float]]:
+def real_study(
+    name: str, sampler: str, seed: int, pruned: bool = False
+) -> tuple[optuna.Study, dict[str, float]]:
     """And each parameter's true effect: the mean rise, on retraining along its range."""
     task = training.training(name, seed)
 
@@ -41,7 +44,13 @@ def real_study(name: str, sampler: str, seed: int) -> tuple[optuna.Study, dict[s
         return task.evaluate(params).losses[0]
 
     def objective(trial: optuna.Trial) -> float:
-        return loss({key: trial._suggest(key, kind) for key, kind in task.space.items()})
+        params = {key: trial._suggest(key, kind) for key, kind in task.space.items()}
+        for step in range(1, training.REPORTS) if pruned else ():
+            argument, full = models.WIDE[name.partition("/")[0]].length
+            trial.report(loss(params | {argument: full * step // training.REPORTS}), step)
+            if trial.should_prune():
+                raise optuna.TrialPruned
+        return loss(params)
 
     study, effects = _study(sampler, seed, objective, 60), {}
     for key, kind in task.space.items():
@@ -108,6 +117,7 @@ def _noise(study: optuna.Study, truth: float) -> list[float]:
 
 KINDS = {
     "real": (real_study, _first_named),
+    "pruned": (partial(real_study, pruned=True), _first_named),
     "cut": (cut_study, _advice),
     "noisy": (noisy_study, _noise),
 }
@@ -122,7 +132,9 @@ def _measured(job: tuple[str, str, str, int]) -> list[float]:
 
 def _results(bench: Bench, kind: str, sampler: str) -> np.ndarray:
     """(tasks, seeds, figures)"""
-    names = SUITES["wide"].tasks if kind == "real" else SURROGATES
+    names = {"real": SUITES["wide"].tasks, "pruned": SUITES["wide-pruned"].tasks}.get(
+        kind, SURROGATES
+    )
     names = bench.tasks(replace(SUITES["wide"], tasks=names))
     realistic.check_data(names)
     seeds = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + (1 if bench.quick else SEEDS))
@@ -151,12 +163,13 @@ def _seconds(trials: int, parameters: int) -> float:
 def report(bench: Bench) -> str:
     columns = []
     for sampler in SAMPLERS:
-        picks, advice, noise = (_results(bench, kind, sampler) for kind in KINDS)
+        picks, pruned, advice, noise = (_results(bench, kind, sampler) for kind in KINDS)
         right, named, hiding = advice.sum(axis=(0, 1)).astype(int)
         columns.append(
             [
                 estimate(picks[..., 0]),
                 estimate(picks[..., 1]),
+                estimate(pruned[..., 0]),
                 f"{right / max(named, 1):.0%} of {named}",
                 f"{right / max(hiding, 1):.0%} of {hiding}",
                 f"{np.mean(abs(noise - 1) <= 1 / 3):.0%} of {noise.size}",
@@ -165,6 +178,7 @@ def report(bench: Bench) -> str:
     titles = [
         "Share of the largest true effect that the first-named parameter has",
         "The same for fANOVA's first",
+        "The same for our first, with the median pruner",
         "Bounds named by `widen` that hide a gain",
         "Bounds that hide a gain, and that `widen` names",
         "Studies whose `noise` is within a third of the truth",

@@ -7,7 +7,7 @@ from .bench import Bench, half_width
 from .pages import saved
 from .real import shares
 from .runs import CHECKPOINTS
-from .suites import DEFAULT, SUITES
+from .suites import DEFAULT, NO_BUDGET, SUITES
 
 LINES = {
     DEFAULT: ("SwarmSampler()", "#d55e00"),
@@ -27,7 +27,8 @@ def draw(bench: Bench) -> str:
         suite = SUITES[name]
         spent = np.arange(1, CHECKPOINTS + 1) * suite.budget / CHECKPOINTS
         for method in LINES:
-            curves, (label, colour) = bench.curves(suite, method)[..., :CHECKPOINTS], LINES[method]
+            run = NO_BUDGET if (name, method) == ("wide", DEFAULT) else method  # as in the headline
+            curves, (label, colour) = bench.curves(suite, run)[..., :CHECKPOINTS], LINES[method]
             if suite.kind == "training":
                 curves = shares(bench, suite, curves)
             mean, half = curves.mean(axis=(0, 1)), half_width(curves)

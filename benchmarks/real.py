@@ -52,11 +52,11 @@ def _beside_tpe(bench: Bench, suite: Suite, method: str) -> list:
 
 _COLUMNS = ["Runs", "Wins over TPE, validation", "Wins, unseen rows"]
 _COLUMNS += ["Gap left, validation", "Gap left, unseen rows"]
-_LABELS = {DEFAULT: "**`SwarmSampler`**", NO_BUDGET: "without `budget`", "GP": "`GPSampler`"}
+_LABELS = {NO_BUDGET: "**`SwarmSampler()`**", DEFAULT: "with `budget`", "GP": "`GPSampler`"}
 _LABELS[IN_NEVERGRAD] = "in Nevergrad"
 _RACES = {
-    "Wide, 60 trials": ("wide", [DEFAULT, IN_NEVERGRAD, "TPE", "GP", "Random"]),
-    "Wide, 20 trials": ("wide-20", [DEFAULT, NO_BUDGET, "TPE", "GP", "Random"]),
+    "Wide, 60 trials": ("wide", [NO_BUDGET, DEFAULT, IN_NEVERGRAD, "TPE", "GP", "Random"]),
+    "Wide, 20 trials": ("wide-20", [NO_BUDGET, DEFAULT, "TPE", "GP", "Random"]),
     "Wide, pruned": ("wide-pruned", USUAL[:2]),
     "Bayesmark's, 60 trials": ("bayesmark", USUAL),
 }
@@ -64,7 +64,7 @@ _RACES = {
 
 def training(bench: Bench) -> str:
     rows = [
-        [title * (m == DEFAULT), _LABELS.get(m, m), *_beside_tpe(bench, SUITES[name], m)]
+        [title * (m == methods[0]), _LABELS.get(m, m), *_beside_tpe(bench, SUITES[name], m)]
         for title, (name, methods) in _RACES.items()
         for m in methods
     ]

@@ -17,7 +17,7 @@ from .suites import DEFAULT, SUITES, WARM
 SETTINGS = {  # a suite, and the trials after which it is read
     "Five sources": ("sources-five", (10, 20)),
     "Pilot": ("sources-pilot", (20,)),
-    "Misleading": ("sources-misleading", (50,)),
+    "Misleading": ("sources-misleading", (50, 100)),
 }
 
 

@@ -52,6 +52,20 @@ def _bare(size, dimension, iterations):
         np.minimum(best_loss, loss, out=best_loss)
 
 
+def _waiting(x):
+    time.sleep(0.05)
+    return abs(x - 1).sum()
+
+
+def _speed_up(name, budget):
+    seconds = []
+    for workers in 1, 2:
+        start = time.perf_counter()
+        minimize(_waiting, [(-5, 5)] * 5, algorithm=name, budget=budget, seed=0, workers=workers)
+        seconds.append(time.perf_counter() - start)
+    return seconds[0] / seconds[1]
+
+
 def _peak_megabytes(name, iterations):
     tracemalloc.start()
     _ours(name, 30, 30, iterations)
@@ -86,7 +100,10 @@ def report(quick: bool) -> str:
         for seconds, peer in zip(least[row[0]], least["pyswarms"], strict=True):
             row += [f"{seconds * 1e6:,.0f}", f"{peer / seconds:.1f}"]
     short, long = _peak_megabytes("InertiaPSO", 1000), _peak_megabytes("InertiaPSO", 10_000)
+    plain, guided = (_speed_up(name, 20 if quick else 100) for name in ("AQPSO", "GuidedPSO"))
     return (
         f"{table(header, rows)}\n\nThe peak memory of `InertiaPSO` at 30 x 30 is {short:.2f} MB "
-        f"over 30,000 evaluations and {long:.2f} MB over 300,000. Only the history grows."
+        f"over 30,000 evaluations and {long:.2f} MB over 300,000. Only the history grows. "
+        f"On a function that waits 50 ms, `workers=2` is {guided:.2f} times as fast with the "
+        f"default, and {plain:.2f} times with `AQPSO`."
     )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from .tasks import (
+    awkward,
     constrained,
     earlier,
     fronts,
@@ -57,6 +58,7 @@ _ALL = [
     Suite("wide-20", "training", _WIDE, 20, 6, [*_RACED, NO_BUDGET], {"GP": 1}),
     Suite("wide-pruned", "training-pruned", _WITH_LENGTHS, 30, 3, USUAL[:2]),
     Suite("bayesmark", "training", training.names(models.BAYESMARK), 60, 4, _RACED, {"GP": 1}),
+    Suite("awkward", "awkward", ["generated"], awkward.TRIALS, 600, [NO_BUDGET, *USUAL[1:]]),
     Suite("rough", "rough", rough.NAMES, 80, 40, _RACED, {"GP": 3}),
     Suite("rough-started", "rough-started", rough.NAMES[:3], 40, 40, [DEFAULT]),
     Suite("rough-10", "rough", [rough.MANY_FLOATS], 10, 40, _RACED, {"GP": 3}),
@@ -91,7 +93,7 @@ _ALL = [
     Suite("long", "realistic", REAL, 400, 1, [NO_BUDGET, "TPE"]),
     Suite("sources-five", "sources-five", WITH_OTHERS, 20, 2, WARM),
     Suite("sources-pilot", "sources-pilot", SURROGATES, 20, 2, WARM),
-    Suite("sources-misleading", "sources-misleading", REAL, 50, 1, WARM[:1]),
+    Suite("sources-misleading", "sources-misleading", REAL, 100, 2, WARM[:1]),
     Suite("learners", "realistic", ["shape/models"], 100, 40, [DEFAULT]),
     Suite("basins", "realistic", ["shape/basins"], 200, 16, USUAL[:2]),
     Suite("fronts", "fronts", fronts.NAMES, 200, 3, SEVERAL),

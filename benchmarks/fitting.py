@@ -1,0 +1,121 @@
+"""Fitting models to data: `minimize` beside the optimisers that SciPy's users know."""
+
+import contextlib
+import logging
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+
+import cma
+import numpy as np
+from scipy import optimize
+
+from swarm_samplers import minimize
+
+from .bench import Bench, estimate, wins
+from .pages import table
+from .runs import OUR_RESULTS, PEER_RESULTS, Store, source_version
+from .suites import DEFAULT, VARIANTS
+from .tasks import fits
+from .tasks.base import FIRST_REPORTING_SEED
+
+
+def _cma(entry: str, fun: Callable, bounds: np.ndarray, budget: int, seed: int) -> None:
+    """In the unit box, with a step of a quarter of it."""
+    low, high = bounds.T
+    start = np.random.default_rng(seed).uniform(0.1, 0.9, len(low))
+    options = {"bounds": [0, 1], "seed": seed + 1, "verbose": -9, "verb_log": 0}
+    getattr(cma, entry)(lambda x: fun(low + x * (high - low)), start, 0.25, options)
+
+
+def _pyswarms(fun: Callable, bounds: np.ndarray, budget: int, seed: int) -> None:
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):  # it writes a log
+        from pyswarms.single import GlobalBestPSO
+
+        np.random.seed(seed)
+        constants = {"c1": 1.49, "c2": 1.49, "w": 0.73}
+        swarm = GlobalBestPSO(20, len(bounds), constants, bounds=tuple(bounds.T))
+        logging.shutdown()
+    swarm.optimize(lambda points: np.array([fun(x) for x in points]), budget, verbose=False)
+
+
+PEERS = {  # each one's package, and a run that may be cut off
+    "CMA-ES": ("cma", partial(_cma, "fmin2")),
+    "lq-CMA-ES": ("cma", partial(_cma, "fmin_lq_surr2")),
+    "differential_evolution": (
+        "scipy",
+        lambda fun, bounds, _, seed: optimize.differential_evolution(fun, bounds, seed=seed),
+    ),
+    "dual_annealing": (
+        "scipy",
+        lambda fun, bounds, _, seed: optimize.dual_annealing(fun, bounds, seed=seed),
+    ),
+    "pyswarms": ("pyswarms", _pyswarms),
+}
+SIZES = {  # tasks, evaluations, seeds and methods
+    "small": (fits.SMALL, 1000, 5, [DEFAULT, *PEERS, *VARIANTS]),
+    "large": (fits.LARGE, 5000, 3, [DEFAULT, *(p for p in PEERS if p != "lq-CMA-ES"), *VARIANTS]),
+}
+
+
+class _SpentError(Exception):
+    pass
+
+
+def _run(job: tuple[str, str, int, int]) -> list[float]:
+    """The regret, and the optimiser's own CPU seconds. One that stops early begins again."""
+    name, method, budget, seed = job
+    (squares, bounds, regret), losses, inside = fits.problem(name, seed), [], []
+
+    def fun(x: np.ndarray) -> float:
+        if len(losses) == budget:
+            raise _SpentError
+        before = time.process_time()
+        losses.append(squares(np.asarray(x)))
+        inside.append(time.process_time() - before)
+        return losses[-1]
+
+    with warnings.catch_warnings(), contextlib.suppress(_SpentError):
+        warnings.simplefilter("ignore")
+        start = time.process_time()
+        if method not in PEERS:
+            minimize(fun, bounds, algorithm=method, budget=budget, seed=seed)
+        while len(losses) < budget:
+            PEERS[method][1](fun, bounds, budget, seed + 7919 * len(losses))
+    seconds = time.process_time() - start - sum(inside)
+    return [round(float(regret(np.nanmin(losses))), 3), round(seconds, 3)]
+
+
+def _results(bench: Bench, size: str, method: str) -> np.ndarray:
+    """(2, tasks, seeds): regrets and seconds."""
+    models, budget, count, _ = SIZES[size]
+    names, count, budget = (
+        ([*models][:2], 1, budget // 10) if bench.quick else (models, count, budget)
+    )
+    stamp = version(PEERS[method][0]) if method in PEERS else source_version()
+    jobs = [
+        (f"{method}|{stamp}|{name}|{budget}", seed, (name, method, budget, seed))
+        for name in names
+        for seed in range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + count)
+    ]
+    store = Store(
+        (PEER_RESULTS if method in PEERS and not bench.quick else OUR_RESULTS) / "fits.json"
+    )
+    results = store.results(_run, jobs, f"{size} fits: {method}", bench.workers)
+    return np.moveaxis(np.reshape(results, (len(names), count, 2)), -1, 0)
+
+
+def report(bench: Bench) -> str:
+    rows = []
+    for size, (models, budget, _, methods) in SIZES.items():
+        ours, sizes = _results(bench, size, DEFAULT)[0], [len(m.bounds) for m in models.values()]
+        title = f"{min(sizes)} to {max(sizes)} parameters, {budget:,} evaluations, {ours.size} runs"
+        for method in methods:
+            regrets, seconds = _results(bench, size, method)
+            first = [title, "**The default**"] if method == DEFAULT else ["", f"`{method}`"]
+            rows.append([*first, f"{(regrets <= fits.SOLVED).mean():.0%}", estimate(regrets, 1)])
+            rows[-1] += ["" if method == DEFAULT else wins(ours, regrets), f"{seconds.mean():.2f}"]
+    return table(["Fits", "Method", "Solved", "Regret", "Default's wins", "CPU seconds"], rows)
