@@ -8,7 +8,7 @@ MINUTES ?= 60
 PYTEST = OMP_NUM_THREADS=1 $(<D)/bin/python -m pytest -q -n auto --dist worksteal
 
 .PHONY: example test test-slow lint test-postgres test-mariadb test-oldest test-pythons
-.PHONY: test-package test-long bench bench-hebo papers
+.PHONY: test-package test-recipes test-long bench bench-hebo papers
 
 example: .venv-examples/installed
 	.venv-examples/bin/python examples/compare.py
@@ -38,6 +38,9 @@ test-pythons:
 
 test-package: .venv-dev/installed
 	.ci/check-package .venv-dev/bin/python
+
+test-recipes: .venv-recipes/installed
+	OMP_NUM_THREADS=1 .venv-recipes/bin/python -m pytest -q integrations/test_recipes.py
 
 bench: .venv-bench/installed
 	.venv-bench/bin/python -m benchmarks $(ARGS)

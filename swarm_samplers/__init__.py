@@ -10,6 +10,6 @@ from .algorithms.names import ALGORITHMS as _ALGORITHMS
 from .minimize import minimize
 from .swarm import Point, Swarm
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Algorithm", "Point", "Swarm", "minimize", "scipy_method"]
 __all__ += list(_ALGORITHMS)

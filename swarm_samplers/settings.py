@@ -46,7 +46,7 @@ class Settings:
     mutation_decay: float = 0.8  # the share by which a category's mutation rate falls in a search
     free_gap: float = 0.3  # a leader farther than this from a bound counts as only this far
     gap_left: tuple[float, float] = 0.12, 0.5  # of that gap: the least that a move leaves is drawn
-    caution_trials: tuple[int, int] = 15, 30  # of a study, between which its caution at bounds ends
+    caution_trials: tuple[int, int] = 15, 30  # between which the guide's caution at bounds ends
     failed_start: float = 0.25  # what a start that fails counts for
     late_free_gap: float = 0.02  # `free_gap` after that
     # The fewest and the most failures in a row before a trial keeps near the leader
@@ -83,6 +83,7 @@ class Settings:
     # The terms of a candidate's score
     ranking: bool = True  # False puts the candidates in a random order
     bound_discount: float = 0.07  # an exponent: doubt falls by 20% from an axis's middle to its end
+    discount_axes: int = 30  # with more, each axis gets less of it
     noise_discount: bool = True  # whether a point earns less if it would only measure noise again
     clear_noise: float = 0.03  # the share of the variance at which half of that applies
     hypervolume: bool = True

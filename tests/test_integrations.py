@@ -1,6 +1,9 @@
 import math
 import pickle
 import runpy
+import shutil
+import subprocess
+import sys
 from functools import partial
 from pathlib import Path
 
@@ -38,6 +41,13 @@ def test_optunahub_example(monkeypatch, capsys):
     assert "'depth': 7" in capsys.readouterr().out
 
 
+def test_optunahub_package_has_the_types_that_the_registry_asks_for(tmp_path):
+    package = Path(__file__).parents[1] / "integrations/optunahub/samplers/swarm_samplers"
+    flags = ["--disallow-untyped-defs", "--follow-imports=skip", "--ignore-missing-imports"]
+    copy = shutil.copytree(package, tmp_path / "package")
+    subprocess.run([sys.executable, "-m", "mypy", *flags, copy], cwd=tmp_path, check=True)
+
+
 def test_scikit_learn_search_and_its_clone():
     features, labels = load_digits(return_X_y=True)
     search = clone(sklearn_search.search(15)).fit(features[:300], labels[:300])
@@ -61,9 +71,13 @@ def test_nevergrad_on_a_process_pool():
     assert best.loss == nevergrad_pool.error(**best.kwargs) < 0.2
 
 
-def test_ray_tune_searcher():
-    searcher, losses = ray_tune.searcher(50), []
+@pytest.mark.parametrize("make", [ray_tune.searcher, ray_tune.nevergrad_searcher])
+def test_ray_tune_searcher(make, tmp_path):
+    searcher, losses = make(50), []
     for batch in range(25):
+        if batch == 10:  # as Tune resumes from a checkpoint
+            searcher.save(tmp_path / "searcher")
+            (searcher := make(50)).restore(tmp_path / "searcher")
         configs = {f"{batch}-{index}": searcher.suggest(f"{batch}-{index}") for index in range(2)}
         for key, config in configs.items():
             losses.append(abs(math.log10(config["rate"]) + 3) + abs(config["layers"] - 6))

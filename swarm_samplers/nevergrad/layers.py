@@ -9,6 +9,7 @@ from typing import Any
 
 import nevergrad as ng
 import numpy as np
+from nevergrad.ops.constraints import Constraint
 from nevergrad.parametrization._datalayers import (
     AngleOp,
     Bound,
@@ -118,7 +119,9 @@ class Numbers:
         return np.asarray(self._data.sigma.value if fits else 1.0, float)
 
     def get(self) -> np.ndarray:
-        value = self._data.value  # which also brings a stray raw value back within its bounds
+        """Read from under a `Constraint` layer, whose repair would fail on a frozen parameter."""
+        *_, top = (layer for layer in self._data._layers if not isinstance(layer, Constraint))
+        value = top._layered_get_value()  # which also brings a stray raw value within its bounds
         return np.atleast_1d(value if self.on_integers else self._layer._layered_get_value())
 
     def set(self, values: np.ndarray, reachable: Bounds) -> None:
@@ -126,7 +129,8 @@ class Numbers:
             for operation in reversed(self._operations):
                 values = operation.backward(values)
         del self._data.value
-        self._layer._layered_set_value(values.clip(*reachable))
+        values = values.clip(*reachable)
+        self._layer._layered_set_value(values if self._data._value.ndim else values.reshape(()))
 
     def has_start(self) -> bool:
         """Whether the user chose the initial value or its scale. Nevergrad keeps no note of that.
@@ -142,7 +146,8 @@ class Numbers:
         if not (np.any(value) or np.any(sigma != 1) or sigma_is_a_sixth or is_log):
             return False  # as `set_bounds` leaves it
         centred = np.all(np.abs(value - (low + high) / 2) <= 1e-9 * (high - low))
-        narrow = np.any(sigma < 0.99 * np.min(high - low) / 6)
+        # A `Log`'s exponent is often just the base of its logarithm, as in Ray Tune.
+        narrow = np.any(sigma < (1 if is_log else 0.99 * np.min(high - low) / 6))
         # A scalar samples its range uniformly only if it was made with no init.
         told = scalar and not any(layer.uniform_sampling for layer in BoundLayer.filter_from(data))
         return bool(not centred or narrow or told)

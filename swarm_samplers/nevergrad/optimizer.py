@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import nevergrad as ng
 import numpy as np
 from nevergrad.optimization import base
+from nevergrad.optimization.multiobjective import HypervolumePareto
 from nevergrad.optimization.multiobjective.hypervolume import HypervolumeIndicator
 
 from .. import _checks
@@ -29,7 +30,21 @@ CLIPPED_LOSS = 5e20  # Nevergrad turns NaN, infinity and anything higher into th
 NEAR_END = 0.8  # of the way from the centre
 
 
+class _Front(HypervolumePareto):
+    """It is empty until a candidate is feasible, and Nevergrad's logger reads it before that."""
+
+    def __init__(self, objectives: int) -> None:
+        # By default it would drop whatever is beyond the range of the first 15 losses.
+        super().__init__(auto_bound=sys.maxsize)
+        self._upper_bounds = np.full(objectives, -np.inf)
+
+    def get_min_losses(self) -> Any:
+        return super().get_min_losses() if self._pf.get_raw() else []
+
+
 class SwarmOptimizer(base.Optimizer):
+    _hypervolume_pareto: Any
+
     def __init__(
         self,
         parametrization: base.IntOrParameter,
@@ -57,8 +72,6 @@ class SwarmOptimizer(base.Optimizer):
         self._best_candidate = self.parametrization
         self._violations: dict[str, float] = {}  # of the tell under way
         self._next_look_at_ends = 10
-        # Nevergrad would drop from its front whatever is beyond the range of the first 15 losses.
-        self._MULTIOBJECTIVE_AUTO_BOUND = sys.maxsize
 
     def _started(self) -> Parameters:
         """Users seed the parametrization after construction, so nothing is drawn before its use."""
@@ -77,7 +90,11 @@ class SwarmOptimizer(base.Optimizer):
     def _candidate(self, point: np.ndarray, fixed: Mapping[str, float]) -> ng.p.Parameter:
         """`fixed` values are written as they are: rounding could make a start illegal."""
         candidate, space = self.parametrization.spawn_child(), self._history.space
-        self._started().write(candidate, {**space.named(space.decode(point)), **fixed})
+        values = space.decode(point)
+        if self._engine.keeps_inside:  # far from 0, the engine's gap is lost in rounding
+            inside = np.nextafter(space.low, space.high), np.nextafter(space.high, space.low)
+            values = np.where(space.continuous, values.clip(*inside), values)
+        self._started().write(candidate, {**space.named(values), **fixed})
         return candidate
 
     @property
@@ -118,7 +135,9 @@ class SwarmOptimizer(base.Optimizer):
             return False
         start = self._started().read(self.parametrization)
         tried = any(trial.values == start for trial in self._history.trials.values())
-        return not tried and self._meets_cheap_constraints(self.parametrization)
+        # The parametrization itself is frozen, so a `Constraint` layer could not repair it.
+        candidate = self._candidate(np.zeros(len(self._history.space)), self._started().initial)
+        return not tried and self._meets_cheap_constraints(candidate)
 
     def _cheap_rule(self) -> Rule:
         scratch = self.parametrization.spawn_child()
@@ -197,6 +216,8 @@ class SwarmOptimizer(base.Optimizer):
 
     def _preprocess_multiobjective(self, candidate: ng.p.Parameter) -> float:
         """Keep failed and infeasible candidates off the Pareto front."""
+        if self._hypervolume_pareto is None:
+            self._hypervolume_pareto = _Front(self.num_objectives)
         if not self._rank(self._outcome(candidate)).feasible:
             return CLIPPED_LOSS
         return min(float(super()._preprocess_multiobjective(candidate)), CLIPPED_LOSS)

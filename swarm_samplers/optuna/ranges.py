@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from .distributions import axis_of, is_bounded
 
 MAX_ERAS = 8  # a parameter with more ranges than this has one that depends on other parameters
 LOOK_BACK = 200  # trials from which a dependent range is learnt
-SUSPECTS = 24  # its parent is among this many parameters that are asked for just before it
+SUSPECTS = 24  # its parent is among this many parameters that correlate most with its bounds
 
 
 @dataclass
@@ -119,30 +119,46 @@ def expected(names: Sequence[str], earlier: Sequence[FrozenTrial], space: Space)
     """How the ranges of `names` follow from other parameters, with parents before children.
 
     A range's parent is the parameter along which its bounds vary least. Where that is the trial's
-    number, the user has been changing the range, and the newest one holds.
+    number, the user has been changing the range, and the newest one holds. The order of a trial's
+    `params` is not read, since some storages do not keep it.
     """
     if not names:
         return []
     values = np.array([space.numbers(trial.params, np.zeros(len(space))) for trial in earlier])
-    found = []
+    is_category, found = np.isin(np.arange(len(space)), space.categorical), {}
     for name in names:
         rows = [row for row, t in enumerate(earlier) if hasattr(t.distributions.get(name), "low")]
         if not rows:
             continue
         asked: list[Any] = [earlier[row].distributions[name] for row in rows]
         bounds = np.array([(distribution.low, distribution.high) for distribution in asked], float)
-        before = [*takewhile(name.__ne__, earlier[rows[-1]].params)]
-        suspects = [space.index[other] for other in before[-SUSPECTS:] if other in space.index]
-        is_category = np.isin(suspects, space.categorical)
-        variation = _variation(bounds, values[:, suspects][rows], is_category)
+        suspects = (-_likeness(bounds, values[rows])).argsort(kind="stable")[:SUSPECTS]
+        suspects = np.sort(suspects[suspects != space.index[name]])
+        variation = _variation(bounds, values[:, suspects][rows], is_category[suspects])
         least, in_time = variation.min(initial=np.inf), np.abs(np.diff(bounds, axis=0)).sum()
         if in_time < least and asked[-3:] == asked[-1:] * 3:
-            found.append((len(before), known(name, asked[-1])))
+            found[name] = known(name, asked[-1])
         elif least < np.inf:
             parent = suspects[variation.argmin()]
             at, first = np.unique(values[rows, parent], return_index=True)
-            found.append((len(before), Range(name, space.names[parent], at, *bounds[first].T)))
-    return [dependent for _, dependent in sorted(found, key=lambda pair: pair[0])]
+            found[name] = Range(name, space.names[parent], at, *bounds[first].T)
+    return sorted(found.values(), key=lambda dependent: _depth(dependent.name, found))
+
+
+def _depth(name: str, found: dict[str, Range]) -> int:
+    """How many dependent ranges lead to this one. From a few trials they may form a circle."""
+    chain = set()
+    while name in found and name not in chain:
+        chain.add(name)
+        name = found[name].parent
+    return len(chain)
+
+
+@np.errstate(all="ignore")
+def _likeness(bounds: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """(axes,): in proportion to the correlation. NaN for an axis that a trial lacks."""
+    values = values - values.mean(axis=0)
+    return np.abs((bounds - bounds.mean(axis=0)).T @ values).sum(axis=0) / values.std(axis=0)
 
 
 def _variation(bounds: np.ndarray, values: np.ndarray, categorical: np.ndarray) -> np.ndarray:

@@ -226,17 +226,43 @@ class SwarmSampler(BaseSampler):
 class _NamedSampler(SwarmSampler):
     _kind: ClassVar[type[Algorithm]]
 
-    def __init__(self, **keywords: Any) -> None:
-        _, *settings = inspect.signature(SwarmSampler).parameters
+    def __init__(
+        self,
+        *,
+        seed: int | None = None,
+        budget: int | None = None,
+        swarm_size: int | None = None,
+        guided: bool = False,
+        constraints_func: ConstraintsFunc | None = None,
+        allowed: AllowedFunc | None = None,
+        cost_budget: float | None = None,
+        cost_func: CostFunc | None = None,
+        source_studies: Iterable[Study] | None = None,
+        boundary: str = "rebound",
+        **constants: Any,
+    ) -> None:
         known = [constant.name for constant in fields(self._kind)]
-        if unknown := keywords.keys() - {*settings, *known}:
+        if unknown := constants.keys() - known:
+            _, *settings = inspect.signature(SwarmSampler).parameters
             raise TypeError(
                 f"{type(self).__name__} has no argument {min(unknown)!r}. "
                 f"It takes {', '.join(settings + known)}"
             )
-        constants = {name: keywords.pop(name) for name in known if name in keywords}
-        super().__init__(self._kind(**constants), **keywords)
-        self._plan, self._constants = self._plan.tuned(but=constants), list(constants)
+        super().__init__(
+            self._kind(**constants),
+            seed=seed,
+            budget=budget,
+            swarm_size=swarm_size,
+            guided=guided,
+            constraints_func=constraints_func,
+            allowed=allowed,
+            cost_budget=cost_budget,
+            cost_func=cost_func,
+            source_studies=source_studies,
+            boundary=boundary,
+        )
+        self._plan = self._plan.tuned(but=constants)
+        self._constants = sorted(constants, key=known.index)
 
     def _algorithm_arguments(self) -> list[str]:
         return [f"{name}={getattr(self._plan.algorithm, name)!r}" for name in self._constants]

@@ -1,6 +1,7 @@
 """Parameters, and their map to and from the box [-1, 1]."""
 
 import hashlib
+import json
 import math
 from collections.abc import Mapping, Sequence
 from itertools import chain, compress
@@ -185,9 +186,9 @@ class Space:
 
 
 def same(first: Any, second: Any) -> bool:
-    """Whether two values of a parameter are the same, even if a storage made lists of tuples.
+    """Whether two values of a parameter are the same, even after a storage's JSON.
 
-    A choice may be NaN, or any object.
+    That makes lists of tuples, and strings of a dict's keys. A choice may be NaN, or any object.
     """
     if isinstance(first, _CONTAINERS):
         first, second = _as_stored(first), _as_stored(second)
@@ -199,7 +200,10 @@ def same(first: Any, second: Any) -> bool:
 
 def _as_stored(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _as_stored(member) for key, member in value.items()}
+        return {
+            json.dumps(key) if isinstance(key, int | float | None) else key: _as_stored(member)
+            for key, member in value.items()
+        }
     return [*map(_as_stored, value)] if isinstance(value, _CONTAINERS) else value
 
 

@@ -230,9 +230,8 @@ class TrialEngine:
         if not self.keeps_inside:
             return box_for_anything(space)
         if moves and leader:
-            return box_for_a_move(
-                leader.position, space, turn.caution(settings), settings, turn.rng
-            )
+            caution = self._proposer.caution(turn)
+            return box_for_a_move(leader.position, space, caution, settings, turn.rng)
         return box_for_a_start(space)
 
     def _move(self, turn: Turn, limits: Restrictions, shared: Shared) -> tuple[Offer, Shared]:

@@ -46,6 +46,10 @@ class GuidedProposer(Proposer):
         """A guided search is laid out for no more trials than a study with no budget."""
         return min(max(planned, age / FIRST_STAGE), 1.0)
 
+    def caution(self, turn: Turn) -> float:
+        """It ends early in the study, since the model then knows what lies towards a bound."""
+        return float(np.interp(turn.number, self._settings.caution_trials, (1, 0)))
+
     def start_count(self, turn: Turn, searches: Searches) -> int:
         """A size that the user chose holds, and a user's start needs room."""
         if self._plan.swarm_size or user_starts.best(searches, turn.search):
@@ -256,7 +260,9 @@ class GuidedProposer(Proposer):
                 Kind.GLOBAL: settings.global_exploration,
             }
             weight = weights.get(kind, settings.exploration) * (1 - turn.progress / 2)
-            power = settings.bound_discount * turn.caution(settings)
+            # The axes' discounts multiply, and very many would leave no long move any doubt.
+            power = settings.bound_discount * self.caution(turn)
+            power *= min(settings.discount_axes / turn.search.dimension, 1)
             scores.append(terms.improvement(models, weight, power, settings))
         if front.trials and settings.hypervolume:
             scores.append(terms.hypervolume(models, front, settings.cap, turn.rng))

@@ -59,6 +59,10 @@ class Proposer(ABC):
         """t / T of a search."""
         return planned
 
+    def caution(self, turn: Turn) -> float:
+        """At the bounds, from 1 down to 0."""
+        return 1.0
+
     def start_count(self, turn: Turn, searches: Searches) -> int:
         return turn.stage.size
 

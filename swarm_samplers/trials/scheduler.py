@@ -43,10 +43,6 @@ class Turn(NamedTuple):
         """Whether the trial is one of the few that each choice of a deciding category gets."""
         return self.branch != self.search.branch
 
-    def caution(self, settings: Settings) -> float:
-        """At the bounds. It falls from 1 to 0 early in the study."""
-        return float(np.interp(self.number, settings.caution_trials, (1, 0)))
-
 
 @dataclass
 class Scheduler:

@@ -16,9 +16,10 @@ def test_a_start_is_evaluated_first_and_searched_round(family):
         return (3 * (1 - np.cos(5 * (x - 3.3))) + abs(x - 3.3)).sum()
 
     fun, start = Watched(ripples), 3.3 + np.linspace(-0.03, 0.03, 6)
-    result = minimize(fun, [(-5, 5)] * 6, x0=start, budget=120, seed=0, **family)
+    keywords = {"x0": start, "budget": 120, **family}
+    ends = [minimize(fun, [(-5, 5)] * 6, seed=seed, **keywords).fun for seed in range(5)]
     assert_array_equal(fun.points[0], start)
-    assert result.fun < ripples(start) / 2  # with no start it stays above 3
+    assert np.median(ends) < ripples(start) / 2  # with no start it stays above 3
 
 
 def test_all_the_arguments_go_together(method):

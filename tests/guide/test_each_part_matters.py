@@ -94,8 +94,7 @@ def pruned(run, seed):
             raise optuna.TrialPruned
         return loss
 
-    study = run({}, objective, 40, seed=seed)
-    return np.median([trial.intermediate_values[0] for trial in study.trials[20:]])
+    return math.log10(run({}, objective, 40, seed=seed).best_value)
 
 
 def failures(run, seed):
@@ -128,10 +127,35 @@ def after_a_false_best(run, seed):
     return math.log10(sorted(trial.value for trial in study.trials)[1])
 
 
-def lost_at_random(run, seed):
+def with_diverged_runs(run, seed):
     rng = np.random.default_rng(seed)
-    study = run({}, lambda t: cone(t) + (math.nan if rng.random() < 0.6 else 0), 80, seed=seed)
-    return math.log10(study.best_value)
+    return math.log10(run({}, lambda t: cone(t) + 3 * (rng.random() < 0.1), 60, seed=seed).best_value)
+
+
+def failures_round_a_lone_result(run, seed):
+    def objective(trial):
+        loss = np.abs(unit(trial, "x", 8) - 0.6).sum()
+        return loss if loss < 0.5 else math.nan
+
+    study = run({}, objective, 12, seed=seed)
+    study.enqueue_trial({f"x{i}": 0.55 for i in range(8)})
+    run({}, objective, 30, seed=seed, study=study)
+    return np.mean([trial.value is None for trial in study.trials[12:]])
+
+
+def near_repeats_under_noise(run, seed):
+    rng = np.random.default_rng(seed)
+    study = run({}, lambda trial: gap(trial, 3) + 0.15 * rng.normal(), 50, seed=seed)
+    tried = np.array([[*params.values()] for params in points(study)])
+    return np.mean([cdist(tried[[n]], tried[:n]).min() < 0.03 for n in range(10, 50)])
+
+
+def a_well_in_a_corner(run, seed):
+    def objective(trial):
+        x = unit(trial, "x", 2)
+        return min(0.3 + math.dist(x, [0.45, 0.55]) ** 2, 16 * math.dist(x, [0.9, 0.1]) ** 2)
+
+    return run({}, objective, 25, seed=seed).best_value
 
 
 def share_infeasible(run, seed):
@@ -166,12 +190,13 @@ CASES = {  # a measure of the settings, and by how much it must be worse without
     "the model": (on_a_box(valley, 50), 0.5),
     "central starts": (mean(many_floats, 8), 0.3),
     "the discount near bounds": (mean(share_near_a_bound, 4), 0.05),
-    "the floor under losses": (mean(after_a_false_best, 6), 0.1),
-    "pulling in outliers": (mean(after_a_false_best, 6), 0.1),
+    "checking a surprising best": (mean(after_a_false_best, 6), 0.3),
+    "pulling in outliers": (mean(with_diverged_runs, 32), 0.05),
     "the fitted leader": (mean(after_a_false_best, 6), 0.1),
     "later searches": (mean(from_the_wide_basin, 4), 0.1),
     "keeping to a branch": (mean(lambda run, s: run({}, learners, 90, seed=s).best_value, 6), 0.1),
     "the niche penalty": (mean(nearness_to_the_first_leader, 1), 0.05),
+    "global turns": (mean(a_well_in_a_corner, 12), 0.08),
     "local turns": (mean(a_start_in_a_wide_box, 3), 0.5),
     "closing in on a user's start": (
         mean(partial(a_start_in_a_wide_box, algorithm="AQPSO"), 8),
@@ -182,22 +207,21 @@ CASES = {  # a measure of the settings, and by how much it must be worse without
     "gap turns": (lambda c: np.mean([zdt3_front(150, s, tuning=c)[1] for s in range(8)]), 0.2),
     "the log scale": (on_a_box(lambda x: valley(x) ** 4, 50), 1),
     "fitted kernel parameters": (on_a_box(lambda x: valley(x[:4]), 60, box=[(-5, 5)] * 15), 0.3),
-    "estimates for pruned trials": (mean(pruned, 8), 0.1),
+    "estimates for pruned trials": (mean(pruned, 32), 0.05),
     "the model of failures": (mean(failures, 4), 0.05),
-    "ignoring random failures": (mean(lost_at_random, 4), 0.2),
+    "retreating after failures": (mean(failures_round_a_lone_result, 4), 0.3),
+    "the discount for noise": (mean(near_repeats_under_noise, 6), 0.1),
     "leaving out unused parameters": (mean(branches, 8), 0.1),
     "the probability of feasibility": (mean(share_infeasible, 3), 0.1),
     "cost cooling": (mean(log_cost, 3), 0.1),
     "the hypervolume": (mean(distance_to_the_front, 3), 0.1),
 }
 ELSEWHERE = {"the quadratic step", "whitening", "knowing the trials in flight"}
-# Their gain shows only over many tasks, in the benchmarks. A test below checks what they do.
-BY_EFFECT = {"global turns"}
 RULE_GROUPS = {"the four papers' moves", "local and axis moves"}  # tested one by one, below
 
 
 def test_no_ablation_lacks_a_test():
-    assert {*CASES, *ELSEWHERE, *BY_EFFECT, *RULE_GROUPS} == set(PARTS)
+    assert {*CASES, *ELSEWHERE, *RULE_GROUPS} == set(PARTS)
 
 
 def test_no_switch_lacks_an_ablation():
@@ -210,14 +234,6 @@ def test_no_switch_lacks_an_ablation():
 def test_a_study_is_worse_without(part):
     measure, margin = CASES[part]
     assert measure(DEFAULT) < measure(without(part)) - margin
-
-
-def test_global_turns_spread_the_first_moves():
-    def spread(run, seed):
-        tried = np.array([[*params.values()] for params in points(run({}, cone, 20, seed=seed))])
-        return np.mean([cdist(tried[[n]], tried[:n]).min() for n in range(4, 20)])
-
-    assert mean(spread, 4)(DEFAULT) > 1.3 * mean(spread, 4)(without("global turns"))
 
 
 @pytest.mark.parametrize("name", guided.POOL)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from nevergrad.parametrization._datalayers import Angles
 
-from swarm_samplers.nevergrad import ConfiguredSwarm
+from swarm_samplers.nevergrad import ConfiguredSwarm, to_study
 
 from .runs import build, drive
 
@@ -86,3 +86,35 @@ def test_an_open_logs_init_is_tried_first(init):
 def test_an_open_range_of_integers_grows_when_it_is_used_up(family):
     space = P.Scalar(init=2, lower=1).set_integer_casting()
     assert len(set(drive(build(family["algorithm"], space, 40), lambda n: abs(n - 9), 40))) == 40
+
+
+@pytest.mark.parametrize("exponent", [None, np.e, 2.0, 10.0])
+def test_a_logs_exponent_is_no_start(exponent):
+    def first(seed, **start):
+        rate = P.Log(lower=1e-5, upper=0.1, exponent=exponent, **start)
+        return np.log10(build("GuidedPSO", rate, seed=seed).ask().value)
+
+    assert np.std([first(seed) for seed in range(8)]) > 0.3
+    assert first(0, init=1e-3) == pytest.approx(-3)
+
+
+def test_an_array_with_no_dimension(family):
+    optimizer = build(family["algorithm"], P.Array(init=1.0), 40)
+    values = drive(optimizer, lambda value: float(abs(value - 1.3)), 40)
+    assert values[0] == 1 and np.abs(np.subtract(values, 1.3)).min() < 0.1
+    assert len(to_study(optimizer).trials) == 40
+
+
+def test_a_constraint_layer_repairs_an_illegal_initial_value(family):
+    repair = ng.ops.constraints.Constraint(lambda x: 1 - x.sum(), "OnePlusOne", budget=200)
+    optimizer = build(family["algorithm"], repair(P.Array(init=[0.1, 0.1], lower=-3, upper=3)), 20)
+    values = drive(optimizer, lambda x: float(np.abs(x - 1).sum()), 20)
+    assert np.sum(values, axis=1).min() >= 1
+    ran = [list(trial.params.values()) for trial in to_study(optimizer).trials]
+    np.testing.assert_allclose(ran, values)
+
+
+def test_a_narrow_range_far_from_0_is_strictly_inside_too(family):
+    space = P.Scalar(lower=1.7e9, upper=1.7e9 + 60)
+    values = drive(build(family["algorithm"], space), lambda value: value - 1.7e9, 150)
+    assert 1.7e9 < min(values) < 1.7e9 + 0.01

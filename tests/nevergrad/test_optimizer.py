@@ -1,3 +1,4 @@
+import logging
 import math
 import pickle
 
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 from nevergrad.optimization import test_optimizerlib as host_checks
 
+import swarm_samplers.nevergrad
 from swarm_samplers import InertiaPSO
 from swarm_samplers.nevergrad import ConfiguredSwarm
 
@@ -178,9 +180,24 @@ def test_the_front_holds_only_feasible_and_finite_candidates(name):
     drive(optimizer, losses, 1, lambda x: [1.0])
     assert optimizer.pareto_front() == []
     values = drive(optimizer, losses, 149, lambda x: [x[0] - 3])
-    # The second loss ignores x[1], so many good trials leave it astray, but not stuck at a bound.
+    # The second loss ignores x[1]. A swarm that is stuck at its bound has 2, and random search 3.
+    assert np.median([abs(x[1] + 3) for x in values[-60:]]) < 1.9
     assert np.mean([abs(x[1]) > 4.9 for x in values[-60:]]) < 0.2
     front = np.array([candidate.value for candidate in optimizer.pareto_front()])
     assert len(front) > 5 and -4 <= front[:, 0].min() < -1 and 1 < front[:, 0].max() <= 3
     assert np.median(np.abs(front[:, 1] + 3)) < 1
     assert len(optimizer.pareto_front(3, subset="hypervolume")) == 3
+
+
+def test_each_registered_optimiser_is_an_attribute(method):
+    name = method["algorithm"] + "Guided" * method["guided"]
+    assert getattr(swarm_samplers.nevergrad, name) is ng.optimizers.registry[name]
+
+
+@pytest.mark.parametrize(("losses", "violation"), [([np.nan, 1.0], None), ([1.0, 1.0], [2.0])])
+def test_the_logger_reads_a_front_that_is_still_empty(losses, violation, caplog):
+    optimizer = build("GuidedPSO", box())
+    optimizer.register_callback("tell", ng.callbacks.OptimizationLogger(log_level=logging.WARNING))
+    optimizer.tell(optimizer.ask(), losses, violation)
+    optimizer.tell(optimizer.ask(), [3.0, 4.0])
+    assert [message.rpartition(" is ")[2] for message in caplog.messages] == ["[]", "[3. 4.]"]

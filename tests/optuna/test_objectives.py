@@ -135,9 +135,10 @@ def test_a_branch_that_sets_no_constraint_is_feasible(family):
         trial.set_constraint("memory", trial.suggest_float("size", 0, 1) - 0.5)
         return 30 - trial.params["size"]
 
-    study = run(family, objective, 60)
-    assert study.best_value < 1 and recommend(study).params["model"] == "free"
-    assert sum(params["model"] == "free" for params in points(study)) > 30
+    studies = [run(family, objective, 60, seed=seed) for seed in range(5)]
+    assert np.median([study.best_value for study in studies]) < 0.4  # random search: 0.7
+    assert recommend(studies[0]).params["model"] == "free"
+    assert sum(params["model"] == "free" for params in points(studies[0])) > 30
 
 
 @needs_optuna_5

@@ -11,7 +11,7 @@ from optuna.samplers import PartialFixedSampler
 from swarm_samplers.optuna import SwarmSampler, storage
 from swarm_samplers.optuna.ranges import Eras
 
-from .studies import distinct, points, records, run
+from .studies import distinct, journal, points, records, run
 
 pytestmark = pytest.mark.filterwarnings("ignore:Fixed parameter")
 
@@ -220,3 +220,18 @@ def test_a_range_whose_parent_was_asked_for_long_before_is_kept_and_searched():
         return abs(low - 6) + abs(high - 7)
 
     assert quartile(run({}, objective, 80), lambda trial: trial.value) < 0.8  # random search: 2.8
+
+
+@pytest.mark.filterwarnings("ignore:Choices for a categorical")
+def test_a_fixed_dict_is_known_again_after_json_has_made_strings_of_its_keys(family, tmp_path):
+    weights = [{0: 1, 1: 1}, {0: 1, 1: 5}, {None: 2, True: 3}]
+
+    def objective(trial):
+        trial.suggest_categorical("weights", weights)
+        return abs(trial.suggest_int("depth", 1, 16) - 5)
+
+    for fixed in weights[1:]:
+        sampler = PartialFixedSampler({"weights": fixed}, SwarmSampler(**family, seed=0))
+        study = optuna.create_study(sampler=sampler, storage=journal(tmp_path / "log"))
+        study.optimize(objective, n_trials=16)
+        assert len({trial.params["depth"] for trial in study.trials}) == 16

@@ -86,6 +86,6 @@ def test_the_work_on_dependent_ranges_grows_with_their_number_and_not_its_square
     sizes, variation = [], ranges._variation
     monkeypatch.setattr(ranges, "_variation", lambda *a: sizes.append(a[1].size) or variation(*a))
     (few, _), (many, study) = examined(30), examined(60)
-    assert many <= 2.3 * few  # the first pairs have fewer before them; the square would be 4
+    assert many <= 2.3 * few  # the square would be 4
     found = ranges.expected([f"b{i}" for i in range(60)], study.trials, history_of(study).space)
     assert [dependent.parent for dependent in found] == [f"a{i}" for i in range(60)]

@@ -1,4 +1,5 @@
 import copy
+import inspect
 import json
 import logging
 import pickle
@@ -13,7 +14,7 @@ import swarm_samplers.optuna
 from swarm_samplers.optuna import AQPSOSampler, SwarmSampler
 
 from ..conftest import VARIANTS
-from .studies import bowl, distance, eventful, late, mixed, points, records, run
+from .studies import bowl, distance, eventful, late, mixed, points, records, run, searches
 
 
 def test_one_seed_gives_one_run_and_leaves_global_state_alone(method):
@@ -70,11 +71,13 @@ def test_a_constant_loss(method, loss):
 def test_an_optimum_at_a_bound(method, optimum):
     study = run(method, lambda trial: abs(trial.suggest_float("x", -5, 5) - optimum), 100)
     assert study.best_value < 0.03
-    if method["guided"] or method["algorithm"] == "GuidedPSO":
-        # It soon solves one dimension, and then explores on purpose. Random search has five or six.
-        assert sum(trial.value < 0.5 for trial in study.trials) >= 15
+    # In one dimension the first search soon ends, and the later ones keep away from it on purpose.
+    first = [t.value for t, search in zip(study.trials, searches(study), strict=True) if not search]
+    if method == {"algorithm": "GoldenRatioPSO", "guided": True}:
+        # Its probes keep finding tiny gains, so its first search lasts, and explores between them.
+        assert study.best_value < 1e-5 and np.median(first) < 2
     else:
-        assert late(study, lambda trial: trial.value) < 2  # random search: 5
+        assert np.median(first[-30:]) < 2  # random search: 5
 
 
 @pytest.mark.slow
@@ -191,3 +194,10 @@ def test_the_settings_in_force_can_be_seen():
     assert (
         SwarmSampler("AQPSO", budget=10**5).settings(study)["algorithm"] == swarm_samplers.AQPSO()
     )
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_named_sampler_shows_the_typed_arguments_of_the_general_one(variant):
+    named = getattr(swarm_samplers.optuna, f"{variant}Sampler")
+    *settings, _constants = inspect.signature(named).parameters.values()
+    assert settings == [*inspect.signature(SwarmSampler).parameters.values()][1:]

@@ -1,0 +1,2 @@
+_target_: swarm_samplers.optuna.SwarmSampler
+seed: 0
