@@ -158,7 +158,7 @@ def test_effects_leave_a_stretch_with_no_trials_empty():
 
 
 def test_the_report_and_the_plots_agree_on_the_searches_and_the_best():
-    study = run({}, with_a_pruner(lambda t: bowl(t) / 100 + learners(t)), 90)
+    study = run({}, with_a_pruner(lambda t: bowl(t) / 100 + learners(t)), 160)
     count = len(plot.convergence(study).get_legend().texts)
     assert count > 2 and f"Of {count} separate searches" in " ".join(str(explain(study)).split())
     for params, starred in (["x", "good_x"], True), (["x", "rare_x"], False):

@@ -14,7 +14,7 @@ FEWEST_USES = 4  # trials with a parameter, before anything is said of it
 REACH = 0.25  # in half ranges: how far from the nearest trial a prediction still rests on data
 NEAR_BOUND = 0.2  # in half ranges: the outer tenth
 LAST_STRETCH = 0.5  # in half ranges: the last quarter, over which the fall is measured
-CLEAR_FALL = 0.02  # of the gap from the best loss to a random point's median
+CLEAR_FALL = 0.025  # of the gap from the best loss to a random point's median
 TURN = 0.02  # of that fall: a greater rise just before the bound means that the optimum is inside
 
 

@@ -103,7 +103,7 @@ class Findings:
         """Whether the same parameters would give the same score again."""
         if self._measured_model is None:
             return len(self.trials) >= FEWEST_TRIALS and self.losses[0] == self.trials[-1].rank.loss
-        return self._measured_model.is_repeatable()
+        return any(model.is_repeatable() for model in {self._measured_model, self.model} if model)
 
     @cached_property
     def noise(self) -> float:

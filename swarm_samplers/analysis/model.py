@@ -16,9 +16,11 @@ LOG_FROM = (0.1, 1.0, 10.0)  # candidates for the gap at which the log scale set
 CAP = 500.0  # median gaps, beyond which losses level off
 ESTIMATE_DOUBT = 0.01  # a pruned trial's extra noise, as a share of the variance
 LEAST_SKILL = 0.25  # a model that predicts less of the variance is not trusted
-# The scores are taken to be repeatable if the fitted noise is under this share of the median gap,
-# or if the nearest pairs of trials differ by under this share of it: then it was roughness.
-LEAST_NOISE, PAIRS, LEAST_DIFFERENCE = 0.01, 9, 0.25
+# The scores are taken to be repeatable if the fitted noise is tiny, both as a share of the median
+# gap and as a share of the variance. So they are if the nearest pairs of trials differ by only a
+# small share of it: then it was roughness.
+LEAST_NOISE, LEAST_NOISE_SHARE = 0.035, 3e-4
+PAIRS, LEAST_DIFFERENCE = 9, 0.25
 
 
 class StudyModel:
@@ -67,11 +69,15 @@ class StudyModel:
 
     def is_repeatable(self) -> bool:
         """Whether the same parameters would give the same loss again."""
-        if self.trusted and self.noise < LEAST_NOISE * self._warp.median_gap:
+        is_tiny = self._regression.process.noise_share < LEAST_NOISE_SHARE
+        if self.trusted and is_tiny and self.noise < LEAST_NOISE * self._warp.median_gap:
             return True
         # Poor trials often share one score, as a constant predictor's, so each pair has a good one.
-        regression, count = self._regression, len(self.trials)
-        with_a_good_one = np.triu_indices(count, 1)[0] < count / 2
+        # Another learner may be exact where the best one is not, so that one is of the best's kind.
+        regression, best = self._regression, self.trials[0].used_mask
+        alike = np.flatnonzero([(trial.used_mask == best).all() for trial in self.trials])
+        rows = np.triu_indices(len(self.trials), 1)[0]
+        with_a_good_one = np.isin(rows, alike[: len(alike) // 2 + 1])
         nearest = pdist(regression.features)[with_a_good_one].argsort(kind="stable")[:PAIRS]
         difference = np.median(pdist(regression.targets[:, None])[with_a_good_one][nearest])
         return bool(difference < LEAST_DIFFERENCE * regression.process.noise_deviation.item())
