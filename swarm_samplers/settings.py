@@ -89,7 +89,10 @@ class Settings:
     hypervolume: bool = True
     feasibility: bool = True
     failure_model: bool = True
-    failure_log_noise: float = -1.5  # as `log_noise`, for the model of failures
+    # As `log_noise`, for the model of failures. The first failures are taken to have a cause. Later
+    # ones are taken for chance, since there are then enough trials to show a cause if there is one.
+    failure_log_noise: tuple[float, float] = -1.5, 4.0
+    failure_trials: tuple[int, int] = 10, 30  # between which it rises
     failure_veto: float = 0.6  # a candidate is out below this share of the best chance to run
     outage_doubt: float = 1.0  # a failure's extra noise, for each in its row after the retreat
     niche: float = 0.6  # a search's least distance from a better one's leader: the RMS over axes

@@ -129,10 +129,11 @@ class Models:
         self, name: str, window: Window, values: np.ndarray, robust: bool = False
     ) -> GaussianProcess:
         """`values` is (n, k). A row with a NaN teaches nothing, but counts as explored."""
-        log_noise = (
-            self._settings.failure_log_noise if name == "failure" else self._settings.log_noise
-        )
-        name, previous, settings = name + self._suffix, self._previous, self._settings
+        previous, settings, log_noise = self._previous, self._settings, self._settings.log_noise
+        if name == "failure":
+            count = len(self.evidence.known)
+            log_noise = float(np.interp(count, settings.failure_trials, settings.failure_log_noise))
+        name += self._suffix
         known, explored = ~np.isnan(values).any(axis=1), window.features_of(self.pending)
         doubts = np.array([self.evidence.doubts.get(trial.number, 0.0) for trial in window.trials])
         fitted = partial(

@@ -51,7 +51,7 @@ def learning_curve(trial):
 @pytest.mark.slow
 def test_converges_under_a_pruner(method, pruner):
     studies = [
-        optuna.create_study(study_name="decides the brackets", pruner=pruner()) for _ in range(3)
+        optuna.create_study(study_name="decides the brackets", pruner=pruner()) for _ in range(5)
     ]
     for seed, study in enumerate(studies):
         run(method, learning_curve, 100, seed=seed, study=study)
