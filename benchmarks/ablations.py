@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from swarm_samplers.algorithms.guided import POOL
 from swarm_samplers.settings import DEFAULT, Settings
 
 
@@ -50,6 +51,7 @@ PARTS = {
         {"rules_left_out": ("constriction", "quantum", "learning", "golden")}, {"realistic": 2}
     ),
     "local and axis moves": Ablation({"rules_left_out": ("local", "axis")}, {"realistic": 2}),
+    "any swarm's moves": Ablation({"rules_left_out": (*POOL,)}, {"realistic": 2, "wide": 4}),
 }
 
 

@@ -75,6 +75,11 @@ def axis_steps(state: State, particle: int, count: int, rng: Generator) -> np.nd
     return _LOCAL.around(leader, chosen * WIDTH * 10 ** rng.uniform(-1.3, 0, (count, 1)), rng)
 
 
+def random_points(state: State, particle: int, count: int, rng: Generator) -> np.ndarray:
+    """The control, which the benchmarks put in place of all the rules."""
+    return rng.uniform(-1, 1, (count, state.best.shape[1]))
+
+
 POOL: dict[str, PooledRule] = {
     "constriction": partial(moves_by, _CONSTRICTION),
     "quantum": partial(moves_by, AQPSO()),

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..algorithms import particles
 from ..algorithms.base import WIDTH, Move, State, joined
-from ..algorithms.guided import POOL, pooled
+from ..algorithms.guided import POOL, pooled, random_points
 from ..guide import quadratic, terms
 from ..guide.cost import Trend
 from ..guide.models import Evidence, Models
@@ -214,7 +214,7 @@ class GuidedProposer(Proposer):
         count = settings.candidates * (1 if turn.age < settings.young else 2)
         if turn.stage.algorithm.always_guided:
             rules = [rule for name, rule in POOL.items() if name not in settings.rules_left_out]
-            move = pooled(rules, state, turn.particle, count, rng)
+            move = pooled(rules or [random_points], state, turn.particle, count, rng)
         else:
             move = turn.stage.algorithm.candidates(state, turn.particle, count, rng)
         move = self._legal(move, turn, state)

@@ -129,7 +129,9 @@ def after_a_false_best(run, seed):
 
 def with_diverged_runs(run, seed):
     rng = np.random.default_rng(seed)
-    return math.log10(run({}, lambda t: cone(t) + 3 * (rng.random() < 0.1), 60, seed=seed).best_value)
+    return math.log10(
+        run({}, lambda t: cone(t) + 3 * (rng.random() < 0.1), 60, seed=seed).best_value
+    )
 
 
 def failures_round_a_lone_result(run, seed):
@@ -188,6 +190,10 @@ def on_a_box(*arguments, **settings):
 
 CASES = {  # a measure of the settings, and by how much it must be worse without the part
     "the model": (on_a_box(valley, 50), 0.5),
+    "any swarm's moves": (
+        mean(lambda run, s: math.log10(run({}, cone, 50, seed=s).best_value), 6),
+        0.2,
+    ),
     "central starts": (mean(many_floats, 8), 0.3),
     "the discount near bounds": (mean(share_near_a_bound, 4), 0.05),
     "checking a surprising best": (mean(after_a_false_best, 6), 0.3),
