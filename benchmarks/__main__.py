@@ -1,4 +1,4 @@
-"""Measure search quality and cost. Sections that docs/benchmarks.md has are written into it."""
+"""Measure search quality and cost. The sections that the docs have are written into them."""
 
 from functools import partial
 
@@ -44,6 +44,11 @@ PUBLISHED = {
     "cost": lambda bench: cost.report(bench.quick),
     "speed": lambda bench: speed.report(bench.quick),
 }
+PAGES = {
+    "ablations": "docs/ablations.md",
+    "fits": "docs/fitting.md",
+    "explaining": "docs/report.md",
+}
 BY_TASK = "selection", "fronts", "constrained"
 DETAILS = {
     name: partial(quality.by_task if name in BY_TASK else quality.overall, suite=suite)
@@ -62,4 +67,4 @@ if __name__ == "__main__":
             say_missing(str(error))
         else:
             whole = name in PUBLISHED and not asked.quick and not bench.skipped
-            publish("docs/benchmarks.md", name, text, write=whole)
+            publish(PAGES.get(name, "docs/benchmarks.md"), name, text, write=whole)

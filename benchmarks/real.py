@@ -52,8 +52,8 @@ def _beside_tpe(bench: Bench, suite: Suite, method: str) -> list:
 
 _COLUMNS = ["Runs", "Wins over TPE, validation", "Wins, unseen rows"]
 _COLUMNS += ["Gap left, validation", "Gap left, unseen rows"]
-_LABELS = {NO_BUDGET: "**`SwarmSampler()`**", DEFAULT: "with `budget`", "GP": "`GPSampler`"}
-_LABELS[IN_NEVERGRAD] = "in Nevergrad"
+_LABELS = {NO_BUDGET: "**`SwarmSampler()`**", DEFAULT: "`SwarmSampler(budget=...)`"}
+_LABELS |= {IN_NEVERGRAD: "`GuidedPSO` in Nevergrad", "GP": "`GPSampler`"}
 _RACES = {
     "Wide, 60 trials": ("wide", [NO_BUDGET, DEFAULT, IN_NEVERGRAD, "TPE", "GP", "Random"]),
     "Wide, 20 trials": ("wide-20", [NO_BUDGET, DEFAULT, "TPE", "GP", "Random"]),

@@ -67,7 +67,12 @@ def main():
     for label, row in [*zip(seeds, rows, strict=True), ("Mean", rows.mean(axis=0))]:
         print(f"{label:<8}" + "".join(f"{score:14.4f}" for score in row))
     print("\nLower is better. A few seeds rank nothing: docs/benchmarks.md has the comparison.")
-    print(f"\nWhat SwarmSampler's study with seed {args.seed} found:\n\n{explain(studies[0])}")
+    report = explain(studies[0])
+    print(f"\nWhat SwarmSampler's study with seed {args.seed} found:\n\n{report}")
+    print(f"\nShip trial {report.shortlist[0].number}. Expect a log loss of {report.expected:.4f}")
+    print(
+        f"on these folds. On the unseen rows it has {report.shortlist[0].user_attrs['unseen']:.4f}."
+    )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Particle-swarm optimisers for Optuna, Nevergrad and plain functions.
+"""Particle-swarm optimisers for Optuna, Nevergrad, SciPy and plain functions.
 
 The hosts' adapters are `swarm_samplers.optuna` and `swarm_samplers.nevergrad`.
 """

@@ -13,8 +13,14 @@ import swarm_samplers.nevergrad
 import swarm_samplers.optuna
 import swarm_samplers.plot
 
+from .conftest import VARIANTS
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "integrations/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    *sorted(ROOT.glob("*.md")),
+    ROOT / "integrations/README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 
 
 def blocks(page):
@@ -35,10 +41,17 @@ def test_a_pages_code_runs(page, tmp_path):
     assert python(tmp_path, "-c", code + "\nprint('done')").endswith("done\n")
 
 
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+
+
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r"(?<!\")\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+        for link in re.findall(r"(?<!\")\]\((?!http)([^)]+)", page.read_text(encoding="utf-8")):
+            path, _, anchor = link.partition("#")
+            target = page.parent / path if path else page
+            assert target.exists() and (not anchor or anchor in anchors(target)), (page.name, link)
 
 
 def test_the_reference_has_every_public_name():
@@ -78,11 +91,12 @@ print(max(study.best_value, optimizer.minimize(loss).loss, result.fun))
 @pytest.mark.parametrize(
     ("example", "expected"),
     [
-        ("compare.py --trials 8 --seeds 2 --workers 1", r"Mean( +0\.\d+){4}\n(.*\n)+Best score"),
+        ("compare.py --trials 8 --seeds 2 --workers 1", r"Mean( +0\.\d+){4}\n(.*\n)+Ship trial \d"),
         ("optuna_minimal.py", r"Accuracy 0\.[89]"),
         ("nevergrad_minimal.py", r"Accuracy 0\.[89]"),
         ("know_your_problem.py --seconds 2", r"0 forbidden(.*\n)+Recommended"),
         ("earlier_studies.py --trials 3", r"From the pilot: an error of \d(.*\n)+Cold start"),
+        ("calibrate.py", r"infection rate: 0\.(39|40)(.*\n)+.*fit\.png"),
         ("workers.py", "100 trials"),
         ("pareto.py --trials 15", r"[1-9]\d* forests are on the front"),
     ],
@@ -105,3 +119,47 @@ assert not logging.getLogger().handlers
 """
     assert python(tmp_path, "-c", script) == ""
     assert not list(tmp_path.iterdir())
+
+
+def test_the_manuals_report_is_what_its_code_prints(tmp_path):
+    page = ROOT / "docs/report.md"
+    (shown,) = re.findall(r"```text\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
+    assert python(tmp_path, "-c", blocks(page)[0]) == shown
+
+
+def row(page, *first):
+    """The cells of the first row that begins with these, in a page's tables."""
+    for line in (ROOT / "docs" / page).read_text(encoding="utf-8").splitlines():
+        cells = [cell.strip() for cell in line.split("|")[1:-1]]
+        if cells[: len(first)] == list(first):
+            return cells[len(first) :]
+    raise LookupError(first)
+
+
+def test_the_readmes_figures_are_the_benchmarks():
+    _, validation, unseen, *_ = row("benchmarks.md", "Wide, 60 trials", "**`SwarmSampler()`**")
+    best, _, recommended, _ = row("benchmarks.md", "`SwarmSampler()`", "192")
+    page = (ROOT / "docs/benchmarks.md").read_text(encoding="utf-8")
+    luck, error = re.search(r"`SwarmSampler\(\)` \| \+(\S+) ± \S+ \| [+-](\S+)", page).groups()
+    runs, spoilt, tpe, *_ = row("benchmarks.md", "**All**")
+    moves = [row("ablations.md", "any swarm's moves", suite)[-1] for suite in ("realistic", "wide")]
+    ours = row("fitting.md", "2 to 9 parameters, 1,000 evaluations, 50 runs")[1]
+    cma, de = (row("fitting.md", "", peer)[0] for peer in ("`CMA-ES`", "`differential_evolution`"))
+    claims = [
+        f"beats TPE in {validation} of 60-trial studies on validation**, and in {unseen} on unseen",
+        f"wins {best} by the best trial, and {recommended} by the report's",
+        f"is {float(luck):.1f} points of accuracy too high on average",
+        f"the report's is {float(error):.1f} off",
+        f"Of {runs} studies",
+        f"spoilt {spoilt} and TPE {tpe}.",
+        f"win {moves[0]} on surrogates of training, and {moves[1]} in real",
+        f"solves {ours} of",
+        f"CMA-ES {cma} and `differential_evolution` {de}",
+    ]
+    for variant in VARIANTS:
+        wins = (
+            row("benchmarks.md", f"`{variant}`", guide)[1].split()[0] for guide in ("no", "yes")
+        )
+        claims.append(f"`{variant}` | {' | '.join(wins)} |")
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    assert [claim for claim in claims if claim not in readme] == []

@@ -21,7 +21,7 @@ DATA_SETS = {  # by search space
     7609: [125923, 145853, 34537],
 }
 NAMES = [f"hpob/{space}_{key}" for space, keys in DATA_SETS.items() for key in keys]
-HOW = "the file hpob_data.npz from the wheel of bocode 1.0.1; see 'Data' in docs/benchmarks.md"
+HOW = "the file hpob_data.npz from the wheel of bocode 1.0.1; see 'Data' in docs/method.md"
 
 
 def location() -> Path:

@@ -16,7 +16,7 @@ from .problem import Problem
 
 FAMILIES = json.loads(Path(__file__).with_suffix(".json").read_text())
 NAMES = [f"{family}/{task}" for family, facts in FAMILIES.items() for task in facts["tasks"]]
-HOW = "a folder of YAHPO Gym's surrogates, filled as docs/benchmarks.md says under 'Data'"
+HOW = "a folder of YAHPO Gym's surrogates, filled as docs/method.md says under 'Data'"
 
 
 def location() -> Path:
