@@ -13,6 +13,7 @@ class Settings:
     first_starts: int = 4  # of a guided search. A later search makes up for poor ones.
     first_spread: float = 0.7  # the middle share of each numeric range, for a study's first starts
     later_spread: float = 0.95  # the same share for all other starts
+    failed_start: float = 0.25  # what a start that fails counts for
     start_cost: float = 0.1  # the share of a cost budget that starts may take
     nearest_to_user: float = 3e-4  # how near a user's start its neighbours are drawn, by default
     farthest_from_user: float = 0.2  # and how far from it
@@ -45,9 +46,9 @@ class Settings:
     from_own_best: float = 0.3  # and its particle's. Otherwise it has any particle's.
     mutation_decay: float = 0.8  # the share by which a category's mutation rate falls in a search
     free_gap: float = 0.3  # a leader farther than this from a bound counts as only this far
-    gap_left: tuple[float, float] = 0.12, 0.5  # of that gap: the least that a move leaves is drawn
+    gap_left: tuple[float, float] = 0.08, 0.5  # of that gap: the least that a move leaves is drawn
+    guided_gap_left: tuple[float, float] = 0.12, 0.5
     caution_trials: tuple[int, int] = 15, 30  # between which the guide's caution at bounds ends
-    failed_start: float = 0.25  # what a start that fails counts for
     late_free_gap: float = 0.02  # `free_gap` after that
     # The fewest and the most failures in a row before a trial keeps near the leader
     retreat_after: tuple[int, int] = 3, 9
@@ -84,6 +85,7 @@ class Settings:
     ranking: bool = True  # False puts the candidates in a random order
     bound_discount: float = 0.07  # an exponent: doubt falls by 20% from an axis's middle to its end
     discount_axes: int = 30  # with more, each axis gets less of it
+    discount_fall: float = 1.4  # by this power. Too little of it sends moves to the corners.
     noise_discount: bool = True  # whether a point earns less if it would only measure noise again
     clear_noise: float = 0.03  # the share of the variance at which half of that applies
     hypervolume: bool = True

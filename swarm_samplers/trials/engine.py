@@ -226,12 +226,11 @@ class TrialEngine:
         return turn.is_first_try or self._proposer.start_is_due(turn, self._searches)
 
     def _box(self, turn: Turn, moves: bool) -> Box:
-        space, leader, settings = turn.search.space, turn.search.leader, self._settings
+        space, leader = turn.search.space, turn.search.leader
         if not self.keeps_inside:
             return box_for_anything(space)
         if moves and leader:
-            caution = self._proposer.caution(turn)
-            return box_for_a_move(leader.position, space, caution, settings, turn.rng)
+            return box_for_a_move(leader.position, space, *self._proposer.gaps(turn), turn.rng)
         return box_for_a_start(space)
 
     def _move(self, turn: Turn, limits: Restrictions, shared: Shared) -> tuple[Offer, Shared]:

@@ -46,8 +46,12 @@ class GuidedProposer(Proposer):
         """A guided search is laid out for no more trials than a study with no budget."""
         return min(max(planned, age / FIRST_STAGE), 1.0)
 
-    def caution(self, turn: Turn) -> float:
-        """It ends early in the study, since the model then knows what lies towards a bound."""
+    def gaps(self, turn: Turn) -> tuple[float, tuple[float, float]]:
+        ends = self._settings.late_free_gap, self._settings.free_gap
+        return float(np.interp(self._caution(turn), (0, 1), ends)), self._settings.guided_gap_left
+
+    def _caution(self, turn: Turn) -> float:
+        """At the bounds. It falls from 1 to 0 early, once the model knows what lies near them."""
         return float(np.interp(turn.number, self._settings.caution_trials, (1, 0)))
 
     def start_count(self, turn: Turn, searches: Searches) -> int:
@@ -261,8 +265,10 @@ class GuidedProposer(Proposer):
             }
             weight = weights.get(kind, settings.exploration) * (1 - turn.progress / 2)
             # The axes' discounts multiply, and very many would leave no long move any doubt.
-            power = settings.bound_discount * self.caution(turn)
-            power *= min(settings.discount_axes / turn.search.dimension, 1)
+            power = settings.bound_discount * self._caution(turn)
+            power *= (
+                min(settings.discount_axes / turn.search.dimension, 1) ** settings.discount_fall
+            )
             scores.append(terms.improvement(models, weight, power, settings))
         if front.trials and settings.hypervolume:
             scores.append(terms.hypervolume(models, front, settings.cap, turn.rng))

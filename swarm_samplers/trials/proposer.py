@@ -59,9 +59,9 @@ class Proposer(ABC):
         """t / T of a search."""
         return planned
 
-    def caution(self, turn: Turn) -> float:
-        """At the bounds, from 1 down to 0."""
-        return 1.0
+    def gaps(self, turn: Turn) -> tuple[float, tuple[float, float]]:
+        """How a move nears the bounds: `free_gap` and `gap_left`, as the settings explain them."""
+        return self._settings.free_gap, self._settings.gap_left
 
     def start_count(self, turn: Turn, searches: Searches) -> int:
         return turn.stage.size

@@ -10,7 +10,6 @@ from scipy.spatial.distance import cdist
 from ..problem.conditions import Conditions
 from ..problem.space import Space, reflected
 from ..problem.trial import DECIMALS
-from ..settings import Settings
 
 EDGE_SAMPLE, BISECTIONS = 40, 7  # candidates that may be moved onto the rule's edge, and how finely
 LEAST_GAP = 1e-9  # from a bound, which a model may refuse: ten times a record's resolution
@@ -120,12 +119,11 @@ class Restrictions:
 
 
 def box_for_a_move(
-    leader: np.ndarray, space: Space, caution: float, settings: Settings, rng: Generator
+    leader: np.ndarray, space: Space, free_gap: float, gap_left: tuple[float, float], rng: Generator
 ) -> Box:
     """A bound is neared in steps, and only a new leader opens the way for the next one."""
-    least, most = settings.gap_left
+    least, most = gap_left
     shares = least * (most / least) ** rng.random(len(leader))
-    free_gap = np.interp(caution, (0, 1), (settings.late_free_gap, settings.free_gap))
     gaps = np.minimum(1 - SIDES * leader, free_gap) * shares
     return (SIDES * (1 - np.maximum(gaps, LEAST_GAP) * space.continuous)).round(DECIMALS)
 
