@@ -104,6 +104,8 @@ class TrialEngine:
             else:
                 drawn = self._proposer.start(turn, searches)
                 offer = Offer.of_one(drawn, limits.apply(drawn.position))
+            if radius:
+                offer = offer._replace(points=limits.apply(offer.points))
             limits.box = box  # if all that is near the leader has been tried, any point will do
 
         points = offer.points

@@ -37,9 +37,7 @@ class PlainProposer(Proposer):
         move = turn.stage.algorithm.move(state, slice(particle, particle + 1), turn.rng)
         move = self._legal(move, turn, state)
         user_starts.keep_off_if_rough(move.position, searches, search, settings, turn.rng)
-        return Offer.of_one(
-            move, limits.apply(search.space.in_branch(move.position, search.branch))
-        )
+        return Offer.of_one(move, search.space.in_branch(move.position, search.branch))
 
 
 def _at_the_leaders_scale(

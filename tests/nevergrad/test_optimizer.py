@@ -181,7 +181,8 @@ def test_the_front_holds_only_feasible_and_finite_candidates(name):
     assert optimizer.pareto_front() == []
     values = drive(optimizer, losses, 149, lambda x: [x[0] - 3])
     # The second loss ignores x[1]. A swarm that is stuck at its bound has 2, and random search 3.
-    assert np.median([abs(x[1] + 3) for x in values[-60:]]) < 1.9
+    others = [drive(build(name, box(), seed=s), losses, 150, lambda x: [x[0] - 3]) for s in (1, 2)]
+    assert np.median([abs(x[1] + 3) for run in (values, *others) for x in run[-60:]]) < 1.9
     assert np.mean([abs(x[1]) > 4.9 for x in values[-60:]]) < 0.2
     front = np.array([candidate.value for candidate in optimizer.pareto_front()])
     assert len(front) > 5 and -4 <= front[:, 0].min() < -1 and 1 < front[:, 0].max() <= 3
