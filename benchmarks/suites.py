@@ -14,6 +14,7 @@ from .tasks import (
     rough,
     tables,
     training,
+    written,
 )
 
 DEFAULT = "GuidedPSO"
@@ -54,6 +55,7 @@ _WITH_LENGTHS = [name for name in _WIDE if models.WIDE[name.partition("/")[0]].l
 _FEWER = dict.fromkeys(["GP", IN_NEVERGRAD, *VARIANTS, *GUIDED], 2)
 _SLOW = {"SMAC3": 2, "GP": 2, IN_NEVERGRAD: 1}
 _ALL = [
+    Suite("written", "written", training.names(written.WRITTEN), 100, 3, [NO_BUDGET, *USUAL[1:]]),
     Suite("wide", "training", _WIDE, 60, 6, _RACED, _FEWER),
     Suite("wide-20", "training", _WIDE, 20, 6, [*_RACED, NO_BUDGET], {"GP": 1}),
     Suite("wide-pruned", "training-pruned", _WITH_LENGTHS, 30, 3, USUAL[:2]),

@@ -16,6 +16,7 @@ from . import (
 )
 
 KINDS = {
+    "written": training.written,
     "training": training.training,
     "training-pruned": training.pruned,
     "awkward": awkward.awkward,

@@ -57,7 +57,7 @@ def _scikit(classifier: type, regressor: type, scaler: str = "standard", **fixed
     return predict
 
 
-def _lightgbm(params, features, target, classes, rows):
+def lightgbm_predictions(params, features, target, classes, rows):
     import lightgbm
 
     trees = params.pop("trees", TREES)
@@ -139,7 +139,7 @@ _FORESTS = ensemble.RandomForestClassifier, ensemble.RandomForestRegressor
 
 # Ranges as wide as people write them to be safe.
 WIDE = {
-    "LightGBM": Model(_boosting_space, _lightgbm, ("trees", TREES)),
+    "LightGBM": Model(_boosting_space, lightgbm_predictions, ("trees", TREES)),
     "kernel": Model(_kernel_space, _KERNEL),
     "network": Model(
         _network_space, _scikit(*_NETWORKS, max_iter=EPOCHS, random_state=0), ("max_iter", EPOCHS)

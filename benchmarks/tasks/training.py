@@ -8,6 +8,7 @@ import json
 import math
 import re
 import warnings
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import distribution
@@ -17,7 +18,8 @@ import sklearn
 from scipy.stats import zscore
 
 from .base import CACHE, Params, Result, Task
-from .models import BAYESMARK, WIDE, Model
+from .models import BAYESMARK, WIDE
+from .written import WRITTEN
 
 ROWS, FOLDS, UNSEEN_ROWS = 600, 3, 400  # a small data set keeps 30% of its rows unseen
 REPORTS = 4  # to a pruner
@@ -43,7 +45,7 @@ REPORTING_DATA = {
 }
 
 
-def names(models: dict[str, Model], data_sets: dict[str, str] = REPORTING_DATA) -> list[str]:
+def names(models: Iterable[str], data_sets: dict[str, str] = REPORTING_DATA) -> list[str]:
     return [f"{model}/{data_set}" for model in models for data_set in data_sets]
 
 
@@ -74,18 +76,15 @@ def _loss(predicted: np.ndarray, target: np.ndarray, classes: int) -> float:
     return float(-np.log(predicted[np.arange(len(target)), target].clip(1e-6)).mean())
 
 
-def _train(name: str, seed: int, params: Params) -> list[float]:
+def _train(predict: Callable, data_set: str, seed: int, params: Params) -> list[float]:
     """The cross-validated loss, and the same fitted models' mean loss on the unseen rows."""
-    model, data_set = name.split("/")
     features, target, classes = load(data_set)
     order = np.random.default_rng([seed, 11]).permutation(len(target))
     count = min(ROWS, int(0.7 * len(order)))
     seen, unseen, losses = order[:count], order[count : count + UNSEEN_ROWS], []
     for held in np.array_split(seen, FOLDS):
         fitted, asked = np.setdiff1d(seen, held), np.append(held, unseen)
-        predicted = (WIDE | BAYESMARK)[model].predict(
-            dict(params), features[fitted], target[fitted], classes, features[asked]
-        )
+        predicted = predict(dict(params), features[fitted], target[fitted], classes, features[asked])
         parts = zip(np.split(predicted, [len(held)]), (target[held], target[unseen]), strict=True)
         losses.append([_loss(*part, classes) for part in parts])
     return np.mean(losses, axis=0).tolist()
@@ -106,7 +105,7 @@ def _figures(results: list[Result]) -> list[float]:
     ]
 
 
-def training(name: str, seed: int) -> Task:
+def _task(name: str, seed: int, predict: Callable) -> Task:
     """Regret is the least validation loss. Each training is kept, so a rerun costs little."""
     model, data_set = name.split("/")
     path = CACHE / "trainings" / f"{model}-{data_set}-{seed}.jsonl"
@@ -119,15 +118,32 @@ def training(name: str, seed: int) -> Task:
             with warnings.catch_warnings(), quick:
                 warnings.simplefilter("ignore")
                 try:
-                    known[key] = _train(name, seed, params)
+                    known[key] = _train(predict, data_set, seed, params)
                 except ValueError:  # training diverged
                     known[key] = [math.nan, math.nan]
             with path.open("a") as file:
                 file.write(json.dumps([key, known[key]]) + "\n")
         return Result(known[key][:1], truth=known[key][1])
 
-    space = (WIDE | BAYESMARK)[model].space(bool(load(data_set)[2]))
-    return Task(evaluate, lambda results: _picked(results).losses[0], space, figures=_figures)
+    return Task(evaluate, lambda results: _picked(results).losses[0], {}, figures=_figures)
+
+
+def training(name: str, seed: int) -> Task:
+    model, data_set = name.split("/")
+    space, predict, _ = (WIDE | BAYESMARK)[model]
+    return replace(_task(name, seed, predict), space=space(bool(load(data_set)[2])))
+
+
+def written(name: str, seed: int) -> Task:
+    ask, predict = WRITTEN[name.partition("/")[0]]
+
+    def suggest(trial) -> Params:
+        ask(trial)
+        if "layers" in trial.params:  # a network has fresh weights in every trial
+            return trial.params | {"weights": [seed, trial.number]}
+        return trial.params
+
+    return replace(_task(name, seed, predict), suggest=suggest)
 
 
 def pruned(name: str, seed: int) -> Task:
