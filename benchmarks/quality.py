@@ -182,7 +182,7 @@ def ablations(bench: Bench) -> str:
     cases = [(part, *case) for part in PARTS for case in PARTS[part].suites.items()]
     for part, name, seeds in bench.each(cases, lambda row: SUITES[row[1]]):
         suite = replace(SUITES[name], seeds=seeds, other_seeds={})
-        whole = PARTS[part].method or suite.methods[0]  # on a timed suite, told the costs
+        whole = suite.methods[0]  # on a timed suite, told the costs
         pair = [bench.regrets(suite, method) for method in (whole, f"{whole}, without {part}")]
         if real := suite.kind.startswith("training"):
             pair = [shares(bench, suite, losses) for losses in pair]

@@ -3,12 +3,12 @@
 The hosts' adapters are `swarm_samplers.optuna` and `swarm_samplers.nevergrad`.
 """
 
-from ._scipy import scipy_method
 from .algorithms import *  # noqa: F403
 from .algorithms.base import Algorithm
 from .algorithms.names import ALGORITHMS as _ALGORITHMS
-from .minimize import minimize
-from .swarm import Point, Swarm
+from .scipy.method import scipy_method
+from .scipy.minimize import minimize
+from .scipy.swarm import Point, Swarm
 
 __version__ = "0.2.0"
 __all__ = ["Algorithm", "Point", "Swarm", "minimize", "scipy_method"]

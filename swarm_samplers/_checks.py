@@ -39,6 +39,10 @@ def positive(name: str, value: object) -> float:
     return given
 
 
+def real(name: str, value: object) -> float:
+    return _real(name, value, "a finite number")
+
+
 def _real(name: str, value: object, allowed: str) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(refusal(name, allowed, value))
@@ -56,6 +60,12 @@ def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(refusal(name, "True or False", value))
     return bool(value)
+
+
+def flag_or_none(name: str, value: object) -> bool | None:
+    if value is not None and not isinstance(value, bool | np.bool_):
+        raise TypeError(refusal(name, "True, False or None", value))
+    return None if value is None else bool(value)
 
 
 def function(name: str, value: object) -> None:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from . import _checks
 from .algorithms.base import Algorithm
-from .algorithms.names import resolve
+from .algorithms.names import asks_for_the_guide, resolve
 
 MAX_SWARM_SIZE = 10_000
 MAX_SEED = 2**63 - 1
@@ -44,11 +44,7 @@ class Plan:
     guided: bool
     cost_budget: float | None
     boundary: str
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "guide" in state:  # as an earlier release pickled it, perhaps along with a study
-            state["guided"] = state.pop("guide") is not None
-        vars(self).update(state)
+    noisy: bool = False  # whether the user has said that scores do not repeat
 
     @classmethod
     def checked(
@@ -60,7 +56,9 @@ class Plan:
         *,
         cost_budget: float | None = None,
         boundary: str = "rebound",
+        deterministic: bool | None = None,
     ) -> "Plan":
+        guided = _checks.flag("guided", guided) or asks_for_the_guide(algorithm)
         by_name, algorithm = isinstance(algorithm, str), resolve(algorithm)
         if budget is not None:
             budget = _checks.integer("budget", budget, 1)
@@ -69,9 +67,10 @@ class Plan:
             swarm_size = _checks.integer(name, swarm_size, algorithm.smallest_swarm, MAX_SWARM_SIZE)
         if cost_budget is not None:
             cost_budget = _checks.positive("cost_budget", cost_budget)
-        guided = _checks.flag("guided", guided) or algorithm.always_guided
+        guided = guided or algorithm.always_guided
         _checks.one_of("boundary", boundary, WITHIN_THE_BOX if guided else BOUNDARIES)
-        plan = cls(algorithm, algorithm, budget, swarm_size, guided, cost_budget, boundary)
+        noisy = _checks.flag_or_none("deterministic", deterministic) is False
+        plan = cls(algorithm, algorithm, budget, swarm_size, guided, cost_budget, boundary, noisy)
         return plan.tuned(but=()) if by_name else plan
 
     def tuned(self, but: Collection[str]) -> "Plan":

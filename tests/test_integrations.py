@@ -80,6 +80,10 @@ def test_ray_tune_searcher(make, tmp_path):
             (searcher := make(50)).restore(tmp_path / "searcher")
         configs = {f"{batch}-{index}": searcher.suggest(f"{batch}-{index}") for index in range(2)}
         for key, config in configs.items():
-            losses.append(abs(math.log10(config["rate"]) + 3) + abs(config["layers"] - 6))
-            searcher.on_trial_complete(key, {"loss": losses[-1]}, error=key == "3-0")
+            if config["layers"] > 5:  # Tune gives no result after a crash
+                searcher.on_trial_complete(key, error=True)
+            else:
+                losses.append(abs(math.log10(config["rate"]) + 3) + abs(config["layers"] - 4))
+                searcher.on_trial_complete(key, {"loss": losses[-1]})
+    assert len(losses) >= 40  # random search: 31
     assert min(losses) < 0.1 and not ray.is_initialized()

@@ -5,9 +5,8 @@ import pytest
 from matplotlib import pyplot
 
 from swarm_samplers import plot
-from swarm_samplers.optuna import explain
 
-from .optuna.studies import bowl, eventful, journal, points, run, searches, with_a_pruner
+from .optuna.studies import bowl, eventful, journal, points, run, with_a_pruner
 from .optuna.test_report import learners, study_of_learners
 
 matplotlib.use("Agg")
@@ -106,20 +105,6 @@ def test_optunas_own_views_keep_working(study):
     assert optuna.visualization.matplotlib.plot_optimization_history(study).lines
 
 
-def test_the_plots_tell_the_searches_apart():
-    study = run({}, lambda trial: round(bowl(trial) ** 0.5), 70)
-    names = [f"Search {index}" for index in sorted(set(searches(study)))]
-    assert len(names) > 1
-    for ax in plot.convergence(study), plot.diversity(study), plot.trajectories(study, ["x", "y"]):
-        assert [t.get_text() for t in ax.get_legend().texts if t.get_text() != "Best"] == names
-    second = [
-        trial for trial, index in zip(study.trials, searches(study), strict=True) if index == 1
-    ]
-    numbers, values = plot.convergence(study).lines[2].get_data()
-    assert list(numbers) == [trial.number for trial in second]
-    assert values[-1] == min(trial.value for trial in second)
-
-
 def test_convergence_labels_a_study_without_a_name_by_its_sampler():
     other = optuna.create_study()
     other.optimize(bowl, n_trials=3)
@@ -157,10 +142,8 @@ def test_effects_leave_a_stretch_with_no_trials_empty():
     assert np.isnan(scores[abs(values - 4.5) < 0.9]).all() and np.isfinite(scores[0])
 
 
-def test_the_report_and_the_plots_agree_on_the_searches_and_the_best():
+def test_the_best_trial_has_a_star_only_on_its_own_parameters():
     study = run({}, with_a_pruner(lambda t: bowl(t) / 100 + learners(t)), 160)
-    count = len(plot.convergence(study).get_legend().texts)
-    assert count > 2 and f"Of {count} separate searches" in " ".join(str(explain(study)).split())
     for params, starred in (["x", "good_x"], True), (["x", "rare_x"], False):
         labels = [text.get_text() for text in plot.trajectories(study, params).get_legend().texts]
         assert ("Best" in labels) == starred
@@ -176,3 +159,43 @@ def test_a_users_text_is_never_read_as_mathematics():
     for ax in plot.effects(study)[0], plot.trajectories(study, ["$^$", "$$"]), both:
         ax.figure.canvas.draw()
     assert [text.get_text() for text in both.get_legend().texts] == ["_$$"] * 2
+
+
+def test_convergence_compares_groups_by_their_medians_and_quartiles():
+    groups = {
+        name: [run({"algorithm": name}, bowl, 20, seed=s) for s in range(5)]
+        for name in ("QPSO", "GuidedPSO")
+    }
+    ax = plot.convergence(groups)
+    assert [text.get_text() for text in ax.get_legend().texts] == [*groups]
+    for line, band, studies in zip(ax.lines, ax.collections, groups.values(), strict=True):
+        _, low, median, high, _ = sorted(study.best_value for study in studies)
+        assert line.get_ydata()[-1] == median
+        assert {low, high} <= set(band.get_paths()[0].vertices[:, 1])
+    for empty in {}, {"a": []}:
+        with pytest.raises(ValueError, match="non-empty list of studies"):
+            plot.convergence(empty)
+
+
+def test_effects_count_and_mark_infeasible_trials():
+    study = optuna.create_study(direction="maximize")
+    settings = {"constraints_func": lambda trial: [trial.params["size"] - 0.5], "study": study}
+    for size in 0.7, 0.9:
+        study.enqueue_trial({"size": size})
+    ax = plot.effects(run({}, lambda trial: trial.suggest_float("size", 0, 1), 25, **settings))[0]
+    sizes, scores = ax.lines[0].get_data()
+    assert scores[abs(sizes - 0.85).argmin()] == pytest.approx(0.85, abs=0.05)
+    (marked,) = [dots for dots in ax.collections if dots.get_label() == "Infeasible"]
+    assert (marked.get_offsets()[:, 0] > 0.5).all()
+
+
+def test_labels_stay_apart_on_a_short_log_axis_and_among_thirty_choices():
+    def objective(trial):
+        choice = trial.suggest_categorical("model", [f"a rather long name {n}" for n in range(30)])
+        return abs(trial.suggest_float("rate", 4, 45, log=True) - 9) + int(choice.split()[-1])
+
+    for ax in plot.effects(run({}, objective, 70)):
+        ax.figure.canvas.draw()
+        labels = [label for label in ax.get_xticklabels(which="both") if label.get_text()]
+        boxes = [label.get_window_extent() for label in labels]
+        assert len(boxes) > 2 and all(box.count_overlaps(boxes) == 1 for box in boxes)

@@ -84,7 +84,9 @@ def _train(predict: Callable, data_set: str, seed: int, params: Params) -> list[
     seen, unseen, losses = order[:count], order[count : count + UNSEEN_ROWS], []
     for held in np.array_split(seen, FOLDS):
         fitted, asked = np.setdiff1d(seen, held), np.append(held, unseen)
-        predicted = predict(dict(params), features[fitted], target[fitted], classes, features[asked])
+        predicted = predict(
+            dict(params), features[fitted], target[fitted], classes, features[asked]
+        )
         parts = zip(np.split(predicted, [len(held)]), (target[held], target[unseen]), strict=True)
         losses.append([_loss(*part, classes) for part in parts])
     return np.mean(losses, axis=0).tolist()

@@ -75,6 +75,13 @@ def axis_steps(state: State, particle: int, count: int, rng: Generator) -> np.nd
     return _LOCAL.around(leader, chosen * WIDTH * 10 ** rng.uniform(-1.3, 0, (count, 1)), rng)
 
 
+def valley_steps(state: State, particle: int, count: int, rng: Generator) -> np.ndarray:
+    """From the leader, with the covariance of the bests, which in a valley lie along it."""
+    mixtures = rng.normal(size=(count, len(state.best))) / len(state.best) ** 0.5
+    steps = mixtures @ (state.best - state.best.mean(axis=0))
+    return state.best[state.leader] + steps * 10 ** rng.uniform(-0.7, 0.3, (count, 1))
+
+
 def random_points(state: State, particle: int, count: int, rng: Generator) -> np.ndarray:
     """The control, which the benchmarks put in place of all the rules."""
     return rng.uniform(-1, 1, (count, state.best.shape[1]))
@@ -86,5 +93,6 @@ POOL: dict[str, PooledRule] = {
     "learning": partial(moves_by, MLDWCLPSO()),
     "golden": golden_steps,
     "local": local_steps,
+    "valley": valley_steps,
     "axis": axis_steps,
 }

@@ -4,13 +4,15 @@ import numpy as np
 
 from ..problem.conditions import Conditions
 from ..problem.space import Axis, Space
-from ..problem.trial import Trial
+from ..problem.trial import Trial, points_of
 from .model import StudyModel
-from .regression import points_of
+from .words import counted, value
 
 POINTS = 40  # along a range
 MOST_CHOICES = 200
 FEWEST_USES = 4  # trials with a parameter, before anything is said of it
+LEAST_SUPPORT = 2  # trials with a choice, before a share may rest on it
+UNTRIED = 0.3  # the share of a range or of the choices which, if untried, makes it barely explored
 REACH = 0.25  # in half ranges: how far from the nearest trial a prediction still rests on data
 NEAR_BOUND = 0.2  # in half ranges: the outer tenth
 LAST_STRETCH = 0.5  # in half ranges: the last quarter, over which the fall is measured
@@ -19,40 +21,51 @@ TURN = 0.02  # of that fall: a greater rise just before the bound means that the
 
 
 class Effects:
-    """Round `centre`, which is the best trial unless a parameter of another branch is asked about.
+    """Round `centre`: the recommended trial, unless a parameter of another branch is asked about.
+
+    Args:
+        finished: All the study's trials, since a failed one has explored too.
 
     Attributes:
         axes: Those that it used, and that varied in enough trials.
     """
 
-    def __init__(self, model: StudyModel, centre: Trial, conditions: Conditions) -> None:
+    def __init__(
+        self, model: StudyModel, centre: Trial, conditions: Conditions, finished: list[Trial]
+    ) -> None:
         self._model, self._space, self._conditions = model, model.space, conditions
         self._centre, self._used = centre, centre.used_mask
         self._points = points_of(model.trials, model.space)
-        self._uses = np.array([trial.used_mask for trial in model.trials])
+        self._all_points = points_of(finished, model.space)
+        self._uses, self._learner = ~np.isnan(self._points), conditions.deciding_category()
+        # A parameter of another branch takes the value of the best trial that had it.
+        others = self._points[self._uses.argmax(axis=0), np.arange(len(model.space))]
+        self._point = np.where(self._used, model.space.snap(centre.position), np.nan_to_num(others))
         self.axes: list[int] = [
             axis
             for axis in np.flatnonzero(self._used).tolist()
-            if len(tried := self._tried(axis)) >= min(FEWEST_USES, len(model.trials))
+            if len(tried := self._points[self._uses[:, axis], axis])
+            >= min(FEWEST_USES, len(model.trials))
             and tried.min() < tried.max()
         ]
-        # A parameter of another branch takes the value of the best trial that had it.
-        others = self._points[self._uses.argmax(axis=0), np.arange(len(model.space))]
-        self._point = np.where(self._used, model.space.snap(centre.position), others)
 
-    def _tried(self, axis: int) -> np.ndarray:
-        return self._points[self._uses[:, axis], axis]
+    def _tried(self, axis: int, points: np.ndarray) -> np.ndarray:
+        """Its coordinates among the points with the centre's learner, if there are learners."""
+        rows = ~np.isnan(points[:, axis])
+        if self._learner not in (None, axis):
+            rows &= points[:, self._learner] == self._point[self._learner]
+        return points[rows, axis]
 
     def grid(self, axis: int) -> np.ndarray:
         """Coordinates that are spread over an axis as random values would be."""
         cells = self._space.cells[axis]
-        count = int(min(cells, MOST_CHOICES)) if axis in self._space.categorical else POINTS
+        count = int(min(cells, MOST_CHOICES)) if axis in self._space.with_choices else POINTS
         return (np.arange(count) + 0.5) / count * 2 - 1
 
     def support(self, axis: int, coordinates: np.ndarray) -> np.ndarray:
         """How many trials have each coordinate's choice, or a number near its own."""
-        gaps = np.abs(self._varied(axis, coordinates)[:, [axis]] - self._tried(axis))
-        return (gaps <= (1e-9 if axis in self._space.categorical else REACH)).sum(axis=1)
+        gaps = np.abs(self._varied(axis, coordinates)[:, [axis]] - self._tried(axis, self._points))
+        return (gaps <= (1e-9 if axis in self._space.with_choices else REACH)).sum(axis=1)
 
     def _varied(self, axis: int, coordinates: np.ndarray) -> np.ndarray:
         points = np.tile(self._point, (len(coordinates), 1))
@@ -63,19 +76,45 @@ class Effects:
         """The predicted loss at each coordinate."""
         points = self._varied(axis, np.append(self._point[axis], coordinates))
         used = self._conditions.used(points)
-        used = np.where(used[1:] == used[0], self._used, used[1:])  # the rules give only changes
-        return self._model.predict(np.where(used, points[1:], 0.0), deviations)
+        used = np.where(used[1:] == used[0], self._used, used[1:])  # they give only changes
+        return self._model.predict(np.where(used, points[1:], np.nan), deviations)
 
     def mean_rise(self, axis: int) -> float:
         """How far a random value's loss lies above the centre's, as far as trials show it."""
         grid = self.grid(axis)
-        losses = self.along(axis, np.append(self._point[axis], grid[self.support(axis, grid) > 0]))
+        least = LEAST_SUPPORT if axis in self._space.categorical else 1
+        supported = grid[self.support(axis, grid) >= least]
+        losses = self.along(axis, np.append(self._point[axis], supported))
         return float(np.maximum(losses - losses[0], 0).sum() / max(len(losses) - 1, 1))
+
+    def unexplored(self, axis: int) -> str:
+        """In words, the large part of a range or of the choices that trials hardly touched."""
+        own, tried = self._space.axes[axis], self._tried(axis, self._all_points)
+        alone = Space([own])
+        if axis in self._space.categorical:
+            indices = alone.decode(tried[:, None])[:, 0].astype(int)
+            counts = np.bincount(indices, minlength=len(own.choices))
+            if len(rare := np.flatnonzero(counts < LEAST_SUPPORT)) < UNTRIED * len(counts):
+                return ""
+            if len(rare) > 1:
+                return f"{len(rare)} of {len(counts)} choices had one trial or none"
+            return f"{counted(counts[rare[0]], 'trial')} with {own.choices[rare[0]]}"
+        ends = np.concatenate([[-1], np.unique(tried), [1]])
+        # A stepped value has explored its whole cell.
+        cells = alone.cell_width(ends[1:-1, None])[:, 0] / 2
+        widths = np.diff(ends) - np.append(0, cells) - np.append(cells, 0)
+        if widths[widest := int(widths.argmax())] < 2 * UNTRIED:
+            return ""
+        rows = alone.decode(ends[widest : widest + 2, None])
+        low, high = (value(alone.named(row)[own.name]) for row in rows)
+        if widest in (0, len(widths) - 1):
+            return f"no trial above {low}" if widest else f"no trial below {high}"
+        return f"no trial between {low} and {high}"
 
     def typical_gap(self) -> float:
         """From the centre's loss to the predicted median of random points."""
         points = np.random.default_rng(0).uniform(-1, 1, (200, len(self._space)))
-        losses = self._model.predict(self._conditions.canonical(points)[0])
+        losses = self._model.predict(self._conditions.masked(points))
         return max(float(np.median(losses)) - self._centre.rank.loss, 0.0)
 
     def falling_ends(self, ranges: dict[str, Axis]) -> dict[str, str]:
@@ -92,15 +131,17 @@ class Effects:
 
     def _falling_end(self, axis: int, own: Axis, least_fall: float) -> str | None:
         whole, part = Space([self._space.axes[axis]]), Space([own])
-        value = self._centre.values[own.name]
-        place = part.encode(np.array([value], float)).item()
+        given = self._centre.values[own.name]
+        place = part.encode(np.array([given], float)).item()
         side, bound = (1.0, own.high) if place > 0 else (-1.0, own.low)
-        if not own.low <= value <= own.high or (abs(place) < 1 - NEAR_BOUND and value != bound):
+        if not own.low <= given <= own.high or (abs(place) < 1 - NEAR_BOUND and given != bound):
             return None
         inner = part.decode(np.array([side * (1 - LAST_STRETCH)])).item()
         inner = side * min(side * inner, side * bound - own.step)  # at least to the next integer
         inner, outer = whole.encode(np.array([[inner], [bound]], float))[:, 0]
-        if self._was_tried_beyond(axis, outer, outer - inner):
+        if self._was_tried_beyond(axis, outer, outer - inner) or not self.support(
+            axis, np.array([inner])
+        ):
             return None
         before, at_best, at_bound = self.along(axis, np.array([inner, self._point[axis], outer]))
         fall = before - at_bound

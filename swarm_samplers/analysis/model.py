@@ -1,98 +1,147 @@
-"""One model of a whole study, which serves `recommend`, `explain` and the plot of effects."""
+"""One model of a whole study, which serves `recommend`, `explain` and the plot of effects.
 
+It is the search's Gaussian process. A few dozen trials seldom settle its kernel, least of all the
+noise, so every answer is an average over kernels that are drawn from their posterior.
+"""
+
+import copy
 import math
 from contextlib import suppress
 
 import numpy as np
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import cdist
+from scipy.special import ndtri
 
+from ..guide.features import Features
+from ..guide.gp import Prior, within_limits
+from ..guide.regression import Regression
 from ..guide.targets import Warp
 from ..problem.space import Space
-from ..problem.trial import Trial
-from .regression import Regression
+from ..problem.trial import Trial, points_of
 
-MOST_TRIALS = 300  # of a longer study: its best ones, and as many from all the rest
+MOST_TRIALS = 260  # of a longer study: those nearest its best few, and as many from all the rest
+BEST_FEW = 5
 LOG_FROM = (0.1, 1.0, 10.0)  # candidates for the gap at which the log scale sets in, in median gaps
 CAP = 500.0  # median gaps, beyond which losses level off
-ESTIMATE_DOUBT = 0.01  # a pruned trial's extra noise, as a share of the variance
+ESTIMATE_NOISE = 0.01  # a pruned trial's extra noise, as a share of the variance
 LEAST_SKILL = 0.25  # a model that predicts less of the variance is not trusted
-# The scores are taken to be repeatable if the fitted noise is tiny, both as a share of the median
-# gap and as a share of the variance. So they are if the nearest pairs of trials differ by only a
-# small share of it: then it was roughness.
-LEAST_NOISE, LEAST_NOISE_SHARE = 0.035, 3e-4
-PAIRS, LEAST_DIFFERENCE = 9, 0.25
+LOG_NOISE = -3.0  # the prior's log of the noise's share of the variance
+CLIMB = 25  # steps to the most likely kernel
+CHAINS, CHAIN_STEPS = 8, 15
+STRIDES = 0.25, 0.6  # of a chain's random step: in a log length scale, and in the log of the noise
+NORMAL = ndtri((np.arange(400) + 0.5) / 400)  # evenly spread draws of a standard normal
 
 
 class StudyModel:
     """Raises `LinAlgError` if there is nothing to fit; see `fitted`.
 
     Args:
-        losses: (trials,), measured or estimated. The lowest is first.
+        trials: The best first.
+        losses: (trials,), measured or estimated.
 
     Attributes:
         trials: Those that it was fitted to, in that order.
         trusted: Whether it predicts trials that are left out in turn well enough to advise.
         noise: The standard deviation of a good trial's loss, roughness included.
+        median_gap: From the least loss to a middling one.
     """
 
     def __init__(self, trials: list[Trial], losses: np.ndarray, space: Space) -> None:
-        if len(trials) > MOST_TRIALS:
-            half = MOST_TRIALS // 2
-            rest = np.linspace(0, 1, half) ** 0.5 * (len(trials) - 1 - half)  # more of the worst
-            rows = np.append(np.arange(half), half + np.unique(rest.astype(int)))
-            trials, losses = [trials[row] for row in rows], losses[rows]
-        self.trials, self.space = trials, space
-        if not len(space) or losses[0] == losses[-1]:
+        if not len(space) or losses.min() == losses.max():
             raise np.linalg.LinAlgError("there is nothing to learn from")
+        points = points_of(trials, space)
+        rows = _sample(trials, points)
+        self.trials, self.space = [trials[row] for row in rows], space
+        points, losses = points[rows], losses[rows]
+        features = Features(points, space)
+        # The longer scales of the search's local models suit a study that is looked at as a whole.
+        prior = Prior.of(features.log_lengths() + math.log(2) / 2, 1.0, LOG_NOISE)
+        extra = ESTIMATE_NOISE * np.array([not trial.rank.complete for trial in self.trials])
 
         # Noise is even on a straight scale, and a cliff or a bowl is smooth on a log scale.
-        doubts = ESTIMATE_DOUBT * np.array([not trial.rank.complete for trial in trials])
-        warps = {share: Warp(losses, CAP, share) for share in LOG_FROM}
-        fits = {
-            s: Regression(trials, w.forward(losses), space, doubts=doubts) for s, w in warps.items()
-        }
-        log_from = max(LOG_FROM, key=lambda share: _log_density(fits[share], share))
-        self._warp, self._regression = warps[log_from], fits[log_from]
+        fits = []
+        for log_from in LOG_FROM:
+            targets = (warp := Warp(losses, CAP, log_from)).forward(losses)
+            model = Regression(features, points, targets[:, None], extra_noise=extra)
+            kernel = model.fit(prior, prior.mean, CLIMB)
+            fits.append((_log_density(model, targets, log_from), log_from, warp, model, kernel))
+        _, log_from, self._warp, model, kernel = max(fits, key=lambda fit: fit[0])
+        targets = self._warp.forward(losses)
+        self._highest, self.median_gap = targets.max(), self._warp.median_gap
+        self._models = _drawn(model, kernel, prior)
 
-        process, targets = self._regression.process, self._regression.targets
-        self.trusted = bool(1 - np.mean(process.left_out()[0] ** 2) / targets.var() >= LEAST_SKILL)
-        slope = (
-            log_from * self._warp.median_gap * math.exp(max(np.quantile(process.fitted, 0.25), 0))
-        )
-        self.noise = process.noise_deviation.item() * slope
+        errors = np.mean([one.process.left_out()[0] for one in self._models], axis=0)
+        self.trusted = bool(np.mean(errors**2) <= (1 - LEAST_SKILL) * targets.var())
+        self._noises = np.array([one.process.noise_deviation for one in self._models])
+        good = max(np.quantile(model.fitted, 0.25), 0)
+        slope = log_from * self.median_gap * math.exp(good)
+        self.noise = float(np.sqrt(np.mean(self._noises**2)) * slope)
+
+    def _predictions(self, points: np.ndarray) -> np.ndarray:
+        """(2, kernels, m): the targets' means and standard deviations."""
+        return np.array([one.predict(points) for one in self._models])[..., 0].swapaxes(0, 1)
+
+    def _losses(self, targets: np.ndarray) -> np.ndarray:
+        return self._warp.backward(np.minimum(targets, self._highest))
 
     def predict(self, points: np.ndarray, deviations: float = 0.0) -> np.ndarray:
         """(m,): the loss at points in the form of `points_of`, or so many deviations above it."""
-        mean, deviation = self._regression.predict(points)
-        targets = np.minimum(mean + deviations * deviation, self._regression.targets.max())
-        return self._warp.backward(targets)
+        means, spreads = self._predictions(points)
+        deviation = np.sqrt(means.var(axis=0) + (spreads**2).mean(axis=0))
+        return self._losses(means.mean(axis=0) + deviations * deviation)
 
-    def is_repeatable(self) -> bool:
-        """Whether the same parameters would give the same loss again."""
-        is_tiny = self._regression.process.noise_share < LEAST_NOISE_SHARE
-        if self.trusted and is_tiny and self.noise < LEAST_NOISE * self._warp.median_gap:
-            return True
-        # Poor trials often share one score, as a constant predictor's, so each pair has a good one.
-        # Another learner may be exact where the best one is not, so that one is of the best's kind.
-        regression, best = self._regression, self.trials[0].used_mask
-        alike = np.flatnonzero([(trial.used_mask == best).all() for trial in self.trials])
-        rows = np.triu_indices(len(self.trials), 1)[0]
-        with_a_good_one = np.isin(rows, alike[: len(alike) // 2 + 1])
-        nearest = pdist(regression.features)[with_a_good_one].argsort(kind="stable")[:PAIRS]
-        difference = np.median(pdist(regression.targets[:, None])[with_a_good_one][nearest])
-        return bool(difference < LEAST_DIFFERENCE * regression.process.noise_deviation.item())
+    def by_kernel(self, points: np.ndarray) -> np.ndarray:
+        """(kernels, m): the loss that each drawn kernel predicts."""
+        return self._losses(self._predictions(points)[0])
+
+    def interval(self, point: np.ndarray) -> np.ndarray:
+        """The ends between which 19 of 20 new losses lie, at a point of shape (1, axes)."""
+        means, spreads = self._predictions(point)
+        draws = means + np.hypot(spreads, self._noises) * NORMAL
+        return self._warp.backward(np.quantile(draws, [0.025, 0.975]))
 
 
-def _log_density(regression: Regression, log_from: float) -> float:
+def _sample(trials: list[Trial], points: np.ndarray) -> list[int]:
+    """Rows that are chosen by place and number. Chosen by loss, they would be the lucky ones."""
+    if len(trials) <= MOST_TRIALS:
+        return list(range(len(trials)))
+    points, half = np.nan_to_num(points), MOST_TRIALS // 2
+    ranks = cdist(points[:BEST_FEW], points).argsort(axis=1, kind="stable").argsort(axis=1)
+    near = ranks.min(axis=0).argsort(kind="stable")[:half]
+    in_time = np.argsort([trial.number for trial in trials])
+    rest = in_time[
+        (np.linspace(0, 1, half) ** 2 * (len(trials) - 1)).astype(int)
+    ]  # more early ones
+    return np.unique(np.concatenate([np.arange(BEST_FEW), near, rest])).tolist()
+
+
+def _drawn(model: Regression, likeliest: np.ndarray, prior: Prior) -> list[Regression]:
+    """The model under kernels from short Langevin chains, whose seed is fixed.
+
+    Noise and short length scales can explain the same trials, so the chains set out with ever more
+    noise. Where the trials show that there is none, they soon lose it.
+    """
+    rng, models = np.random.default_rng(0), []
+    stride = np.append(np.full(len(likeliest) - 1, STRIDES[0]), STRIDES[1])
+    for more_noise in np.linspace(0, 3, CHAINS):
+        kernel, chain = np.append(likeliest[:-1], likeliest[-1] + more_noise), copy.copy(model)
+        for _ in range(CHAIN_STEPS):
+            drift = stride / 2 * chain.use(within_limits(kernel)).process.gradient(prior)
+            drift /= 1 + np.abs(drift) / 2  # tamed, so that a steep slope does not throw it far
+            kernel = within_limits(kernel + stride * (drift + rng.normal(size=len(kernel))))
+        models.append(chain)
+    return models
+
+
+def _log_density(model: Regression, targets: np.ndarray, log_from: float) -> float:
     """Of each loss, as the other trials predict it: in the losses' units, so scales compare."""
-    errors, variances = regression.process.left_out()
-    log_slopes = -regression.targets - math.log(log_from)
+    errors, variances = model.process.left_out()
+    log_slopes = -targets - math.log(log_from)
     return float(log_slopes.sum() - (errors**2 / variances + np.log(variances)).sum() / 2)
 
 
 def fitted(trials: list[Trial], losses: np.ndarray, space: Space) -> StudyModel | None:
     """None with no parameter, or equal scores."""
-    order = losses.argsort(kind="stable")
     with suppress(np.linalg.LinAlgError):
-        return StudyModel([trials[row] for row in order], losses[order], space)
+        return StudyModel(trials, losses, space)
     return None

@@ -1,119 +1,134 @@
-"""The findings in plain words."""
+"""The findings for one objective in plain words."""
 
-import textwrap
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+import math
+from collections.abc import Iterator, Mapping, Sequence
 
-from ..problem.outcome import Tier
 from ..problem.space import Axis
 from ..problem.trial import Trial
+from .branches import Fork, forks
 from .findings import FEWEST_TRIALS, Findings
+from .words import Metric, columns, counted, irregular, value, wrapped
 
-WIDTH, MOST_NAMES, MOST_BRANCHES, BAR = 88, 6, 20, 20
-HARDLY_TRIED = 10  # a choice with fewer trials
-KINDS = {
-    Tier.PRUNED: "pruned",
-    Tier.PRUNED_INFEASIBLE: "pruned",
-    Tier.FAILED: "failed",
-    Tier.INFEASIBLE: "infeasible",
-}
-
-
-class Facts(NamedTuple):
-    """What the host knows beside the trials."""
-
-    sign: int  # a score is the loss times this
-    searches: Mapping[int, int]  # by trial number
-    ranges: dict[str, Axis]  # of the best trial
+MOST_NAMES, MOST_BRANCHES, MOST_FORKS, BAR = 6, 20, 8, 20
+HARDLY_TRIED = 10  # a branch with fewer trials
+CLEAR_SHARE = 0.1  # a barely explored parameter with less may well matter in the rest of its range
 
 
 def text(
     findings: Findings,
-    facts: Facts,
+    metric: Metric,
+    ranges: Mapping[str, Axis],
     importances: Mapping[str, float],
     widen: Mapping[str, str],
     shortlist: Sequence[Trial],
 ) -> str:
-    parts = [_to_ship(findings, facts), _counts(findings), _branches(findings, facts)]
+    """`ranges` are the recommended trial's."""
+    parts = [
+        _to_ship(findings, metric),
+        _constraints(findings, metric),
+        _branches(findings, metric),
+    ]
     if findings.trusted:
-        parts += [_mattered(findings, importances), _ranges(facts, widen)]
+        parts += [_mattered(findings, importances), _ranges(ranges, widen)]
     else:
-        parts.append(
-            _wrapped(f"Too little to tell what matters, or what to widen: {_why(findings)}")
-        )
-    parts += [_level(findings, facts, shortlist), _progress(findings, facts)]
+        parts.append(wrapped("Too little to tell what matters, or what to widen:", _why(findings)))
+    parts += [_level(findings, metric, shortlist), counts(findings) + _progress(findings)]
     return "\n\n".join(part for part in parts if part)
 
 
-def _wrapped(sentences: str) -> str:
-    return textwrap.fill(sentences, WIDTH, break_on_hyphens=False)
+def _scored(findings: Findings, metric: Metric, trial: Trial) -> str:
+    score, count = metric.score(findings.repeats.mean(trial)), len(findings.repeats.losses(trial))
+    return score if count == 1 else f"a mean of {score} in {count} trials"
 
 
-def _value(value: Any, digits: int = 4) -> str:
-    return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
-
-
-def _score(loss: float, facts: Facts, digits: int = 6) -> str:
-    return _value(facts.sign * loss + 0.0, digits)
-
-
-def _to_ship(findings: Findings, facts: Facts) -> str:
-    best, chosen, (loss, margin) = findings.trials[0], findings.ranked[0], findings.expected
-    lines = [f"Recommended: trial {chosen.number}, which scored {_score(chosen.rank.loss, facts)}."]
-    lines += [f"  {name} = {_value(value, 6)}" for name, value in chosen.values.items()]
-    if findings.repeatable:
-        expect = f"{_score(loss, facts)}, since the scores look repeatable."
-    elif margin:
-        low, high = (_score(loss + facts.sign * side * margin, facts, 4) for side in (-1, 1))
-        expect = f"about {_score(loss, facts, 4)}, and likely from {low} to {high}."
-        expect += "" if findings.trusted else " That is a middling trial's, for want of a model."
+def _to_ship(findings: Findings, metric: Metric) -> str:
+    best, chosen, expected = findings.trials[0], findings.recommended, findings.expected
+    lines = [
+        f"Recommended: trial {chosen.number}, which scored {_scored(findings, metric, chosen)}."
+    ]
+    lines += [f"  {name} = {value(given, 6)}" for name, given in chosen.values.items()]
+    about = f"about {metric.score(expected.loss, 4)}"
+    if findings.exact:
+        reason = "you say that scores repeat" if findings.told else "repeated trials agree"
+        expect = f"{metric.score(expected.loss)}, since {reason}."
+    elif math.isinf(expected.high):
+        expect = f"{about}, with too few trials to give a range."
     else:
-        expect = f"about {_score(loss, facts, 4)}, with too few trials to give a range."
-    lines.append(_wrapped(f"Score to expect when it is trained again: {expect}"))
-    lucky = " It may be luck, judging by the trials near it." * (chosen is not best)
+        low, high = (metric.score(end, 4) for end in (expected.low, expected.high)[:: metric.sign])
+        expect = f"{about}, and 19 times in 20 from {low} to {high}."
+        if not findings.trusted:
+            expect += " No model predicts the scores, so that leans on a middling trial."
+    lines.append(wrapped("Score to expect when it is trained again:", expect))
+    lucky = "" if chosen is best else "It may be luck, judging by the trials near it."
     lines.append(
-        _wrapped(f"Best score: {_score(best.rank.loss, facts)}, in trial {best.number}.{lucky}")
+        wrapped(f"Best score: {metric.score(best.rank.loss)}, in trial {best.number}.", lucky)
     )
     limit = "The luck of a fixed split or seed is not counted, so new data may score worse."
     return "\n".join([*lines, limit])
 
 
-def _irregular(trials: Sequence[Trial]) -> str:
-    counts = Counter(KINDS.get(trial.rank.tier) for trial in trials)
-    kinds = dict.fromkeys(KINDS.values())
-    return ", ".join(f"{counts[kind]} {kind}" for kind in kinds if counts[kind])
+def _constraints(findings: Findings, metric: Metric) -> str:
+    sentences, best = [], findings.trials[0].rank.loss
+    for name, trial in findings.binding().items():
+        sentences.append(
+            f"Constraint {name!r} binds, and costs {best - trial.rank.loss:.3g}: the best score "
+            f"beyond it is {metric.score(trial.rank.loss)}, in trial {trial.number}."
+        )
+    if not sentences and any(trial.rank.violation for trial in findings.finished):
+        sentences.append("No constraint binds: no infeasible trial beat the best feasible one.")
+    return "\n".join(map(wrapped, sentences))
 
 
-def _counts(findings: Findings) -> str:
-    others, estimated = _irregular(findings.finished), len(findings.read) > len(findings.trials)
-    return _wrapped(
-        f"Complete trials read: {len(findings.trials)}."
-        + f" Others: {others}." * bool(others)
-        + " Pruned trials count by an estimate from their reports." * estimated
-    )
+def counts(findings: Findings) -> str:
+    sentences = [f"Complete trials read: {len(findings.trials)}."]
+    if others := irregular(findings.finished):
+        sentences.append(f"Others: {others}.")
+    if any(not trial.rank.complete for trial in findings.read):
+        sentences.append("Pruned trials count by an estimate from their reports.")
+    returned = [trial.outcome.losses for trial in findings.finished if trial.failed]
+    if penalties := [losses for losses in returned if losses and max(losses) < math.inf]:
+        huge = counted(len(penalties), "trial")
+        sentences.append(f"The failed include {huge} whose huge score was read as a penalty.")
+    return wrapped(*sentences)
 
 
-def _branches(findings: Findings, facts: Facts) -> str:
-    if (branches := findings.branches()) is None:
-        return ""
-    axis, groups = branches
-    rows = []
-    for choice, trials in zip(axis.choices, groups, strict=True):
-        best = min((t.rank.loss for t in trials if t.rank.feasible), default=float("inf"))
-        score = f"best {_score(best, facts)}" if best < float("inf") else "no score"
-        others = f" ({others})" if (others := _irregular(trials)) else ""
-        count = f"{len(trials)} trial{'s' * (len(trials) != 1)}"
-        few = ", hardly tried" * (len(trials) < HARDLY_TRIED)
-        rows.append((best, str(choice), f"{count}{others}, {score}{few}"))
-    shown = sorted(rows, key=lambda row: row[0])[:MOST_BRANCHES]
-    width = max(len(name) for _, name, _ in shown)
-    lines = [f"By {axis.name}:", *(f"  {name:<{width}}  {words}" for _, name, words in shown)]
-    if len(rows) > len(shown):
-        lines.append(f"  and {len(rows) - len(shown)} more")
-    if any(len(trials) < HARDLY_TRIED for trials in groups):
+def _branches(findings: Findings, metric: Metric) -> str:
+    every = list(forks(findings.conditions, findings.finished))
+    tops, lines = [fork for fork in every if fork.parent is None], []
+    for fork in tops[:MOST_FORKS]:
+        lines += [f"By {fork.name}:", *columns(list(_rows(fork, every, metric, "")))]
+    if len(tops) > MOST_FORKS:
+        lines.append(f"{len(tops) - MOST_FORKS} more parameters have branches.")
+    if any(len(trials) < HARDLY_TRIED for fork in every for _, trials in fork.branches):
         lines.append("A choice with so few trials may do far better once it is tuned.")
     return "\n".join(lines)
+
+
+def _rows(fork: Fork, every: list[Fork], metric: Metric, indent: str) -> Iterator[tuple[str, str]]:
+    """The best branch first. A deeper fork follows the branch that has most of its trials."""
+
+    def least(trials: list[Trial]) -> float:
+        return min((trial.rank.loss for trial in trials if trial.rank.feasible), default=math.inf)
+
+    def home(deeper: Fork) -> list[Trial]:
+        groups = (trials for _, trials in fork.branches)
+        return max(groups, key=lambda trials: sum(t.used_mask[deeper.axis] for t in trials))
+
+    for choice, trials in sorted(fork.branches, key=lambda pair: least(pair[1]))[:MOST_BRANCHES]:
+        facts = [counted(len(trials), "trial")]
+        if others := irregular(trials):
+            facts[0] += f" ({others})"
+        if len(trials) < HARDLY_TRIED:
+            facts.append("hardly tried")
+        facts.append(
+            f"best {metric.score(least(trials))}" if least(trials) < math.inf else "no score"
+        )
+        yield f"{indent}{fork.name} = {choice}" if indent else str(choice), ", ".join(facts)
+        for deeper in every:
+            if deeper.parent == fork.axis and home(deeper) is trials:
+                yield from _rows(deeper, every, metric, indent + "  ")
+    if len(fork.branches) > MOST_BRANCHES:
+        yield f"{indent}and {len(fork.branches) - MOST_BRANCHES} more", ""
 
 
 def _why(findings: Findings) -> str:
@@ -126,63 +141,77 @@ def _why(findings: Findings) -> str:
 
 def _mattered(findings: Findings, importances: Mapping[str, float]) -> str:
     assert findings.effects
-    best, varied = findings.trials[0], {findings.space.names[a] for a in findings.effects.axes}
-    names = [name for name in importances if name in varied]
-    rows = [(n, importances[n], f"best: {_value(best.values[n])}") for n in names[:MOST_NAMES]]
-    if rest := names[MOST_NAMES:]:
-        rows.append((f"{len(rest)} more", sum(importances[name] for name in rest), ""))
-    width = max((len(row[0]) for row in rows), default=0)
-    lines = ["What matters (share of what the best trial would lose to a random value):"]
-    for name, share, value in rows:
-        bar = "#" * round(BAR * share)
-        lines.append(f"  {name:<{width}}  {share:>4.0%}  {bar:<{BAR}}  {value}".rstrip())
-    if unknown := [name for name in importances if name not in varied]:
-        lines.append(
-            _wrapped(f"Never varied, or in too few trials to judge: {', '.join(unknown)}.")
+    effects, values = findings.effects, findings.recommended.values
+    gaps = {findings.space.names[axis]: effects.unexplored(axis) for axis in effects.axes}
+    names, rows = [name for name in importances if name in gaps], []
+    for name in names[:MOST_NAMES]:
+        share = importances[name]
+        shown = "?" if gaps[name] and share < CLEAR_SHARE else f"{share:.0%}"
+        mark = ", barely explored" if gaps[name] else ""
+        rows.append(
+            (name, f"{shown:>4}", "#" * round(BAR * share), f"at {value(values[name])}{mark}")
         )
+    if rest := names[MOST_NAMES:]:
+        rows.append((f"{len(rest)} more", f"{sum(importances[n] for n in rest):>4.0%}", "", ""))
+    lines = ["What matters (share of what the recommended trial would lose to a random value):"]
+    lines += columns(rows)
+    if barely := [f"{name} ({gaps[name]})" for name in names if gaps[name]]:
+        more = f" and {len(barely) - MOST_NAMES} more" if len(barely) > MOST_NAMES else ""
+        listed = ", ".join(barely[:MOST_NAMES]) + more
+        lines.append(wrapped(f"These were barely explored, and may matter more: {listed}."))
+    if unknown := [name for name in importances if name not in gaps]:
+        listed = ", ".join(unknown)
+        lines.append(wrapped(f"Never varied, or in too few trials to judge: {listed}."))
     return "\n".join(lines)
 
 
-def _ranges(facts: Facts, widen: Mapping[str, str]) -> str:
+def _ranges(ranges: Mapping[str, Axis], widen: Mapping[str, str]) -> str:
     if not widen:
         return "Ranges: none to widen. The score does not clearly improve towards any bound."
-    axes = facts.ranges
-    ends = (
-        f"{name} below {axes[name].low:g}" if side == "low" else f"{name} above {axes[name].high:g}"
-        for name, side in widen.items()
-    )
-    return _wrapped(
-        f"Ranges to widen, where such values are legal: {', '.join(ends)}. "
-        "The best trial is near that bound, and the score still improves towards it."
-    )
+    wider, sentences = [], []
+    for name, side in widen.items():
+        axis = ranges[name]
+        bound, way = (axis.low, "below") if side == "low" else (axis.high, "above")
+        if (bound, side) in ((0, "low"), (1, "high")) and not (axis.log or axis.step):
+            sentences.append(f"{name} is best at its limit of {bound:g}, if that is one.")
+        else:
+            wider.append(f"{name} {way} {bound:g}")
+    if wider:
+        advice = f"Ranges to widen, where such values are legal: {', '.join(wider)}."
+        sentences.insert(0, f"{advice} The score still improves towards that bound.")
+    return wrapped(*sentences)
 
 
-def _level(findings: Findings, facts: Facts, shortlist: Sequence[Trial]) -> str:
+def _level(findings: Findings, metric: Metric, shortlist: Sequence[Trial]) -> str:
     if len(findings.trials) == 1:
         return ""
-    others = [f"{trial.number} ({_score(trial.rank.loss, facts)})" for trial in shortlist[1:]]
-    kind = "Roughness" if findings.repeatable else "Noise"
-    lines = [f"{kind}: about {findings.noise:.2g} in a score (one standard deviation)."]
-    if others:
-        lines.append(f"Level with the recommended trial, but different: {', '.join(others)}.")
-        lines += ["To choose among them, train them again with other seeds."] * (findings.noise > 0)
-    else:
-        lines.append(
-            "No trial with clearly different parameters is level with the recommended one."
+    lines, repeats = [], findings.repeats
+    if not findings.exact:
+        lines.append(f"Noise: about {findings.noise:.2g} in a score (one standard deviation).")
+    if findings.exact is None:
+        lines[0] += (
+            " An exact but rugged score looks the same. To settle it, enqueue the best trial "
+            "again, or pass deterministic=True or False."
         )
-    return "\n".join(map(_wrapped, lines))
+    if len(shortlist) > 1:
+        others = ", ".join(f"{t.number} ({_scored(findings, metric, t)})" for t in shortlist[1:])
+        lines.append(f"Level with the recommended trial, but different: {others}.")
+    repeated = [trial for trial in findings.ranked if len(repeats.losses(trial)) > 1]
+    if findings.noise and len(shortlist) > 1 and len(repeats.losses(shortlist[0])) == 1:
+        lines[-1] += " To choose among them, train them again with other seeds."
+    numbers = {trial.number for trial in shortlist}
+    repeated.sort(key=lambda trial: -len(repeats.losses(trial)))
+    if behind := [trial for trial in repeated if trial.number not in numbers][:MOST_NAMES]:
+        others = ", ".join(f"{t.number} ({_scored(findings, metric, t)})" for t in behind)
+        lines.append(f"Also repeated: {others}.")
+    return "\n".join(map(wrapped, lines))
 
 
-def _progress(findings: Findings, facts: Facts) -> str:
-    trials, half, lines = findings.trials, len(findings.finished) // 2, []
+def _progress(findings: Findings) -> str:
+    trials, half = findings.trials, len(findings.finished) // 2
     early = [trial for trial in trials if trial.number < findings.finished[-half].number]
-    if early:
-        gain = early[0].rank.loss - trials[0].rank.loss
-        change = f"improved the best score by {gain:.2g}" if gain else "found no better score"
-        lines.append(f"The last half of the trials ({half}) {change}.")
-    if (count := len(set(facts.searches.values()))) > 1:
-        bests = {facts.searches[trial.number]: trial for trial in reversed(trials)}
-        level = sum(findings.is_level(trial, trials[0]) for trial in bests.values())
-        empty = f", and {count - len(bests)} had no complete trial" * (count > len(bests))
-        lines.append(f"Of {count} separate searches, {level} ended level with the best{empty}.")
-    return _wrapped(" ".join(lines))
+    if not early:
+        return ""
+    gain = early[0].rank.loss - trials[0].rank.loss
+    change = f"improved the best score by {gain:.2g}" if gain else "found no better score"
+    return f"\nThe last half of the trials ({half}) {change}."

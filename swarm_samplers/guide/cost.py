@@ -22,27 +22,24 @@ class Trend:
     """
 
     def __init__(self, trials: list[Trial], conditions: Conditions, settings: Settings) -> None:
-        space, self._canonical = conditions.space, conditions.canonical
-        self.points = positions_of(trials, len(space))
+        space = conditions.space
+        points = conditions.masked(positions_of(trials, len(space)))
         self.log_costs = targets.log_costs(trials)
-        self._encoding = Features(self._canonical(self.points)[0], space)
+        self._features = Features(points, space)
 
-        half_ranges = np.zeros(len(space))  # in the logarithm
+        half_ranges = np.zeros(len(space) + len(space.lists))  # in the logarithm
         low, high = space.low[space.ordinal], space.high[space.ordinal]
         half_ranges[space.ordinal] = np.log1p((high - low) / low.clip(1)) / 2
-        half_ranges = half_ranges[self._encoding.owner]
+        half_ranges = half_ranges[self._features.owner]
         self.slopes = settings.count_power * half_ranges
         variances = np.maximum(half_ranges, 0.7) ** 2
         if (known := ~np.isnan(self.log_costs)).any():
-            rows, costs = self._features(self.points[known]), self.log_costs[known]
+            rows, costs = self._features.of(points[known]), self.log_costs[known]
             rows -= rows.mean(axis=0)
             gram = product(rows * variances, rows.T) + settings.cost_noise * np.eye(len(rows))
             surprise = costs - costs.mean() - rows @ self.slopes
             self.slopes += variances * (np.linalg.solve(gram, surprise) @ rows)
 
-    def _features(self, points: np.ndarray) -> np.ndarray:
-        return self._encoding.of(self._canonical(points)[0])
-
     def at(self, points: np.ndarray) -> np.ndarray:
-        """(m,), up to a constant."""
-        return self._features(points) @ self.slopes
+        """(m,), up to a constant, for points as `Features` takes them."""
+        return self._features.of(points) @ self.slopes

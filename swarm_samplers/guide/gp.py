@@ -1,9 +1,9 @@
 """A small Gaussian process: a Matern 5/2 kernel with a length scale per axis, noise and a mean.
 
-    n  training points     f  features      d  axes (a category has several features)
+    n  training points     f  features      d  length scales (a category's features share one)
     m  points to predict   k  targets, which share the kernel
 
-The kernel parameters are one array of shape (d + 1,): the log of each axis's length scale, and the
+The kernel parameters are one array of shape (d + 1,): the log of each length scale, and the
 log of the noise's share of the variance. Each target's constant mean and variance have a closed
 form (Rasmussen and Williams, chapters 2 and 5).
 """
@@ -20,7 +20,6 @@ from .._linalg import product
 LOG_LENGTH_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-16.0, 4.0)
 NOISE_SPREAD = 3.0  # of the prior
 BLOCK = 10_000  # covariances worked on at once: larger arrays fall out of the processor's cache
-OUTLIER, PULLED_TO, POINTS_PER_OUTLIER = 3.0, 2.0, 8  # the first two in standard deviations
 STEP = 0.3  # the longest step of a log length scale
 
 
@@ -31,10 +30,9 @@ class Prior(NamedTuple):
     spread: np.ndarray
 
     @classmethod
-    def of(cls, axes: int, used: float, spread: float = 1.0, log_noise: float = -4.0) -> "Prior":
-        """Length scales grow with the root of the axes that a point uses, as distances do."""
-        mean = np.append(np.full(axes, math.log(used) / 2), log_noise)
-        return cls(mean, np.append(np.full(axes, spread), NOISE_SPREAD))
+    def of(cls, log_lengths: np.ndarray, spread: float, log_noise: float) -> "Prior":
+        spreads = np.append(np.full(len(log_lengths), spread), NOISE_SPREAD)
+        return cls(np.append(log_lengths, log_noise), spreads)
 
 
 def within_limits(kernel: np.ndarray) -> np.ndarray:
@@ -74,38 +72,16 @@ def _inverse_cholesky(covariance: np.ndarray, noise: np.ndarray | float) -> np.n
     return np.asarray(lapack.dtrtri(factor, lower=True, overwrite_c=True)[0])
 
 
-def _outliers_pulled_in(targets: np.ndarray, precision: np.ndarray) -> np.ndarray:
-    """(n,): Huber's pseudo-observations, the worst first, since it makes its neighbours odd.
-
-    A target that is many deviations from what the other points predict for it is moved to a few. It
-    stays until other trials contradict it, since a point far from all others has a wide prediction.
-    """
-    targets, ones = targets.copy(), precision.sum(axis=1)
-    precision = precision - np.outer(ones, ones / ones.sum())  # with the mean left free
-    diagonal = np.maximum(precision.diagonal(), 1e-300)
-    for _ in range(len(targets) // POINTS_PER_OUTLIER):
-        weights = precision @ targets
-        squares = weights**2 / diagonal  # of each left-out error, times the variance's unit
-        row = squares.argmax()
-        variance = (targets @ weights - squares[row]) / (len(targets) - 2)
-        if variance <= 0 or squares[row] <= OUTLIER**2 * variance:
-            break
-        kept = PULLED_TO * math.sqrt(variance / squares[row])
-        targets[row] -= (1 - kept) * weights[row] / diagonal[row]
-    return targets
-
-
 class GaussianProcess:
     """
     Args:
         features: (n, f).
-        owner: (f,), the axis of each feature.
+        owner: (f,), the length scale of each feature.
         targets: (n, k).
         kernel: (d + 1,), the kernel parameters.
         explored: (any, f), points that are pending or gave no target. Predictions take them to
             have come out as expected (the kriging believer), which lowers the variance there.
-        doubts: (n,), noise that some targets have beside the fitted one, as shares of the variance.
-        robust: Whether to pull in the outliers of a single target.
+        extra_noise: (n,), beside the fitted noise, as shares of the variance.
     """
 
     def __init__(
@@ -115,9 +91,7 @@ class GaussianProcess:
         targets: np.ndarray,
         kernel: np.ndarray,
         explored: np.ndarray,
-        *,
-        doubts: np.ndarray | float = 0.0,
-        robust: bool = False,
+        extra_noise: np.ndarray | float = 0.0,
     ) -> None:
         if not len(features):
             raise np.linalg.LinAlgError("there is nothing to learn from")
@@ -125,9 +99,7 @@ class GaussianProcess:
         self._scale, self.noise_share = np.exp(-kernel[owner]), math.exp(kernel[-1])
         self._points = features * self._scale
         covariance, self._slope = _matern(_distance(self._points, self._points))
-        self._root = _inverse_cholesky(covariance, self.noise_share + doubts)
-        if robust:
-            targets = _outliers_pulled_in(targets[:, 0], self._precision)[:, None]
+        self._root = _inverse_cholesky(covariance, self.noise_share + extra_noise)
         # Most trials crowd round good points, so their plain mean flatters unexplored places. The
         # mean of greatest likelihood counts a crowd once.
         plain, ones = targets.mean(axis=0), self._root.sum(axis=1)
@@ -135,7 +107,7 @@ class GaussianProcess:
         white = self._root @ (targets - self._mean)
         self._variance = np.maximum((white**2).mean(axis=0), 1e-300)
         self._weights = self._root.T @ white  # (n, k): K^-1 (y - mean)
-        residuals = (self._weights.T * (self.noise_share + doubts)).T
+        residuals = (self._weights.T * (self.noise_share + extra_noise)).T
         self.fitted = targets - residuals  # (n, k): the posterior mean
         self.noise_deviation = np.sqrt(self.noise_share * self._variance)  # (k,)
 
@@ -152,8 +124,8 @@ class GaussianProcess:
         diagonal = self._precision.diagonal()[:, None]
         return self._weights / diagonal, self._variance / diagonal
 
-    def improved_kernel(self, prior: Prior) -> np.ndarray:
-        """One bounded step up the gradient of the marginal likelihood times the prior."""
+    def gradient(self, prior: Prior) -> np.ndarray:
+        """Of the log of the marginal likelihood times the prior, by kernel parameter."""
         weights, kernel = self._weights / np.sqrt(self._variance), self._kernel
         # The gradient is half the sum of `surprise` times the covariance's derivative (eq. 5.9).
         surprise = weights @ weights.T - weights.shape[1] * self._precision
@@ -161,10 +133,14 @@ class GaussianProcess:
         squared_gaps = pulls.sum(axis=1) @ points**2 - (points * product(pulls, points)).sum(axis=0)
         gradient = np.bincount(self._owner, 5 / 3 * squared_gaps, len(kernel))
         gradient[-1] = self.noise_share * surprise.trace() / 2
-        gradient -= (kernel - prior.mean) / prior.spread**2
+        return gradient - (kernel - prior.mean) / prior.spread**2
+
+    def improved_kernel(self, prior: Prior) -> np.ndarray:
+        """One bounded step up the gradient."""
+        gradient = self.gradient(prior)
         step = STEP * gradient / (np.abs(gradient) + 2.0)
         step[-1] *= 3  # the noise has farther to go
-        return within_limits(kernel + step)
+        return within_limits(self._kernel + step)
 
     def predict(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Means and standard deviations, each (m, k), without the noise."""

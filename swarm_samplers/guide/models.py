@@ -1,6 +1,6 @@
-"""Fit Gaussian processes to one turn's evidence, carrying kernel parameters from trial to trial."""
+"""Fit the model to what a trial needs, and carry its kernel parameters from trial to trial."""
 
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,33 +9,35 @@ from ..problem.conditions import Conditions
 from ..problem.reading import read
 from ..problem.trial import Record, Trial, positions_of
 from ..settings import Settings
-from . import targets
-from .gp import GaussianProcess, Prior, within_limits
-from .window import Window
+from .features import Features, LocalFeatures
+from .gp import Prior, within_limits
+from .regression import Regression
+from .targets import Warp
 
 
 class Evidence(NamedTuple):
-    """The trials that one turn's models learn from."""
+    """The trials that one proposal's models learn from."""
 
-    own: list[Trial]  # the search's finished trials. Losses are learnt from these alone.
-    known: list[Trial]  # those and other searches', which teach failures, constraints and costs
+    results: list[Trial]  # that ran
+    failures: list[Trial]
     pending: list[Trial]
-    leader: Trial  # the trial that the candidates are drawn round
-    doubts: dict[int, float]  # by trial: noise beside the fitted one, as a share of the variance
+    contenders: list[Trial]  # the results whose best is to be improved on
+    noisy: bool  # whether the user has said that scores do not repeat
 
 
-class LossModel(NamedTuple):
-    process: GaussianProcess
+class Loss(NamedTuple):
+    model: Regression
     best: float  # the lowest fitted target, which unlike the measured one is no lucky draw
-    leader: Trial  # the best trial, unless its neighbours show that it was one
-    suspect: tuple[int, float] | None  # as `targets.checked` gives it
+    leader: Trial  # the best contender, unless its neighbours show that it was one
 
 
 class Models:
-    """
+    """One Gaussian process each for the losses, the constraints, the failures and the cost.
+
     Args:
-        previous: The search's newest record, whose kernel parameters carry on.
-        suffix: Of the kernels' names. A turn that sees the trials at another scale has its own.
+        previous: The newest record, whose kernel parameters carry on.
+        local: Whether the results are a branch's best, the best first, and are to be seen at
+            their own scale.
     """
 
     def __init__(
@@ -44,117 +46,67 @@ class Models:
         conditions: Conditions,
         settings: Settings,
         previous: Record | None,
-        suffix: str = "",
+        local: bool = False,
     ) -> None:
-        self.evidence, self.conditions, self.space = evidence, conditions, conditions.space
-        self._settings, self._previous, self._suffix = settings, previous, suffix
+        self.evidence, self.conditions, self.settings = evidence, conditions, settings
+        self._previous, self._local, space = previous, local, conditions.space
         self.kernels: dict[str, list[float]] = {}  # of the models fitted, by name, for the record
-        self.pending = positions_of(
-            evidence.pending[::-1][: settings.most_pending], len(self.space)
-        )
+        self.points = self.points_of(evidence.results)
+        self.pending = self.points_of(evidence.pending[::-1][: settings.most_pending])
+        if local:
+            self._features: Features = LocalFeatures(self.points, space, settings.whitening)
+        else:
+            self._features = Features(self.points_of_all, space)
+
+    def points_of(self, trials: list[Trial]) -> np.ndarray:
+        return self.conditions.masked(positions_of(trials, len(self.conditions.space)))
 
     @cached_property
-    def own(self) -> Window:
-        """On the search's own trials, for the losses."""
-        window = self._window(self.evidence.own)
-        if self._settings.whitening:
-            window.whiten(self._settings.whitening_trials)
-        return window
+    def points_of_all(self) -> np.ndarray:
+        """Of the results, and then of the failures."""
+        return np.concatenate([self.points, self.points_of(self.evidence.failures)])
 
     @cached_property
-    def known(self) -> Window:
-        """On every search's trials, for all else. Those models do better on the plain axes."""
-        return self._window(self.evidence.known)
-
-    @cached_property
-    def loss(self) -> LossModel:
-        """Of the search's one objective."""
-        trials, settings = self.own.trials, self._settings
-        reading = read(trials, self.evidence.known if self.evidence.leader.rank.complete else ())
-        losses = reading.losses[:, 0]
-        if not settings.pruned_estimates:
-            losses[reading.ran & ~reading.measured] = np.nanmax(losses)
+    def loss(self) -> Loss:
+        """Of a study's one objective."""
+        trials, settings = self.evidence.results, self.settings
+        losses = read(trials).losses[:, 0]
         known = ~np.isnan(losses)
-        may_lead = known & [trial.may_lead and trial.rank.feasible for trial in trials]
-        may_lead = may_lead if may_lead.any() else known
-        suspect = None
-        if settings.checks:
-            points = self.conditions.canonical(positions_of(trials, len(self.space)))[0]
-            losses, suspect = targets.checked(losses, points, settings)
         # What cannot run again must not set the scale.
-        lowest = losses[known & [trial.may_lead for trial in trials]].min(initial=np.inf)
-        lowest = lowest if lowest < np.inf else -np.inf
-        if settings.log_scale:
-            losses = targets.Warp(losses, settings.cap, lowest=lowest).forward(losses)
-        process = self.fit("loss0", self.own, losses[:, None], robust=settings.outlier_resistance)
-
+        scaled = losses[known & [trial.may_lead for trial in trials]]
+        warp = Warp(losses, settings.cap, lowest=scaled.min() if len(scaled) else -np.inf)
+        model = self.of_a_loss(0, warp.forward(losses))
         fitted = np.full(len(trials), np.inf)
-        fitted[known] = process.fitted[:, 0]
-        rows = np.flatnonzero(may_lead).tolist()
-        measured, best = min(rows, key=lambda row: trials[row].key), rows[fitted[rows].argmin()]
+        fitted[known] = model.fitted[:, 0]
+        numbers = {trial.number for trial in self.evidence.contenders}
+        rows = [row for row, trial in enumerate(trials) if trial.number in numbers]
+        measured = min(rows, key=lambda row: trials[row].key)
+        rows = [row for row in rows if trials[row].rank.tier == trials[measured].rank.tier]
+        best = rows[fitted[rows].argmin()]
         was_lucky = fitted[measured] > fitted[best] + settings.clearly_worse
-        leader = trials[best] if was_lucky and trials[best].rank.feasible else self.evidence.leader
-        return LossModel(process, fitted[best], leader, suspect)
+        lowest = min(fitted[best], fitted[known].max())  # a branch may have no estimate at all
+        return Loss(model, lowest, trials[best if was_lucky else measured])
 
-    def check(self, free: np.ndarray, rng: np.random.Generator) -> np.ndarray | None:
-        """(1, axes): a point next to a surprising best, if no trial has been there yet."""
-        if self.loss.suspect is None:
-            return None
-        row, radius = self.loss.suspect
-        suspect, later = self.own.trials[row], len(self.own.trials) - 1 - row
-        step = rng.normal(size=len(self.space)) * (free & self.space.continuous & suspect.used_mask)
-        points = self.conditions.canonical(np.vstack([suspect.position, self.pending]))[0]
-        is_under_way = (np.linalg.norm(points[1:] - points[0], axis=1) < radius).any()
-        if is_under_way or not (step.any() and suspect.may_lead and suspect.rank.feasible):
-            return None
-        if rng.random() * (1 + later / self._settings.check_patience) > 1:  # checks may be failing
-            return None
-        return (suspect.position + radius / 2 * step / np.linalg.norm(step)).clip(-1, 1)[None]
-
-    def _window(self, trials: list[Trial]) -> Window:
-        axes = len(self.space)
-        log_lengths = self._last_kernel("loss0", Prior.of(axes, axes).mean)[:-1]
-        leader, doubts, size = self.evidence.leader, self.evidence.doubts, self._settings.window
-        return Window(trials, leader, self.conditions, log_lengths, size, doubts)
-
-    def _last_kernel(self, name: str, default: np.ndarray) -> np.ndarray:
-        previous, names = self._previous, self.space.names
-        if previous is None or name not in previous.kernels:
-            return default
-        kernel = previous.kernels[name]
-        lengths = previous.on_axes(kernel[:-2], names, default[:-1])
-        return within_limits(np.append(lengths, kernel[-1]))
+    def of_a_loss(self, objective: int, targets: np.ndarray) -> Regression:
+        settings = self.settings
+        log_noise = settings.told_log_noise if self.evidence.noisy else settings.log_noise
+        rise = 0.0 if self._local else settings.rise
+        return self.fit(f"loss{objective}", self.points, targets[:, None], log_noise, rise)
 
     def fit(
-        self, name: str, window: Window, values: np.ndarray, robust: bool = False
-    ) -> GaussianProcess:
-        """`values` is (n, k). A row with a NaN teaches nothing, but counts as explored."""
-        previous, settings, log_noise = self._previous, self._settings, self._settings.log_noise
-        if name == "failure":
-            count = len(self.evidence.known)
-            log_noise = float(np.interp(count, settings.failure_trials, settings.failure_log_noise))
-        name += self._suffix
-        known, explored = ~np.isnan(values).any(axis=1), window.features_of(self.pending)
-        doubts = np.array([self.evidence.doubts.get(trial.number, 0.0) for trial in window.trials])
-        fitted = partial(
-            GaussianProcess,
-            window.features[known],
-            window.owner,
-            values[known],
-            explored=np.concatenate([window.features[~known], explored]),
-            doubts=doubts[known],
-            robust=robust,
-        )
-        spread = settings.length_spreads[len(values) > settings.few_trials]
-        prior = Prior.of(len(self.space), window.dimension, spread, log_noise)
-        if not self._settings.fitted_kernel:
-            return fitted(prior.mean)
-        kernel, steps = self._last_kernel(name, prior.mean), settings.first_steps
-        if previous and name in previous.kernels:
+        self, name: str, points: np.ndarray, targets: np.ndarray, log_noise: float, rise: float = 0
+    ) -> Regression:
+        """`targets` is (n, k). A row with a NaN teaches nothing, but counts as explored."""
+        settings, known = self.settings, ~np.isnan(targets).any(axis=1)
+        explored = np.concatenate([points[~known], self.pending])
+        model = Regression(self._features, points[known], targets[known], rise, explored)
+        spread = settings.length_spreads[len(targets) > settings.few_trials]
+        prior = Prior.of(self._features.log_lengths(), spread, log_noise)
+        name += ".local" if self._local else ""
+        kernel, steps = prior.mean, settings.kernel_steps[0]
+        if self._previous and name in self._previous.kernels:
+            kernel = within_limits(self._previous.kernel(name, self.conditions.space.names, kernel))
             # A trial changes a full window little.
-            steps = settings.steps if len(values) < settings.window else 1
-        for _ in range(steps):
-            model = fitted(kernel)
-            kernel = model.improved_kernel(prior).round(2)
-        self.kernels[name] = np.insert(kernel, -1, 0.0).tolist()  # a record has an unused slot
+            steps = settings.kernel_steps[1] if len(targets) < settings.window else 1
+        self.kernels[name] = model.fit(prior, kernel, steps).tolist()
         return model

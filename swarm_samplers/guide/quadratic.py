@@ -9,15 +9,14 @@ from ..settings import Settings
 
 
 def minimum(
-    own: list[Trial], pending: list[Trial], conditions: Conditions, settings: Settings
+    own: list[Trial], taken: list[Trial], conditions: Conditions, settings: Settings
 ) -> np.ndarray | None:
     """The minimum of a quadratic through the best trials that share the leader's categories.
 
-    None if no quadratic fits, or if a trial that is in flight or gave no result is already there.
+    None if no quadratic fits, or if one of `taken`, which gave no loss so far, is already there.
     """
     space = conditions.space
-    good = sorted((t for t in own if t.rank.feasible and t.may_lead), key=lambda t: t.key)[:100]
-    taken = [trial for trial in own if not trial.rank.feasible] + pending
+    good = sorted((t for t in own if t.rank.feasible), key=lambda t: t.key)[:100]
     points = conditions.canonical(positions_of(good + taken, len(space)))[0]
     gaps = points - points[:1]
     alike = np.flatnonzero(~gaps[: len(good), space.categorical].any(axis=1))
@@ -30,7 +29,9 @@ def minimum(
         pairs = np.triu_indices(count) if products > count else np.diag_indices(count)
         used = int(1.5 * terms) + 2
         try:
-            step = _step(gaps[np.ix_(alike[:used], axes)], losses[:used], pairs, settings)
+            step = _step(
+                gaps[np.ix_(alike[:used], axes)], losses[:used], pairs, settings, points[0, axes]
+            )
         except (np.linalg.LinAlgError, FloatingPointError):  # the points lie along a line
             return None
         if step is not None:
@@ -42,7 +43,7 @@ def minimum(
 
 
 def _step(
-    gaps: np.ndarray, losses: np.ndarray, pairs: tuple[np.ndarray, ...], settings: Settings
+    gaps: np.ndarray, losses: np.ndarray, pairs: tuple[np.ndarray, ...], settings: Settings, origin
 ) -> np.ndarray | None:
     if not 0 < losses[-1] < np.inf:
         return None
@@ -62,4 +63,7 @@ def _step(
     shifts = np.append(1e-12, np.logspace(-5, 2, 30))  # of the curvature, to shorten the step
     steps = -slope / (values + 1.01 * max(-values[0], 0) + shifts[:, None])
     within = np.linalg.norm(steps, axis=1) <= settings.quadratic_reach * dimension**0.5
-    return unit * (shape @ vectors @ steps[within.argmax() if within.any() else -1])
+    within[-1] = True
+    z = ((origin + unit * (steps[within] @ (shape @ vectors).T)).clip(-1, 1) - origin) / unit
+    promised = z @ fit[1 : 1 + dimension] + (z @ curvature * z).sum(axis=1)
+    return unit * z[promised.argmin()]

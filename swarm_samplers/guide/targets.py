@@ -6,31 +6,6 @@ import numpy as np
 
 from ..problem.outcome import LARGEST_LOSS
 from ..problem.trial import Trial
-from ..settings import Settings
-
-
-def checked(
-    losses: np.ndarray, points: np.ndarray, settings: Settings
-) -> tuple[np.ndarray, tuple[int, float] | None]:
-    """A surprisingly low loss is believed until a trial next to it disagrees, and then reads so.
-
-    `losses`, (n,), and `points`, (n, axes), are in the order of the trials. If the best is a
-    surprise with no trial next to it, its row and the radius of "next to" come with the losses.
-    """
-    if len(values := np.unique(losses[~np.isnan(losses)])) < 6:
-        return losses, None
-    margin = settings.surprise * (values[3 * len(values) // 4] - values[len(values) // 4])
-    losses, alone = losses.copy(), {}
-    for row in np.flatnonzero(losses < values[len(values) // 2] - margin).tolist():
-        apart = np.linalg.norm(points - points[row], axis=1)
-        apart[row], radius = np.inf, settings.check_radius * apart[:row].min(initial=1.0)
-        if not (near := apart <= radius).any():
-            alone[row] = radius
-        elif (witness := np.fmin.reduce(losses[near])) > losses[row] + margin:
-            losses[row] = witness
-    best, second = np.argsort(losses)[:2].tolist()
-    is_suspect = best in alone and losses[best] < losses[second] - margin
-    return losses, (best, alone[best]) if is_suspect else None
 
 
 class Warp:

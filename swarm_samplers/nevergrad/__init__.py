@@ -11,19 +11,15 @@ from typing import TYPE_CHECKING
 
 from nevergrad.optimization.base import registry as _registry
 
-from ..algorithms.names import ALGORITHMS as _ALGORITHMS
+from ..algorithms.names import NAMES as _NAMES
 from .optimizer import ConfiguredSwarm, to_study
-
-_VARIANTS = "GoldenRatioPSO", "MLDWCLPSO", "GreatDelugeMPSO", "AQPSO"
-_NAMES = {name: (name, False) for name in _ALGORITHMS}
-_NAMES |= {f"{name}Guided": (name, True) for name in _VARIANTS}
 
 # A star import leaves the optimisers out, since the algorithms' classes have the same names.
 __all__ = ["ConfiguredSwarm", "to_study"]
 
-for _name, (_algorithm, _guided) in _NAMES.items():
+for _name in _NAMES:
     if _name not in _registry:  # a reload must not fail
-        ConfiguredSwarm(_algorithm, guided=_guided).set_name(_name, register=True)
+        ConfiguredSwarm(_name).set_name(_name, register=True)
     globals()[_name] = _registry[_name]
 
 if TYPE_CHECKING:

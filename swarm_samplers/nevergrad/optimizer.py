@@ -20,7 +20,7 @@ from ..problem.history import History
 from ..problem.outcome import Outcome, Rank
 from ..problem.trial import Record, Trial
 from ..trials import TrialEngine
-from ..trials.restrictions import Rule
+from ..trials.restrictions import Admits
 from .parameters import Parameters, check_size
 
 if TYPE_CHECKING:
@@ -60,7 +60,6 @@ class SwarmOptimizer(base.Optimizer):
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
         check_size(self.parametrization)
         self._history = History([], seed=0, values_at_once=True)
-        self._engine = TrialEngine(self._plan, self._history, open_bounds=True)
         self._parameters: Parameters | None = None
         self._count = 0  # of trials, asked or not
         self._proposal: Record | None = None  # of the ask under way
@@ -74,11 +73,13 @@ class SwarmOptimizer(base.Optimizer):
         self._next_look_at_ends = 10
 
     def _started(self) -> Parameters:
-        """Users seed the parametrization after construction, so nothing is drawn before its use."""
+        """Users seed the parametrization, or mark it as noisy, after construction."""
         if self._parameters is None:
             self._history.seed = int(self._rng.randint(2**31 - 1))
             parameters = Parameters(self.parametrization)
             self._history.reshape(parameters.axes)
+            plan = replace(self._plan, noisy=not self.parametrization.function.deterministic)
+            self._engine = TrialEngine(plan, self._history, open_bounds=True)
             self._parameters = parameters
         return self._parameters
 
@@ -139,7 +140,7 @@ class SwarmOptimizer(base.Optimizer):
         candidate = self._candidate(np.zeros(len(self._history.space)), self._started().initial)
         return not tried and self._meets_cheap_constraints(candidate)
 
-    def _cheap_rule(self) -> Rule:
+    def _cheap_rule(self) -> Admits:
         scratch = self.parametrization.spawn_child()
 
         def allowed(values: np.ndarray, used: np.ndarray) -> bool:
@@ -211,7 +212,7 @@ class SwarmOptimizer(base.Optimizer):
         # Moving an open end means reading every trial again, so it is considered ever more rarely.
         if self.num_tell >= self._next_look_at_ends:
             self._next_look_at_ends = self.num_tell + max(10, self.num_tell // 20)
-            for leader in self._engine.leaders():
+            for leader in self._engine.leaders(self.num_ask):
                 self._make_room(leader.values, NEAR_END)
 
     def _preprocess_multiobjective(self, candidate: ng.p.Parameter) -> float:
@@ -239,7 +240,7 @@ class SwarmOptimizer(base.Optimizer):
         if self.num_objectives > 1:
             return super().recommend()
         if self._told and self._rank(self._best).feasible:
-            best = Findings(self._history.finished(), self._history.space).ranked[0]
+            best = Findings(self._history.finished(), self._history.space, False).recommended
             return self._told.get(best.number, self._best_candidate)
         return self._best_candidate
 
@@ -251,7 +252,7 @@ class ConfiguredSwarm(base.ConfiguredOptimizer):
     >>> optimizer = configured(parametrization=2, budget=100)
 
     Args:
-        algorithm: A name or an instance.
+        algorithm: A name, such as "AQPSO" or "AQPSOGuided", or an instance.
         swarm_size: By default it grows with the budget and the dimension, up to the paper's.
         guided: Let the surrogate model pick among the algorithm's moves.
         boundary: "rebound" keeps floats strictly inside their bounds, and "clip" stops them there.

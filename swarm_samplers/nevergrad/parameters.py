@@ -9,7 +9,7 @@ import numpy as np
 from nevergrad.parametrization.choice import BaseChoice
 from nevergrad.parametrization.container import Container
 
-from ..problem.space import Axis, check_dimension
+from ..problem.space import Axis, check_dimension, numeric_order
 from .layers import Bounds, Numbers
 
 REACH = 3.0  # an axis without a bound starts this many sigmas to that side of the initial value
@@ -80,10 +80,14 @@ class Parameters:
         return zip(self.names(path), *flat, strict=True)
 
     def _add_choice(self, path: str, choice: Any) -> None:
-        ordered = isinstance(choice, ng.p.TransitionChoice) and choice._ref is None
+        stepped = isinstance(choice, ng.p.TransitionChoice) and choice._ref is None
+        options = [choice.choices[index] for index in range(len(choice))]
+        order = numeric_order([o.value if isinstance(o, ng.p.Constant) else o for o in options])
         for name in self.names(path):
             axis = Axis.categorical(name, range(len(choice)))
-            self._axes[name] = axis._replace(choices=()) if ordered else axis
+            # The choices are the options' indices, whose own order means nothing.
+            choices = () if stepped else tuple(order or axis.choices)
+            self._axes[name] = axis._replace(choices=choices, ordered=bool(order))
             if isinstance(choice, ng.p.TransitionChoice):  # a `Choice` begins at a random option
                 self.sigmas[name] = 0.0
 

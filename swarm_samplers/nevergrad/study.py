@@ -38,7 +38,7 @@ def study_of(
         frozen = _frozen(trial, params, {name: distributions[name] for name in params})
         if history.constraints and trial.rank.complete:
             frozen.system_attrs[storage.CONSTRAINTS_KEY] = _violations(trial, history.constraints)
-        if record := trial.record:  # which particle and which search it was, for the plots
+        if record := trial.record:  # which particle it was, for the plots
             axes = [translator.names[axis] for axis in record.axes]
             branch = {translator.names[axis]: index for axis, index in record.branch.items()}
             record = record._replace(axes=axes, branch=branch, imposed=[])

@@ -74,7 +74,8 @@ class Allowed:
 
     def _as_offered(self, axis: Axis) -> Axis:
         offered = self._offered.get(axis.name, ())
-        return axis._replace(choices=offered) if len(offered) == len(axis.choices) else axis
+        is_same = offered and len(offered) == len(axis.choices)
+        return Axis.categorical(axis.name, offered) if is_same else axis
 
     def mended(
         self,

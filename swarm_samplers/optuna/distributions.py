@@ -34,11 +34,11 @@ def holds(distribution: Any, number: float) -> bool:
 def handed_out(number: float, name: str, distribution: Any) -> Any:
     """The value for the objective: within its range, on its steps, and of its type.
 
-    A choice is its place in the list that the objective offers now. A storage may have turned the
+    A choice comes from the list that the objective offers now. A storage may have turned the
     choices of earlier trials into other objects.
     """
     if isinstance(distribution, CategoricalDistribution):
-        return distribution.choices[int(number) % len(distribution.choices)]
+        return axis_of(name, distribution).choices[int(number) % len(distribution.choices)]
     low, high, step = distribution.low, distribution.high, distribution.step
     if low == high:
         number = low
@@ -51,7 +51,7 @@ def handed_out(number: float, name: str, distribution: Any) -> Any:
     return min(low + max(round((number - low) / step), 0) * step, high)
 
 
-def off_the_bounds(value: Any, distribution: Any) -> Any:
+def strictly_inside(value: Any, distribution: Any) -> Any:
     """The engine keeps floats off the bounds that it knows. This covers rounding, and new ones."""
     if getattr(distribution, "step", 1) is None and value in (distribution.low, distribution.high):
         return math.nextafter(value, distribution.low / 2 + distribution.high / 2)

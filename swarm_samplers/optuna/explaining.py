@@ -3,24 +3,23 @@
 import copy
 import math
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from optuna import Study
 from optuna.importance import BaseImportanceEvaluator
 from optuna.trial import FrozenTrial, TrialState
 
 from .. import _checks
-from ..analysis import report
+from ..analysis import front, report
 from ..analysis.findings import FEWEST_TRIALS, Findings
+from ..analysis.words import Metric
 from ..problem.history import History
 from ..problem.outcome import Outcome, bounded
 from ..problem.space import Space
 from ..problem.trial import Trial
-from . import record as records
 from .distributions import axis_of, is_bounded
 from .ranges import spanning
-from .reader import outcome_of, sign_of, trials_of
+from .reader import objective_index, outcome_of, sign_of, trials_of
 
 Score = Callable[[FrozenTrial], float]
 Stored = Mapping[int, FrozenTrial]  # by number
@@ -31,13 +30,16 @@ class Report:
     """What `explain` returns. Print it for the same in words.
 
     Attributes:
-        importances: By name, the largest first and summing to 1: the share of what the best trial
-            would lose if that one parameter were drawn at random. One that never varied has 0.
+        importances: By name, the largest first and summing to 1: the share of what the recommended
+            trial would lose if that one parameter were drawn at random, among the values that were
+            explored. One that never varied has 0.
         widen: "low" or "high", for each range at whose bound the score still clearly improves.
         noise: The standard deviation of a score.
         shortlist: The recommended trial, and up to four others that differ from it, and that the
             noise cannot tell from it.
         expected: The score to expect when the recommended trial's parameters are trained again.
+        interval: `(low, high)`, which holds 19 of 20 such scores. It is one point if scores are
+            known to repeat.
     """
 
     importances: dict[str, float]
@@ -45,6 +47,7 @@ class Report:
     noise: float
     shortlist: list[FrozenTrial]
     expected: float
+    interval: tuple[float, float]
     _text: str = field(compare=False)
 
     def __repr__(self) -> str:
@@ -64,35 +67,45 @@ def _placed(stored: Stored, outcomes: Mapping[int, Outcome]) -> tuple[list[Trial
     return history.finished(), history.space
 
 
-def _read(study: Study, stored: Stored, index: int) -> tuple[list[Trial], Space]:
-    """With only objective `index`. A trial that failed in another one has still failed."""
+def _read(study: Study, stored: Stored) -> tuple[list[Trial], Space]:
     directions = study.directions
-    trials, space = _placed(stored, {n: outcome_of(t, directions) for n, t in stored.items()})
-    for trial in trials:
-        if trial.rank.complete and len(directions) > 1:
-            loss = trial.outcome.losses[index]
-            trial.outcome = trial.outcome._replace(losses=(loss,))
-            trial.rank = trial.rank._replace(loss=bounded(loss))
-    return trials, space
+    return _placed(stored, {n: outcome_of(trial, directions) for n, trial in stored.items()})
 
 
-def findings_of(study: Study, objective: int | None) -> tuple[Findings, int, Stored]:
-    """And the sign that turns their losses into scores, and the trials as they are stored."""
-    stored, count = _finished(study), len(study.directions)
-    if objective is None and count > 1:
-        allowed = f"an index from 0 to {count - 1}, since the study has {count} objectives"
-        raise ValueError(_checks.refusal("objective", allowed, objective))
-    index = 0 if objective is None else _checks.integer("objective", objective, 0, count - 1)
-    trials, space = _read(study, stored, index)
-    if not any(trial.rank.feasible for trial in trials):
-        raise ValueError(f"study {study.study_name!r} must have a complete, feasible trial")
-    return Findings(trials, space), sign_of(study.directions[index]), stored
+def _only(index: int, trials: list[Trial]) -> list[Trial]:
+    """With one of their objectives. A trial that failed in another one has still failed."""
+    return [
+        replace(
+            trial,
+            outcome=trial.outcome._replace(losses=(trial.outcome.losses[index],)),
+            rank=trial.rank._replace(loss=bounded(trial.outcome.losses[index])),
+        )
+        if trial.rank.complete and len(trial.outcome.losses) > 1
+        else trial
+        for trial in trials
+    ]
 
 
-def recommend(study: Study) -> FrozenTrial:
+class Reading:
+    """A study that has a complete, feasible trial."""
+
+    def __init__(self, study: Study, deterministic: bool | None = None) -> None:
+        self._deterministic = _checks.flag_or_none("deterministic", deterministic)
+        self.stored = _finished(study)
+        self.trials, self._space = _read(study, self.stored)
+        if not any(trial.rank.feasible for trial in self.trials):
+            raise ValueError(f"study {study.study_name!r} must have a complete, feasible trial")
+        names = study.metric_names or [f"objective {n}" for n in range(len(study.directions))]
+        self.metrics = list(map(Metric, names, map(sign_of, study.directions)))
+
+    def findings(self, objective: int) -> Findings:
+        return Findings(_only(objective, self.trials), self._space, self._deterministic)
+
+
+def recommend(study: Study, *, deterministic: bool | None = None) -> FrozenTrial:
     """The complete, feasible trial that is best by a fitted model, and so not a lucky draw.
 
-    The study has one objective, and may come from any sampler. If the scores are smooth and have no
+    The study has one objective, and may come from any sampler. If its scores show next to no
     noise, the result is the best trial.
 
     >>> import optuna
@@ -100,53 +113,64 @@ def recommend(study: Study) -> FrozenTrial:
     >>> study.optimize(lambda trial: trial.suggest_float("x", -5, 5) ** 2, n_trials=20)
     >>> recommend(study) == study.best_trial
     True
+
+    Args:
+        study: It needs a complete, feasible trial.
+        deterministic: True says that the same parameters give the same score, so the result is the
+            best trial. False says that they do not, so it may be any trial. With None, repeated
+            trials decide, and the result is always among the five best by its own score.
     """
     if isinstance(study, Study) and (objectives := len(study.directions)) > 1:
         raise ValueError(f"study must have one objective, got {objectives}: see study.best_trials")
-    findings, _, stored = findings_of(study, None)
-    return copy.deepcopy(stored[findings.ranked[0].number])
+    reading = Reading(study, deterministic)
+    return copy.deepcopy(reading.stored[reading.findings(0).recommended.number])
 
 
-def explain(study: Study, objective: int | None = None) -> Report:
+def explain(
+    study: Study, objective: int | str | None = None, *, deterministic: bool | None = None
+) -> Report:
     """What to ship and the score to expect, which parameters mattered, and which ranges to widen.
 
-    Pruned trials count by their estimates, and penalties as failures. Of several objectives,
-    `objective` is one's index.
+    Pruned trials count by their estimates, and penalties as failures. The same study always gives
+    the same report.
 
     >>> import optuna
     >>> study = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed=0))
     >>> study.optimize(lambda t: t.suggest_float("x", 0, 1) + t.suggest_float("y", 0, 1) / 999, 30)
     >>> explain(study).widen
     {'x': 'low'}
+
+    Args:
+        study: From any sampler. It needs a complete, feasible trial.
+        objective: An index, or a name from `study.set_metric_names`. With several objectives and
+            none given, the text is of the Pareto front, and the attributes are the first one's.
+        deterministic: True if the same parameters give the same score, and False if they do not.
+            With None, repeated trials decide.
     """
-    findings, sign, stored = findings_of(study, objective)
-    best = stored[findings.trials[0].number]
-    ranges = {n: axis_of(n, kind) for n, kind in best.distributions.items() if is_bounded(kind)}
-    facts = report.Facts(sign, {number: _search(t) for number, t in stored.items()}, ranges)
-    importances, widen = findings.importances([*best.params]), findings.widen(ranges)
+    index = objective_index(study, 0 if objective is None else objective)
+    reading = Reading(study, deterministic)
+    findings, metric = reading.findings(index), reading.metrics[index]
+    chosen = reading.stored[findings.recommended.number]
+    ranges = {n: axis_of(n, kind) for n, kind in chosen.distributions.items() if is_bounded(kind)}
+    importances, widen = findings.importances([*chosen.params]), findings.widen(ranges)
     shortlist = findings.shortlist()
+    if objective is None and len(reading.metrics) > 1:
+        others = map(reading.findings, range(1, len(reading.metrics)))
+        text = front.text(reading.trials, [findings, *others], reading.metrics)
+    else:
+        text = report.text(findings, metric, ranges, importances, widen, shortlist)
+    expected, *ends = (metric.sign * loss + 0.0 for loss in findings.expected)
+    trials = [copy.deepcopy(reading.stored[trial.number]) for trial in shortlist]
     return Report(
-        importances,
-        widen,
-        findings.noise,
-        [copy.deepcopy(stored[trial.number]) for trial in shortlist],
-        sign * findings.expected.loss + 0.0,
-        report.text(findings, facts, importances, widen, shortlist),
+        importances, widen, findings.noise, trials, expected, (min(ends), max(ends)), text
     )
-
-
-def _search(trial: FrozenTrial) -> int:
-    with suppress(ValueError, records.DamagedRecordError):  # of a later format, or damaged
-        if record := records.load(trial):
-            return record.search
-    return 0
 
 
 class SurrogateImportanceEvaluator(BaseImportanceEvaluator):
     """The importances of `explain`, for `optuna.importance.get_param_importances`.
 
     Like Optuna's own evaluators, it gives a rough answer even from a few trials or infeasible ones,
-    and none from no trial. A parameter that the best trial lacks is varied round the best one that
+    and none from no trial. A parameter that the recommended trial lacks is varied round the best one that
     has it. A `target` that is one of the objectives has its direction. For any other, lower is
     better.
     """
@@ -163,12 +187,13 @@ class SurrogateImportanceEvaluator(BaseImportanceEvaluator):
             _check_names(params, complete)
         scores = {n: float(target(t) if target else t.values[0]) for n, t in complete.items()}
         stored = {n: t for n, t in stored.items() if math.isfinite(scores.get(n, 0.0))}
+        trials, space = _read(study, stored)
         for index in range(len(directions)):
             if all(t.values[index] == scores[n] for n, t in complete.items() if n in stored):
-                trials, space = _read(study, stored, index)
+                trials = _only(index, trials)
                 break
         else:
-            ran = [trial for trial in _read(study, stored, 0)[0] if trial.rank.complete]
+            ran = [trial for trial in trials if trial.rank.complete]
             outcomes = {t.number: t.outcome._replace(losses=(scores[t.number],)) for t in ran}
             trials, space = _placed(stored, outcomes)
         if not any(trial.rank.feasible for trial in trials):
@@ -177,7 +202,7 @@ class SurrogateImportanceEvaluator(BaseImportanceEvaluator):
         if not any(trial.rank.feasible for trial in trials):
             return {}
         findings = Findings(trials, space, fewest=2)
-        names = [*dict.fromkeys(findings.trials[0].values if params is None else params)]
+        names = [*dict.fromkeys(findings.recommended.values if params is None else params)]
         return findings.importances(names, at_any_rate=len(findings.read) < FEWEST_TRIALS)
 
 

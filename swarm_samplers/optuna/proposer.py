@@ -21,7 +21,7 @@ from ..trials import TrialEngine
 from ..trials.restrictions import Range
 from . import ranges, storage
 from . import record as records
-from .distributions import axis_of, handed_out, holds, off_the_bounds
+from .distributions import axis_of, handed_out, holds, strictly_inside
 from .reader import Reader
 
 MOST_REVISIONS = 4  # of one trial; each costs as much as a proposal
@@ -39,7 +39,7 @@ class _Proposal:
     refused: bool = False  # whether no allowed point was found
 
 
-class Proposer:
+class StudyProposer:
     def __init__(self, plan: Plan, reader: Reader, earlier: Earlier, settings: Settings) -> None:
         self.reader, self._history, self._allowed = reader, reader.history, reader.allowed
         self._engine = TrialEngine(plan, self._history, earlier, settings, open_bounds=True)
@@ -99,7 +99,7 @@ class Proposer:
                 value = allowed.mended(value, name, distribution, trial, proposal.expected, seed)
             if proposal.expected.keys() <= {name, *trial.params}:  # nothing is guessed now
                 allowed.raise_any_error({**trial.params, name: value})
-        return off_the_bounds(value, distribution) if self._engine.keeps_inside else value
+        return strictly_inside(value, distribution) if self._engine.keeps_inside else value
 
     def _decide(
         self,

@@ -125,7 +125,7 @@ def expected(names: Sequence[str], earlier: Sequence[FrozenTrial], space: Space)
     if not names:
         return []
     values = np.array([space.numbers(trial.params, np.zeros(len(space))) for trial in earlier])
-    is_category, found = np.isin(np.arange(len(space)), space.categorical), {}
+    is_category, found = np.isin(np.arange(len(space)), space.with_choices), {}
     for name in names:
         rows = [row for row, t in enumerate(earlier) if hasattr(t.distributions.get(name), "low")]
         if not rows:

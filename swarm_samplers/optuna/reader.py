@@ -171,10 +171,27 @@ class Reader:
             return outcome._replace(cost=math.nan)
 
 
-def trials_of(study: Study) -> list[FrozenTrial]:
+def _check_study(study: Study) -> None:
     if not isinstance(study, Study):
         raise TypeError(_checks.refusal("study", "an Optuna study", study))
+
+
+def trials_of(study: Study) -> list[FrozenTrial]:
+    _check_study(study)
     return storage.all_trials(study)
+
+
+def objective_index(study: Study, objective: object) -> int:
+    """Of an objective that is given by its index, or by its metric's name."""
+    _check_study(study)
+    names, count = study.metric_names or [], len(study.directions)
+    if isinstance(objective, str) and objective in names:
+        return names.index(objective)
+    if isinstance(objective, str) or objective is None:
+        named = f"one of the names {names}" if names else "a name from study.set_metric_names"
+        allowed = f"an index from 0 to {count - 1}, or {named}"
+        raise ValueError(_checks.refusal("objective", allowed, objective))
+    return _checks.integer("objective", objective, 0, count - 1)
 
 
 def feasible_trials(study: Study) -> list[tuple[FrozenTrial, Trial]]:

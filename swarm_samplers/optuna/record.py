@@ -14,7 +14,7 @@ from ..problem.trial import Record
 from . import storage
 
 KEY = "swarm_samplers"
-FORMAT = 3
+FORMAT = 4
 # MySQL's attributes hold 65,535 bytes. A longer record is stored as pieces of its JSON text, and
 # escaping can double the length of a piece.
 LONGEST, PIECE = 65_000, 32_000
@@ -55,13 +55,15 @@ def load(trial: FrozenTrial) -> Record | None:
             f"release reads formats up to {FORMAT}: upgrade swarm-samplers"
         )
     try:
-        fields = _upgraded(stored) if version == 1 else stored
+        fields = stored
         if "pieces" in stored:
             text = "".join(trial.system_attrs[f"{KEY}:{i}"] for i in range(stored["pieces"]))
             fields = json.loads(text) if zlib.crc32(text.encode()) == stored["checksum"] else {}
-        fields = {**Record._field_defaults, **fields}  # which formats 1 and 2 always have
+        if version != FORMAT:
+            fields = _upgraded(fields)
+        fields = {**Record._field_defaults, **fields}
         record = Record(*[fields[field] for field in Record._fields])
-        if version in (1, 2, FORMAT) and _sound(record):
+        if version in range(1, FORMAT + 1) and _sound(record):
             return record if stored["trial"] == trial.number else None
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         pass
@@ -69,18 +71,20 @@ def load(trial: FrozenTrial) -> Record | None:
 
 
 def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 kept a model's kernel among the particle's numbers, as lengths.* and noise.*."""
-    vectors, scalars, kernels = dict(stored["vectors"].items()), dict(stored["scalars"].items()), {}
-    for key in list(scalars):
-        if (model := key.removeprefix("noise.")) != key:
-            kernels[model] = [*vectors.pop(f"lengths.{model}"), 0.0, scalars.pop(key)]
-    return {**stored, "vectors": vectors, "scalars": scalars, "kernels": kernels, "imposed": []}
+    """Formats 1 to 3 had kernels in other units, and branches with another meaning.
+
+    Format 1 kept its kernels among the particle's numbers, as lengths.* and noise.*.
+    """
+    vectors = {k: v for k, v in stored["vectors"].items() if not k.startswith("lengths.")}
+    scalars = {k: v for k, v in stored["scalars"].items() if not k.startswith("noise.")}
+    changes = {"vectors": vectors, "scalars": scalars, "kernels": {}, "branch": {}}
+    return {"imposed": [], **stored, **changes}
 
 
 def _sound(record: Record) -> bool:
     """Sums test many numbers at once: anything else raises, and NaN fails every comparison."""
     vectors, numbers = record.vectors.values(), (*record.scalars.values(), *record.shared.values())
-    counts = record.seed, record.size, record.particle, record.search, *record.branch.values()
+    counts = record.seed, record.size, record.particle, *record.branch.values()
     return (
         isinstance(record.algorithm, str)
         and all(type(count) is int and 0 <= count <= MAX_SEED for count in counts)
@@ -91,7 +95,7 @@ def _sound(record: Record) -> bool:
         and isinstance("".join(record.axes + record.imposed), str)
         and all(isinstance(vector, list) and len(vector) == len(record.axes) for vector in vectors)
         and max(map(abs, record.vectors["position"]), default=0) <= 1
-        and all(len(kernel) == len(record.axes) + 2 for kernel in record.kernels.values())
+        and all(len(kernel) > len(record.axes) for kernel in record.kernels.values())
         and sum(map(abs, chain(*vectors, *record.kernels.values()))) < LARGEST_COORDINATE
         and sum(map(abs, numbers)) < 1000 * UNKNOWN
     )

@@ -21,9 +21,9 @@ from ..algorithms import AQPSO, MLDWCLPSO, GoldenRatioPSO, GreatDelugeMPSO
 from ..algorithms.base import Algorithm
 from ..plan import WITHIN_THE_BOX, Plan, checked_seed
 from ..settings import DEFAULT
-from . import sources, storage
+from . import pickles, sources, storage
 from .allowed import Allowed, AllowedFunc
-from .proposer import Proposer
+from .proposer import StudyProposer
 from .reader import CostFunc, Reader, history_of, seconds
 from .warn import Once
 
@@ -34,13 +34,16 @@ ConstraintsFunc = Callable[[FrozenTrial], Sequence[float]]
 class _Known:
     """What the sampler keeps for one study."""
 
-    proposer: Proposer | None = None
+    proposer: StudyProposer | None = None
     warn: Once = field(default_factory=Once)
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 
 class SwarmSampler(BaseSampler):
-    """A particle swarm whose whole state is stored in the study.
+    """A particle swarm whose moves a Gaussian process picks. Its whole state is in the study.
+
+    It needs no argument. It takes log, integer, categorical and conditional parameters, pruners,
+    constraints, several objectives, and any number of workers on one storage.
 
     >>> import optuna
     >>> study = optuna.create_study(sampler=SwarmSampler(seed=0, budget=40))
@@ -49,7 +52,7 @@ class SwarmSampler(BaseSampler):
     2.0
 
     Args:
-        algorithm: A name or an instance.
+        algorithm: A name, such as "AQPSO" or "AQPSOGuided", or an instance.
         seed: Workers may share one. Without it, the study's first record supplies it.
         budget: The trials that you plan for the whole study, earlier runs included. It sets the
             schedules and the default size, and does not stop the study.
@@ -65,6 +68,8 @@ class SwarmSampler(BaseSampler):
         source_studies: Earlier studies, whose best trials become starts. They are read once, here.
         boundary: "rebound" keeps floats strictly inside their ranges, and nears a bound in steps.
             "clip" stops a stray value on the bound.
+        deterministic: False says that the same parameters may give another score. The guide then
+            repeats a point when that is the most useful trial. Otherwise no point is repeated.
     """
 
     _settings = DEFAULT
@@ -83,11 +88,19 @@ class SwarmSampler(BaseSampler):
         cost_func: CostFunc | None = None,
         source_studies: Iterable[Study] | None = None,
         boundary: str = "rebound",
+        deterministic: bool | None = None,
     ) -> None:
         _checks.one_of("boundary", boundary, WITHIN_THE_BOX)
         self._plan = Plan.checked(
-            algorithm, budget, swarm_size, guided, cost_budget=cost_budget, boundary=boundary
+            algorithm,
+            budget,
+            swarm_size,
+            guided,
+            cost_budget=cost_budget,
+            boundary=boundary,
+            deterministic=deterministic,
         )
+        self._deterministic = deterministic
         self._seed = checked_seed(seed)
         self._constraints_func, self._allowed = constraints_func, allowed
         self._cost_func = cost_func
@@ -111,19 +124,51 @@ class SwarmSampler(BaseSampler):
         # thread of its parent was using.
         self._caches: dict[int, WeakKeyDictionary[BaseStorage, dict[int, _Known]]] = {}
 
+    def _arguments(self) -> dict[str, Any]:
+        """From which its class makes the same sampler, but for the sources."""
+        plan = self._plan
+        return {
+            **self._algorithm_keywords(),
+            "seed": self._seed,
+            "budget": plan.budget,
+            "swarm_size": plan.swarm_size,
+            "guided": plan.guided,
+            "cost_budget": plan.cost_budget,
+            "boundary": plan.boundary,
+            "deterministic": self._deterministic,
+            **self._functions(),
+        }
+
+    def _algorithm_keywords(self) -> dict[str, Any]:
+        plan = self._plan
+        # A name's constants depend on the run, and `settings` shows them.
+        by_name = plan.for_short_runs != plan.algorithm
+        return {"algorithm": type(plan.algorithm).__name__ if by_name else plan.algorithm}
+
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_caches"}
+        """Only public arguments and plain values, so that the engine can change freely."""
+        others = {key: value for key, value in vars(self).items() if key not in pickles.OURS}
+        kept = pickles.of_sources(self._sources, self._earlier)
+        return {"arguments": self._arguments(), "sources": kept, "attributes": others}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._sources, self._earlier = sources.read(None)  # an earlier release's pickle has none
-        vars(self).update(state)
-        self._forget_studies()
+        if "_plan" in state:
+            vars(self).update(pickles.upgraded(state))
+            state = SwarmSampler.__getstate__(self)
+        # A user's subclass may take other arguments.
+        ours: Any = _NamedSampler if isinstance(self, _NamedSampler) else SwarmSampler
+        ours.__init__(self, **state["arguments"])
+        self._sources, self._earlier = pickles.to_sources(state["sources"])
+        vars(self).update(state["attributes"])
 
     def __repr__(self) -> str:
-        arguments = self._algorithm_arguments()
+        keywords = self._algorithm_keywords().items()
+        arguments = [repr(v) if name == "algorithm" else f"{name}={v!r}" for name, v in keywords]
         if self._seed is not None:
             arguments.append(f"seed={self._seed}")
         arguments += self._plan.arguments()
+        if self._deterministic is not None:
+            arguments.append(f"deterministic={self._deterministic}")
         arguments += [f"{name}={function!r}" for name, function in self._functions().items()]
         if self._sources:
             arguments.append(f"source_studies=<{len(self._sources)} studies>")
@@ -138,12 +183,6 @@ class SwarmSampler(BaseSampler):
         """
         history = history_of(study)
         return self._plan.settings(len(history.trials), len(history.space))
-
-    def _algorithm_arguments(self) -> list[str]:
-        plan = self._plan
-        # A name's constants depend on the run, and `settings` shows them.
-        by_name = plan.for_short_runs != plan.algorithm
-        return [repr(type(plan.algorithm).__name__ if by_name else plan.algorithm)]
 
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
@@ -186,11 +225,11 @@ class SwarmSampler(BaseSampler):
         studies = self._caches[os.getpid()].setdefault(home, {})
         return studies.get(study_id) or studies.setdefault(study_id, _Known())
 
-    def _proposer(self, study: Study, warn: Once) -> Proposer:
+    def _proposer(self, study: Study, warn: Once) -> StudyProposer:
         cost = (self._cost_func or seconds) if self._plan.cost_budget else None
         allowed = None if self._allowed is None else Allowed(self._allowed)
         reader = Reader(self._seed, study.directions, cost, allowed, warn)
-        return Proposer(self._plan, reader, self._earlier, self._settings)
+        return StudyProposer(self._plan, reader, self._earlier, self._settings)
 
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
@@ -239,6 +278,7 @@ class _NamedSampler(SwarmSampler):
         cost_func: CostFunc | None = None,
         source_studies: Iterable[Study] | None = None,
         boundary: str = "rebound",
+        deterministic: bool | None = None,
         **constants: Any,
     ) -> None:
         known = [constant.name for constant in fields(self._kind)]
@@ -260,12 +300,13 @@ class _NamedSampler(SwarmSampler):
             cost_func=cost_func,
             source_studies=source_studies,
             boundary=boundary,
+            deterministic=deterministic,
         )
         self._plan = self._plan.tuned(but=constants)
         self._constants = sorted(constants, key=known.index)
 
-    def _algorithm_arguments(self) -> list[str]:
-        return [f"{name}={getattr(self._plan.algorithm, name)!r}" for name in self._constants]
+    def _algorithm_keywords(self) -> dict[str, Any]:
+        return {name: getattr(self._plan.algorithm, name) for name in self._constants}
 
 
 class GoldenRatioPSOSampler(_NamedSampler):

@@ -7,6 +7,7 @@ picked greedily, so that each study's best start ranks as high as can be.
 import warnings
 from collections import ChainMap
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import compress, zip_longest
 from typing import Any, NamedTuple
 
@@ -17,12 +18,15 @@ from scipy.sparse.csgraph import connected_components
 from scipy.stats import rankdata
 
 from .. import _checks
-from ..analysis.regression import Regression, points_of
+from ..guide.features import Features
+from ..guide.gp import Prior
+from ..guide.regression import Regression
 from ..problem.earlier import Earlier
 from ..problem.front import Front
 from ..problem.history import History
 from ..problem.space import Space
-from ..problem.trial import Trial
+from ..problem.trial import Trial, points_of
+from ..settings import DEFAULT
 from .ranges import spanning
 from .reader import feasible_trials
 from .warn import Once
@@ -124,7 +128,7 @@ def _starts(group: list[_Read]) -> Iterator[dict[str, Any]]:
     for column, (source, row) in enumerate(owners):
         ranks[source, column] = group[source].ranks[row]
 
-    points = points_of(candidates, history.space)
+    points = np.nan_to_num(points_of(candidates, history.space))
     reached, apart = np.ones((len(group), 1)), np.ones(len(candidates))
     for _ in range(STARTS):
         merit = np.maximum(reached - ranks, 0).mean(axis=0) - ALL_ROUND * ranks.mean(axis=0)
@@ -140,9 +144,10 @@ def _starts(group: list[_Read]) -> Iterator[dict[str, Any]]:
 def _predicted(one: _Read, own: list[Trial], candidates: list[Trial], space: Space) -> np.ndarray:
     """The rank that each candidate would have had in one study."""
     if len(space):
-        try:
-            model = Regression(own, one.ranks, space, steps=10, length_spread=0.6)
-            return model.predict(points_of(candidates, space))[0]
-        except np.linalg.LinAlgError:
-            pass
+        features = Features(points := points_of(own, space), space)
+        prior = Prior.of(features.log_lengths(), spread=0.6, log_noise=-4.0)
+        with suppress(np.linalg.LinAlgError):
+            model = Regression(features, points, one.ranks[:, None], DEFAULT.rise)
+            model.fit(prior, prior.mean, steps=10)
+            return model.predict(points_of(candidates, space))[0][:, 0]
     return np.full(len(candidates), 0.5)

@@ -1,19 +1,28 @@
 """Axes, colours and legends that the plots share."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib import colormaps, pyplot
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Side
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from ..problem.space import Axis, Space
-from ..problem.trial import Trial
+from ..problem.space import Axis
 
 LEGEND_ENTRIES = 10
+LINE = 32  # characters of a label
+LONGEST_TICK = 16
+MOST_LEVEL_TICKS = 24  # characters of choices that fit side by side
+
+
+def folded(label: str) -> str:
+    """A long name goes on several lines, and is cut after three."""
+    return "\n".join(textwrap.wrap(label, LINE, max_lines=3, placeholder="..."))
 
 
 def labelled_axes(ax: Axes | None, x_label: str, y_label: str) -> Axes:
@@ -41,34 +50,37 @@ def legend(ax: Axes, handles: Sequence[Artist], **style: Any) -> None:
     """Labels stay as they are, even those that Matplotlib would hide or read as mathematics."""
     texts = ax.legend(handles, ["label"] * len(handles), **style).texts
     for text, handle in zip(texts, handles, strict=True):
-        text.set(text=handle.get_label(), parse_math=False)
+        text.set(text=folded(str(handle.get_label())), parse_math=False)
 
 
-def by_search(trials: list[Trial]) -> dict[int, list[Trial]]:
-    searches: dict[int, list[Trial]] = {}
-    for trial in trials:
-        searches.setdefault(trial.search, []).append(trial)
-    return searches
+def log_scale(ax: Axes, side: Side) -> None:
+    """With labels that stay apart on any range. Call it once the data are drawn."""
+    (ax.set_xscale if side is ax.xaxis else ax.set_yscale)("log")
+    low, high = side.get_data_interval()
+    if low > 0 and (decades := np.log10(high / low)) < 3:
+        steps = (1, 2, 5) if decades < 1.5 else (1, 3)
+        side.set_major_locator(LogLocator(subs=steps) if decades > 0.7 else MaxNLocator(4))
+        side.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    side.set_minor_formatter(NullFormatter())
 
 
-def search_labels(space: Space, trials: list[Trial]) -> dict[int, str]:
-    """Each search's name, with the branch that it kept to."""
-    labels = {}
-    for trial in reversed(trials):
-        branch = trial.record.branch if trial.record else {}
-        values = (
-            space.named(space.decode(space.in_branch(trial.position, branch))) if branch else {}
-        )
-        kept = "".join(f", {name} = {values[name]}" for name in branch if name in values)
-        labels[trial.search] = f"Search {trial.search}{kept}"
-    return labels
+def _tick(choice: object) -> str:
+    """A long one loses its middle, since names tend to differ at either end."""
+    text, half = str(choice), LONGEST_TICK // 2
+    return text if len(text) <= LONGEST_TICK else f"{text[: half - 1]}..{text[1 - half :]}"
 
 
 def in_units(ax: Axes, side: Side, axis: Axis) -> None:
     """Give one side of a plot a parameter's choices, log scale or whole numbers."""
     if axis.choices:
-        side.set_ticks(range(len(axis.choices)), list(map(str, axis.choices)), parse_math=False)
+        shown = range(0, len(axis.choices), 1 + (len(axis.choices) - 1) // 30)
+        labels = [_tick(axis.choices[index]) for index in shown]
+        side.set_ticks(shown, labels, parse_math=False)
+        if side is ax.xaxis and sum(len(label) + 1 for label in labels) > MOST_LEVEL_TICKS:
+            side.set_tick_params(labelrotation=90)
+        if len(labels) > 12:
+            side.set_tick_params(labelsize=6.5)
     elif axis.log:
-        (ax.set_xscale if side is ax.xaxis else ax.set_yscale)("log")
+        log_scale(ax, side)
     elif axis.step >= 1:
-        side.set_major_locator(MaxNLocator(integer=True))
+        side.set_major_locator(MaxNLocator(6, integer=True))

@@ -1,6 +1,6 @@
 """The best value so far."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from itertools import accumulate
 
@@ -10,50 +10,72 @@ from optuna import Study
 
 from .. import _checks
 from ..optuna import storage
-from ..optuna.reader import history_of, sign_of
+from ..optuna.reader import history_of, objective_index, sign_of
 from ..problem.history import History
-from ..problem.trial import Trial
-from ._common import by_search, colour_of, labelled_axes, legend, search_labels, side_legend
+from ..problem.outcome import bounded
+from ._common import labelled_axes, legend, log_scale
 
-Curve = tuple[list[float], np.ndarray]  # places on the x axis, and values
+Curve = tuple[np.ndarray, np.ndarray]  # places on the x axis, and values
+Studies = Study | Sequence[Study]
 X_LABELS = {"trial": "Trial", "seconds": "Seconds of trials"}
 
 
 def convergence(
-    study: Study | Sequence[Study], *, objective: int = 0, ax: Axes | None = None, x: str = "trial"
+    study: Studies | Mapping[str, Studies],
+    *,
+    objective: int | str = 0,
+    ax: Axes | None = None,
+    x: str = "trial",
 ) -> Axes:
-    """The best feasible value so far, of one study or several, from any sampler.
+    """The best feasible value so far, of studies from any sampler.
 
-    With one study of several searches, each search's own best is drawn too.
-
-    `x` is "trial", or "seconds" for the trials' durations added up in the order that they ended.
+    Args:
+        study: One study, or a list for a line each. To compare samplers over seeds, pass
+            `{"label": [studies], ...}`: each label gets its studies' median, and a band from their
+            lower to their upper quartile. A study that has ended keeps its last value.
+        objective: An index, or a metric's name.
+        ax: The axes to draw on. By default there is a new figure.
+        x: "trial", or "seconds" for the trials' durations added up in the order that they ended.
     """
     _checks.one_of("x", x, X_LABELS)
-    studies = list(study) if isinstance(study, Sequence) else [study]
-    if not studies:
-        raise ValueError(_checks.refusal("study", "a study or a non-empty list of studies", study))
-    read = [(one, history_of(one)) for one in studies]
-    curves = [_best_so_far(*pair, objective, x) for pair in read]
+    if isinstance(study, Mapping):
+        groups = [(str(label), _listed(f"study[{label!r}]", some)) for label, some in study.items()]
+        _listed("study", [one for _, some in groups for one in some])
+    else:
+        groups = [(_label(one), [one]) for one in _listed("study", study)]
+    bands = [_quartiles([_best_so_far(one, objective, x) for one in some]) for _, some in groups]
     ax = labelled_axes(ax, X_LABELS[x], "Best value so far")
     earlier = ax.get_legend_handles_labels()[0]  # what the user has drawn already
-    searches = _searches_so_far(*read[0], objective, x) if len(studies) == 1 else {}
-    colour = "black" if searches else None
-    for (one, history), (numbers, values) in zip(read, curves, strict=True):
-        ax.step(numbers, values, where="post", label=_label(one, history), color=colour)
-    for index, (label, (numbers, values)) in searches.items():
-        ax.plot(numbers, values, ".", color=colour_of(index), markersize=5, label=label)
-    values = np.concatenate([values for _, values in curves])
-    if 0 < 100 * values.min() < values.max():
-        ax.set_yscale("log")
-    if len(studies) > 1:
-        legend(ax, [*earlier, *ax.lines[-len(studies) :]])
-    elif searches:
-        side_legend(ax, ax.lines[-len(searches) :])
+    for (label, some), (places, (low, median, high)) in zip(groups, bands, strict=True):
+        (line,) = ax.step(places, median, where="post", label=label)
+        if len(some) > 1:
+            ax.fill_between(places, low, high, step="post", color=line.get_color(), alpha=0.2, lw=0)
+    values = np.concatenate([quartiles.ravel() for _, quartiles in bands])
+    if 0 < 100 * np.nanmin(values) < np.nanmax(values):
+        log_scale(ax, ax.yaxis)
+    if len(groups) > 1 or isinstance(study, Mapping):
+        legend(ax, [*earlier, *ax.lines[-len(groups) :]])
     return ax
 
 
-def _label(study: Study, history: History) -> str:
+def _listed(name: str, studies: Studies) -> list[Study]:
+    listed = list(studies) if isinstance(studies, Sequence) else [studies]
+    if not listed:
+        raise ValueError(_checks.refusal(name, "a study or a non-empty list of studies", studies))
+    return listed
+
+
+def _quartiles(curves: list[Curve]) -> Curve:
+    """The values are (3, places), from where every study has one."""
+    places = np.unique(np.concatenate([own for own, _ in curves]))
+    places = places[places >= max(own[0] for own, _ in curves)]
+    values = [best[own.searchsorted(places, side="right") - 1] for own, best in curves]
+    return places, np.quantile(values, [0.25, 0.5, 0.75], axis=0)
+
+
+def _label(study: Study) -> str:
     """A loaded study's `sampler` is only Optuna's default, so the trials' records come first."""
+    history = history_of(study)
     if not study.study_name.startswith("no-name-"):
         return study.study_name
     records = [trial.record for trial in history.trials.values() if trial.record]
@@ -71,32 +93,14 @@ def _along(study: Study, history: History, x: str) -> dict[int, float]:
     return dict(zip((trial.number for trial in stored), seconds, strict=True))
 
 
-def _lowest(study: Study, trials: list[Trial], along: dict[int, float], objective: int) -> Curve:
-    feasible = sorted((t for t in trials if t.rank.feasible), key=lambda t: along[t.number])
-    best = np.minimum.accumulate([trial.outcome.losses[objective] for trial in feasible])
-    sign = sign_of(study.directions[objective])
-    return [along[trial.number] for trial in feasible], sign * best
-
-
-def _best_so_far(study: Study, history: History, objective: int, x: str) -> Curve:
-    _checks.integer("objective", objective, 0, len(study.directions) - 1)
+def _best_so_far(study: Study, objective: int | str, x: str) -> Curve:
+    """It runs to the study's end."""
+    index, history = objective_index(study, objective), history_of(study)
     along = _along(study, history, x)
-    places, best = _lowest(study, history.finished(), along, objective)
-    if not places:
+    feasible = [trial for trial in history.finished() if trial.rank.feasible]
+    if not feasible:
         raise ValueError(f"study {study.study_name!r} must have a complete, feasible trial")
-    if places[-1] < (end := max(along.values())):  # the line runs to the study's end
-        return [*places, end], np.append(best, best[-1])
-    return places, best
-
-
-def _searches_so_far(
-    study: Study, history: History, objective: int, x: str
-) -> dict[int, tuple[str, Curve]]:
-    """Each search's label and own best, or nothing if there is only one."""
-    along, trials = _along(study, history, x), history.finished()
-    labels, searches = search_labels(history.space, trials), by_search(trials)
-    return {
-        index: (labels[index], _lowest(study, own, along, objective))
-        for index, own in searches.items()
-        if len(searches) > 1
-    }
+    feasible.sort(key=lambda trial: along[trial.number])
+    best = np.minimum.accumulate([bounded(trial.outcome.losses[index]) for trial in feasible])
+    places = [*(along[trial.number] for trial in feasible), max(along.values())]
+    return np.array(places), sign_of(study.directions[index]) * np.append(best, best[-1])

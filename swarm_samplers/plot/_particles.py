@@ -12,35 +12,24 @@ from ..optuna.ranges import spanning
 from ..optuna.reader import history_of
 from ..problem.space import Space
 from ..problem.trial import Trial
-from ._common import by_search, colour_of, in_units, labelled_axes, search_labels, side_legend
+from ._common import colour_of, folded, in_units, labelled_axes, log_scale, side_legend
 
 
 def diversity(study: Study, *, ax: Axes | None = None) -> Axes:
-    """How far apart the particles' latest points are, in each search. It falls as one closes in.
+    """How far apart the particles' latest points are. It falls as the swarm closes in.
 
     It is the mean distance between two particles along a parameter, as a share of its range.
     Random points are at about a third. Categories keep mutating, so they count only if there is
     nothing else, by the share of pairs that differ.
     """
     space, trials = _placed(study)
-    curves = {index: _spreads(space, own) for index, own in by_search(trials).items()}
-    if not (curves := {index: curve for index, curve in curves.items() if curve}):
+    if not (curve := _spreads(space, trials)):
         raise ValueError("study must have finished trials from two or more particles of a swarm")
-    labels = search_labels(space, trials)
     ax = labelled_axes(ax, "Trial", "Distance between particles (share of the range)")
-    for index, curve in curves.items():
-        numbers, spreads = np.array(list(curve.items())).T
-        if len(curves) == 1:
-            ax.plot(numbers, spreads)
-        else:  # searches take turns, and a line would run on through the others' trials
-            ax.plot(
-                numbers, spreads, ".", color=colour_of(index), markersize=5, label=labels[index]
-            )
-    if len(curves) > 1:
-        side_legend(ax, ax.lines[-len(curves) :])
-    spreads = np.array([spread for curve in curves.values() for spread in curve.values()])
+    numbers, spreads = np.array(list(curve.items())).T
+    ax.plot(numbers, spreads)
     if 0 < 30 * np.nanmin(spreads) < np.nanmax(spreads):
-        ax.set_yscale("log")
+        log_scale(ax, ax.yaxis)
     else:
         ax.set_ylim(bottom=0)
     return ax
@@ -50,34 +39,29 @@ def trajectories(study: Study, params: Sequence[str], *, ax: Axes | None = None)
     """Each particle's path over two parameters. Its points grow with time.
 
     A star is the study's best trial, if that has both parameters.
-    The colours are the particles', or the searches' if there are several.
     """
     space, trials = _placed(study)
     if isinstance(params, str) or len(params) != 2 or not set(params) <= set(space.names):
         raise ValueError(_checks.refusal("params", f"two of the names {space.names}", params))
     columns = [space.names.index(name) for name in params]
-    paths: dict[tuple[int, int], list[Trial]] = {}
+    paths: dict[int, list[Trial]] = {}
     shown = [t for t in trials if t.in_range and t.used_mask[columns].all()]
     for trial in shown:
         if trial.record:
-            paths.setdefault((trial.search, trial.record.particle), []).append(trial)
+            paths.setdefault(trial.record.particle, []).append(trial)
     if not paths:
         raise ValueError(f"study must have a trial from a swarm with both of {list(params)}")
 
-    ax = labelled_axes(ax, *params)
-    labels, lanes = search_labels(space, trials), 1 + max(particle for _, particle in paths)
-    entries = {}
-    for (search, particle), path in sorted(paths.items()):
+    ax = labelled_axes(ax, folded(params[0]), folded(params[1]))
+    lanes, entries = 1 + max(paths), {}
+    for particle, path in sorted(paths.items()):
         values = space.decode(np.array([trial.position for trial in path]))[:, columns]
         # Each particle has its own lane within a category, so that paths do not hide each other.
-        values += np.isin(columns, space.categorical) * 0.4 * ((particle + 0.5) / lanes - 0.5)
-        index, label = (
-            (search, labels[search]) if len(labels) > 1 else (particle, f"Particle {particle}")
-        )
-        colour = colour_of(index)
+        values += np.isin(columns, space.with_choices) * 0.4 * ((particle + 0.5) / lanes - 0.5)
+        colour, label = colour_of(particle), f"Particle {particle}"
         ax.plot(*values.T, color=colour, alpha=0.25, linewidth=0.6)
         sizes = [6 + 30 * trial.number / max(trials[-1].number, 1) for trial in path]
-        entries[index] = ax.scatter(
+        entries[particle] = ax.scatter(
             values[:, 0], values[:, 1], sizes, color=colour, alpha=0.8, linewidths=0, label=label
         )
     best = min(trials, key=lambda trial: trial.key)
@@ -100,7 +84,7 @@ def _placed(study: Study) -> tuple[Space, list[Trial]]:
 
 
 def _spreads(space: Space, trials: list[Trial]) -> dict[int, float]:
-    """Of one search's particles, after each of its trials."""
+    """After each of the swarm's trials."""
     latest, spreads = {}, {}
     for trial in trials:
         if trial.record:

@@ -10,8 +10,8 @@ from .trial import Trial
 UNUSED = 9.0  # stands for the coordinate of a parent that is itself unused
 
 
-class _Rules(NamedTuple):
-    """Rule i says that a point with `values[i]` on `parents[i]` does not use `children[i]`."""
+class _Table(NamedTuple):
+    """Condition i says that a point with `values[i]` on `parents[i]` does not use `children[i]`."""
 
     parents: np.ndarray
     values: np.ndarray
@@ -33,7 +33,7 @@ class Conditions:
         self._uses, self._trials = np.zeros(len(space), int), 0
         self._waiting: list[Trial] = []  # most spaces have no conditions, so learning is put off
         self._any_unused = False
-        self._rules: _Rules | None = None
+        self._table: _Table | None = None
 
     def add(self, trial: Trial) -> None:
         if self._parents:
@@ -49,6 +49,11 @@ class Conditions:
         used = self.used(points)
         return np.where(used, points, 0.0), used
 
+    def masked(self, points: np.ndarray) -> np.ndarray:
+        """The points snapped, and NaN on the axes that they would not use."""
+        points = self.space.snap(points)
+        return np.where(self.used(points), points, np.nan) if self._any_unused else points
+
     def used(self, points: np.ndarray) -> np.ndarray:
         """(points, axes): whether each point would use each axis. `points` are snapped."""
         used = np.ones(points.shape, bool)
@@ -57,10 +62,10 @@ class Conditions:
         parents, values, children = self._learnt()
         while True:  # a pass for each level of nesting
             cells = np.where(used[:, parents], points[:, parents], UNUSED)
-            rows, rules = np.nonzero((cells == values) & used[:, children])
+            rows, found = np.nonzero((cells == values) & used[:, children])
             if not len(rows):
                 return used
-            used[rows, children[rules]] = False
+            used[rows, children[found]] = False
 
     def possibly_used(self, points: np.ndarray) -> np.ndarray:
         """`used`, and also what any other parent that fits the trials would have a point use."""
@@ -74,20 +79,35 @@ class Conditions:
                 used[used[:, parent] & (points[:, parent] == value)] |= children
         return used
 
+    def parents(self) -> list[int]:
+        """The axes that decide whether others are used."""
+        return np.unique(self._learnt().parents).tolist() if self._any_unused else []
+
+    def below(self) -> np.ndarray:
+        """(axes, axes): whether the first decides the use of the second, at any depth."""
+        parents, _, children = self._learnt()
+        parent_of, below = np.full(len(self.space), -1), np.zeros((len(self.space),) * 2, bool)
+        parent_of[children] = parents
+        above = parent_of
+        while (rows := np.flatnonzero(above >= 0)).size:
+            below[above[rows], rows] = True
+            above = np.where(above >= 0, parent_of[above], -1)
+        return below
+
     def deciding_category(self) -> int | None:
         """Of the categories that every trial uses, the one that decides the most axes."""
         if not self._any_unused:
             return None
         parents, _, children = self._learnt()
-        tops = np.setdiff1d(np.intersect1d(parents, self.space.categorical), children).tolist()
+        tops = np.setdiff1d(np.intersect1d(parents, self.space.with_choices), children).tolist()
         return max(tops, key=lambda top: len(set(children[parents == top].tolist())), default=None)
 
-    def _learnt(self) -> _Rules:
-        if self._waiting or self._rules is None:
+    def _learnt(self) -> _Table:
+        if self._waiting or self._table is None:
             for trial in self._waiting:
                 self._learn(trial)
-            self._waiting, self._rules = [], self._find_rules()
-        return self._rules
+            self._waiting, self._table = [], self._find_table()
+        return self._table
 
     def _learn(self, trial: Trial) -> None:
         used = trial.used_mask
@@ -97,9 +117,9 @@ class Conditions:
         for index, value in enumerate(cells[self._parents].tolist()):
             self._ruled_out[index] |= self._used_with[index].setdefault(value, bits) ^ bits
 
-    def _find_rules(self) -> _Rules:
+    def _find_table(self) -> _Table:
         """Of the parents that fit, and are used more than the child, the one of fewest values."""
-        rules, uses = [], self._uses.tolist()
+        found, uses = [], self._uses.tolist()
         orphans = _bits((self._uses > 0) & (self._uses < self._trials))
         for index, parent in enumerate(self._parents):
             fitting = orphans & ~self._ruled_out[index]
@@ -109,9 +129,9 @@ class Conditions:
                 if uses[parent] > uses[child]:
                     orphans ^= 1 << child
                     seen = self._used_with[index].items()
-                    rules += [(parent, value, child) for value, bits in seen if ~bits >> child & 1]
-        parents, values, children = np.reshape(rules, (-1, 3)).T
-        return _Rules(parents.astype(int), values, children.astype(int))
+                    found += [(parent, value, child) for value, bits in seen if ~bits >> child & 1]
+        parents, values, children = np.reshape(found, (-1, 3)).T
+        return _Table(parents.astype(int), values, children.astype(int))
 
 
 def _bits(mask: np.ndarray) -> int:

@@ -75,7 +75,7 @@ class History:
     @property
     def placement(self) -> tuple[object, ...]:
         """All that `place` depends on."""
-        return self.space, self.seed, self.constraints, self.fixed, self._penalties.limits
+        return self.space, self.seed, self.constraints, self.fixed, self._penalties.limit
 
     def read(self, everything: bool) -> Iterator[Trial]:
         """The trials added since the last call, or all of them, placed."""

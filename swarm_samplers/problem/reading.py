@@ -1,4 +1,4 @@
-"""The one reading of finished trials, which the searches, the guide and the report all use.
+"""The one reading of finished trials, which the swarm, the guide and the report all use.
 
 A trial *ran* unless it raised an error, gave NaN, an infinitely bad loss or a penalty, or was
 pruned with nothing to show. One that ran has a *measured* loss if it is complete, and an estimate
@@ -8,7 +8,7 @@ if it was pruned. An estimate never leads a complete trial, and is never recomme
 import math
 from collections import defaultdict
 from collections.abc import Sequence, Set
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,48 +16,49 @@ import numpy as np
 from .outcome import FAILURE, LARGEST_LOSS, Outcome, Rank, Tier
 from .trial import Trial
 
-JUMP = 6  # powers of ten between a penalty and every smaller loss, or 1
+# Powers of ten between penalties and every smaller loss, or 1, and for each such jump, how many
+# distinct losses must lie below it for each one above.
+JUMPS = {6: 1, 2: 8}
 
 
 class Penalties:
     """Huge losses that stand for a failure, as in `return 1e10`. Their order does not matter.
 
-    They lie above a jump in magnitude, and take no more values than the losses below it do. So a
-    reading can change: most of a study's varied losses are never penalties.
+    They lie above a jump in magnitude, and take few values. So a reading can change: most of a
+    study's varied losses are never penalties. With several objectives a trial's least loss counts,
+    so it is a penalty only if all of them are huge.
 
     Attributes:
-        limits: For each objective that has penalties, the loss from which on one is a penalty.
+        limit: The loss from which on one is a penalty.
     """
 
     def __init__(self) -> None:
-        self.limits: dict[int, float] = {}
-        self._values: defaultdict[int, dict[int, set[float]]] = defaultdict(dict)  # by power of ten
+        self.limit = math.inf
+        self._by_power: defaultdict[int, set[float]] = defaultdict(set)
 
     def add(self, losses: Sequence[float]) -> None:
-        for objective, loss in enumerate(losses):
-            if math.isfinite(loss):
-                by_power = self._values[objective]
-                by_power.setdefault(int(math.log10(max(abs(loss), 1))), set()).add(loss)
-        self.limits = {k: at for k, values in self._values.items() if (at := _limit(values))}
+        if all(map(math.isfinite, losses)):
+            loss = min(losses)
+            self._by_power[int(math.log10(max(abs(loss), 1)))].add(loss)
+            self.limit = self._limit()
 
     def among(self, losses: Sequence[float]) -> bool:
-        return any(loss >= self.limits.get(index, math.inf) for index, loss in enumerate(losses))
+        return self.limit < math.inf and min(losses, default=0.0) >= self.limit
 
-
-def _limit(by_power: dict[int, set[float]]) -> float | None:
-    below, total = 0, sum(map(len, by_power.values()))
-    for low, high in pairwise(sorted(by_power)):
-        below += len(by_power[low])
-        if high - low >= JUMP and 2 * below >= total:
-            return 10.0 ** (low + JUMP - 1)
-    return None
+    def _limit(self) -> float:
+        below, total = 0, sum(map(len, self._by_power.values()))
+        for low, high in pairwise(sorted(self._by_power)):
+            below += len(self._by_power[low])
+            if any(high - low >= j and below >= n * (total - below) for j, n in JUMPS.items()):
+                return 10.0 ** min(high, low + max(JUMPS) - 1)
+        return math.inf
 
 
 def rank_of(outcome: Outcome, constraints: Set[str], penalties: Penalties) -> Rank:
     """`FAILURE` if the trial did not run. `constraints` names the study's."""
     rank = outcome.rank(constraints)
     shown = (rank.loss,) if rank.tier == Tier.PRUNED else outcome.losses
-    return FAILURE if penalties.limits and penalties.among(shown) else rank
+    return FAILURE if penalties.among(shown) else rank
 
 
 class Reading(NamedTuple):
@@ -66,11 +67,11 @@ class Reading(NamedTuple):
     ran: np.ndarray  # (n,)
 
 
-def read(trials: Sequence[Trial], beside: Sequence[Trial] = ()) -> Reading:
-    """A pruned trial is estimated from the complete ones `beside` it, or else among `trials`."""
+def read(trials: Sequence[Trial]) -> Reading:
+    """A pruned trial is estimated from the complete ones among `trials`."""
     measured = np.array([trial.rank.complete for trial in trials], bool)
     ran = np.array([not trial.failed for trial in trials], bool)
-    if not (complete := [trial for trial in beside or trials if trial.rank.complete]):
+    if not (complete := [trial for trial in trials if trial.rank.complete]):
         order = sorted(range(len(trials)), key=lambda row: trials[row].key)  # is all there is
         return Reading(np.where(ran, np.argsort(order), np.nan)[:, None], measured, ran)
     missing = (math.nan,) * len(complete[0].outcome.losses)
@@ -98,12 +99,3 @@ def _final_losses(reached: np.ndarray, step: int, complete: list[Trial]) -> np.n
     estimate = estimate.clip(np.median(final), LARGEST_LOSS)
     # One that was ahead of them all was stopped for some other reason, and its loss is unknown.
     return np.where(reached < then[0], np.nan, estimate)
-
-
-def failure_runs(finished: Sequence[Trial]) -> dict[int, int]:
-    """By the number of each failed trial, how many failed in a row with it.
-
-    The more there were, the likelier it is that the time was at fault and not the parameters.
-    """
-    runs = (list(run) for failed, run in groupby(finished, lambda trial: trial.failed) if failed)
-    return {trial.number: len(run) for run in runs for trial in run}

@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 from itertools import chain, compress
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,14 +25,25 @@ class Axis(NamedTuple):
     log: bool = False
     choices: tuple[Any, ...] = ()
     since: int = 0  # the first trial with this range: particles have not seen it before that
+    ordered: bool = False  # whether its choices are a list of numbers, from the least up
 
     @classmethod
-    def categorical(cls, name: str, choices: Sequence[Any], since: int = 0) -> "Axis":
+    def categorical(cls, name: str, choices: Sequence[Any]) -> "Axis":
         if len(choices) > MAX_CHOICES:
             raise ValueError(
                 f"parameter {name!r} may have at most {MAX_CHOICES} choices, got {len(choices)}"
             )
-        return cls(name, 0, len(choices) - 1, 1, False, tuple(choices), since)
+        order = numeric_order(choices)
+        listed = tuple(choices if order is None else (choices[index] for index in order))
+        return cls(name, 0, len(choices) - 1, 1, choices=listed, ordered=order is not None)
+
+
+def numeric_order(choices: Sequence[Any]) -> list[int] | None:
+    """The indices from the least choice up, if they are three or more numbers and nothing else."""
+    is_number = (isinstance(c, Real) and not isinstance(c, bool) and c == c for c in choices)
+    if len(choices) < 3 or not all(is_number):
+        return None
+    return sorted(range(len(choices)), key=choices.__getitem__)
 
 
 def check_dimension(dimension: int) -> None:
@@ -70,9 +82,12 @@ class Space:
         self.since = np.array([axis.since for axis in axes], int)
         self.continuous = self.step == 0
         self.stepped = np.flatnonzero(self.step)
-        self.categorical = np.flatnonzero([len(axis.choices) for axis in axes])
-        self.numeric = np.flatnonzero([not axis.choices for axis in axes])
-        self.ordinal = np.flatnonzero([bool(axis.step) and not axis.choices for axis in axes])
+        has_choices = np.array([bool(axis.choices) for axis in axes], bool)
+        has_order = np.array([axis.ordered or not axis.choices for axis in axes], bool)
+        self.with_choices = np.flatnonzero(has_choices)
+        self.categorical, self.numeric = np.flatnonzero(~has_order), np.flatnonzero(has_order)
+        self.lists = np.flatnonzero(has_choices & has_order)
+        self.ordinal = np.flatnonzero(has_order & ~self.continuous)
         self._log = np.flatnonzero([axis.log for axis in axes])
         self.cells = np.full(len(axes), np.inf)
         self.cells[self.stepped] = 1 + self._steps(self.high)
@@ -105,17 +120,17 @@ class Space:
         return (self._scaled(values) - self._centre) / np.maximum(self._half, 5e-324)
 
     def stretch(self, points: np.ndarray) -> np.ndarray:
-        """The linear part of `decode`, which also holds outside the box."""
+        """The part of `decode` that also holds outside the box."""
         values = points * self._factor
         if self._shifts:
             values += self._centre
+        if self._log.size:
+            values[..., self._log] = np.exp(values[..., self._log])
         return values
 
     def decode(self, points: np.ndarray) -> np.ndarray:
         """Legal values, and indices of choices, for points in the box."""
         values = self.stretch(points)
-        if self._log.size:
-            values[..., self._log] = np.exp(values[..., self._log])
         if self.stepped.size:
             stepped = self.stepped
             values[..., stepped] = self.low[stepped] + self._steps(values) * self.step[stepped]
@@ -130,7 +145,7 @@ class Space:
         return np.where(self.continuous, points, self.encode(self.decode(points)))
 
     def in_branch(self, points: np.ndarray, branch: Mapping[str, int]) -> np.ndarray:
-        """The points, with each category that `branch` names moved to the choice of that index."""
+        """The points, with each axis that `branch` names moved to its value of that index."""
         if not branch:
             return points
         wanted = np.array([branch.get(name, np.nan) for name in self.names])
@@ -138,10 +153,11 @@ class Space:
         values = self.low + np.where(chosen, wanted, 0) * self.step
         return np.where(chosen, self.encode(values), points)
 
-    def is_in_branch(self, point: np.ndarray, branch: Mapping[str, int]) -> bool:
-        return not branch or bool(
-            (self.decode(point) == self.decode(self.in_branch(point, branch))).all()
-        )
+    def indices(self, points: np.ndarray) -> np.ndarray:
+        """Of each stepped coordinate's value among its axis's values, and 0 for a float."""
+        indices = np.zeros(points.shape)
+        indices[..., self.stepped] = self._steps(self.decode(points))
+        return indices
 
     def gaps(self, points: np.ndarray, centre: np.ndarray) -> np.ndarray:
         """From a snapped `centre` to snapped points, by axis. Another choice is 1 away."""
@@ -155,7 +171,7 @@ class Space:
     def named(self, values: np.ndarray, used: np.ndarray | None = None) -> dict[str, Any]:
         """Each parameter's value or choice, for one row of values."""
         row = values.tolist()
-        for index in self.categorical.tolist():
+        for index in self.with_choices.tolist():
             row[index] = self.axes[index].choices[int(row[index])]
         pairs = zip(self.names, row, strict=True)
         return dict(pairs if used is None else compress(pairs, used.tolist()))
@@ -163,7 +179,7 @@ class Space:
     def numbers(self, named: Mapping[str, Any], expected: np.ndarray) -> np.ndarray:
         """The inverse of `named`, with NaN where a parameter is missing."""
         values = [named.get(name, math.nan) for name in self.names]
-        for index in self.categorical.tolist():
+        for index in self.with_choices.tolist():
             axis = self.axes[index]
             if axis.name in named:
                 values[index] = index_of(axis.choices, values[index], int(expected[index]))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .outcome import FAILURE, LARGEST_LOSS, Outcome, Rank, Tier
+from .space import Space
 
 DECIMALS = 10  # of a coordinate: points closer than this on every axis are the same point
 
@@ -23,16 +24,10 @@ class Record(NamedTuple):
     vectors: dict[str, list[float]]  # the particle's position, velocity and memory, by axis
     scalars: dict[str, float]  # the rest of the particle's memory
     shared: dict[str, float]  # the swarm's memory
-    kernels: dict[str, list[float]]  # for each of the guide's models: by axis, then two numbers
+    kernels: dict[str, list[float]]  # for each of the guide's models: length scales, then noise
     imposed: list[str]  # parameters that a wrapper round the sampler had fixed
-    search: int = 0  # which of the study's searches had the turn
-    branch: dict[str, int] = {}  # noqa: RUF012  the branch that it keeps to: a choice's index
+    branch: dict[str, int] = {}  # noqa: RUF012  that it was meant for: each choice's index
     start: int = -1  # which of the starts from earlier studies it took, or -1
-
-    @property
-    def is_move(self) -> bool:
-        """False for a search's starts. Every move stores its generation in the swarm's memory."""
-        return bool(self.shared)
 
     def on_axes(self, stored: Sequence[float], names: list[str], default: np.ndarray) -> np.ndarray:
         """Numbers stored by axis, on the axes `names`, with `default` on those that are new."""
@@ -43,6 +38,14 @@ class Record(NamedTuple):
 
     def vector(self, key: str, names: list[str], default: np.ndarray) -> np.ndarray:
         return self.on_axes(self.vectors[key], names, default) if key in self.vectors else default
+
+    def kernel(self, name: str, names: list[str], default: np.ndarray) -> np.ndarray:
+        """A model's kernel parameters. If the space has changed, only the axes' own carry on."""
+        stored = self.kernels[name]
+        if self.axes == names and len(stored) == len(default):
+            return np.array(stored, float)
+        lengths = self.on_axes(stored[: len(self.axes)], names, default[: len(names)])
+        return np.concatenate([lengths, default[len(names) : -1], stored[-1:]])
 
 
 _NOWHERE = np.empty(0)
@@ -68,10 +71,6 @@ class Trial:
     rank: Rank = FAILURE
 
     @property
-    def search(self) -> int:
-        return self.record.search if self.record else 0
-
-    @property
     def used_mask(self) -> np.ndarray:
         """(axes,): `used`, spelt out even if the trial used them all."""
         return np.ones(len(self.position), bool) if self.used is None else self.used
@@ -95,6 +94,12 @@ class Trial:
 def positions_of(trials: Sequence[Trial], dimension: int) -> np.ndarray:
     """(trials, axes)"""
     return np.array([trial.position for trial in trials]).reshape(len(trials), dimension)
+
+
+def points_of(trials: Sequence[Trial], space: Space) -> np.ndarray:
+    """(trials, axes): snapped, and NaN on the axes that each did not use."""
+    used = np.array([trial.used_mask for trial in trials], bool)
+    return np.where(used, space.snap(positions_of(trials, len(space))), np.nan)
 
 
 def losses_of(trials: Sequence[Trial]) -> np.ndarray:

@@ -11,17 +11,15 @@ from numpy.random import Generator
 from ..problem.space import Space
 from ..problem.trial import positions_of
 from .restrictions import Restrictions
-from .scheduler import Turn
-from .state import Searches
+from .turn import Turn
 
 BATCH = 12
-MOST_DRAWS = 20_000  # a rule that allows one point in a thousand is then missed once in 10^8
+MOST_DRAWS = 20_000  # a constraint that allows one point in a thousand is then missed once in 10^8
 
 
 def first_admissible(
     points: np.ndarray,
     turn: Turn,
-    searches: Searches,
     restrictions: Restrictions,
     legal: Sequence[Mapping[str, Any]],
     moved: bool,
@@ -30,27 +28,29 @@ def first_admissible(
 
     Failing that it is any such point, then an allowed repeat, and last a forbidden point.
     The row is then the last one's for a start, and the first one's for a move.
+    The guide may choose a repeat if the user has said that scores are noisy.
     """
-    space, rng, leader = searches.space, turn.rng, turn.search.leader
+    space, rng, tried = turn.study.space, turn.rng, turn.study.tried
 
     def batches() -> Iterator[np.ndarray]:
         yield points[:1]  # it nearly always serves
         yield points[1:]
-        if moved and leader:
-            yield from _detours(space, points[0], leader.position, rng)
-        yield space.in_branch(rng.uniform(-1, 1, (BATCH, len(space))), turn.branch)
+        if moved:
+            yield from _detours(space, points[0], turn.branch.best.position, rng)
+        yield space.in_branch(rng.uniform(-1, 1, (BATCH, len(space))), turn.branch.choices)
         yield _evenly(space, 64, rng)
         if restrictions.allowed:
-            anchors = _allowed_points(points[0], searches, turn.number, restrictions, legal)
+            anchors = _allowed_points(points[0], turn, restrictions, legal)
             yield from _near(anchors, points[0], space, rng)
-        yield from _everywhere(space, restrictions, len(searches.tried), rng)
+        yield from _everywhere(space, restrictions, len(tried), rng)
 
     if not restrictions.free.any():
         return restrictions.apply(points[:1])[0], 0
+    may_repeat = moved and turn.plan.guided and turn.plan.noisy
     seen, forbidden, passed = [], [], 0
     for batch in filter(len, batches()):
         batch = restrictions.apply(batch)
-        new = searches.tried.untried(batch, turn.number, restrictions.free)
+        new = tried.untried(batch, turn.number, restrictions.free) | may_repeat
         for row in compress(new.nonzero()[0].tolist(), restrictions.verdicts(batch[new])):
             return batch[row], passed + row if passed < len(points) else (0 if moved else -1)
         seen.append(batch[~new])
@@ -80,15 +80,14 @@ def _detours(
 
 def _allowed_points(
     point: np.ndarray,
-    searches: Searches,
-    number: int,
+    turn: Turn,
     restrictions: Restrictions,
     legal: Sequence[Mapping[str, Any]],
 ) -> Iterator[np.ndarray]:
-    """A few known points that the rule allows. `point` supplies the values that they lack."""
-    space, user_starts = searches.space, [t for _, t in sorted(searches.user_starts.items())]
-    trials = [searches.best.leader, *searches.finished.trials[::-1]]
-    trials += searches.in_flight(number) + user_starts
+    """A few known points that are allowed. `point` supplies the values that they lack."""
+    study, space = turn.study, turn.study.space
+    trials = [study.leader, *study.finished[::-1], *turn.in_flight]
+    trials += [trial for _, trial in sorted(study.user_starts.items())]
     given = [space.locate(values, point).clip(-1, 1)[None] for values in legal]
     known = np.concatenate([positions_of([t for t in trials if t], len(space)), *given])
     known = restrictions.apply(np.where(np.isnan(known), point, known))

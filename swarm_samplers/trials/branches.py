@@ -1,94 +1,154 @@
-"""How trials are shared among the choices of a category that decides what else is asked for."""
+"""Which branch gets the trial.
 
-from collections import Counter
+A branch is one choice of a parameter that decides which others are asked for, at any depth. Once
+the leader has stopped gaining, all that lies away from it is one more. A share of the trials goes
+to the branches that the leader is not in, by a rule after MaxUCB (Balef, Vernade and Eggensperger
+2025): few trials, a small gap to the best and many parameters each speak for a branch.
+"""
+
+from itertools import compress
 
 import numpy as np
 
 from ..guide.targets import Warp
+from ..problem.front import directions
 from ..problem.reading import read
 from ..problem.trial import Trial, positions_of
-from ..settings import Settings
-from .state import Searches
-
-Branch = dict[str, int]  # the category's name and the index of a choice, or nothing
+from .turn import Branch, Turn
 
 
-class Branches:
+def chosen(turn: Turn, free: np.ndarray) -> Branch:
     """`free`, (axes,), are the axes that the user has not fixed."""
+    study, settings = turn.study, turn.settings
+    if untried := _untried(turn, free):
+        return untried
+    if not turn.plan.guided:
+        return Branch([study.leader] if study.leader else [])
+    results, cells = study.at_hand(), study.space.cells
+    whole = Branch([trial for trial in results if trial.may_lead])
+    parents = [
+        a for a in study.conditions.parents() if free[a] and cells[a] <= settings.most_branches
+    ]
+    draw = turn.number * 2**0.5 % 1  # these multiples fill [0, 1) evenly
+    if not whole.trials or study.flat or not (parents or len(results) > settings.patience):
+        return whole
+    losses = _losses(turn, results)
+    idle = _idle(
+        losses, settings.small_gain * min(np.median(losses) - losses.min(), abs(losses.min()))
+    )
+    if study.front.trials:
+        idle = sum(trial.number > study.front.sample[-1].number for trial in results)
+    may_leave = idle >= 2 * settings.patience and not study.front.trials
+    if draw >= np.interp(idle, (0, settings.patience), settings.branch_shares):
+        return whole
+    if not (parents or may_leave):
+        return whole
+    field = _Field(turn, results, losses)
+    offers = field.behind(parents) if parents else None, field.away() if may_leave else None
+    return min(filter(None, offers), key=lambda offer: offer[0], default=(0, whole))[1]
 
-    def __init__(self, searches: Searches, free: np.ndarray, settings: Settings) -> None:
-        self._searches, self._settings, self._count = searches, settings, 0
-        axis = searches.conditions.deciding_category()
-        if axis is not None and free[axis]:
-            self._axis, self._name = axis, searches.space.names[axis]
-            self._count = int(searches.space.cells[axis])
 
-    def _choices(self, trials: list[Trial]) -> np.ndarray:
-        space = self._searches.space
-        return space.decode(positions_of(trials, len(space)))[:, self._axis].astype(int)
+def _untried(turn: Turn, free: np.ndarray) -> Branch | None:
+    """A choice of the topmost deciding category, such as a learner, that lacks its first trials."""
+    study, space, settings = turn.study, turn.study.space, turn.settings
+    axis = study.conditions.deciding_category()
+    if axis is None or not free[axis]:
+        return None
+    count = int(space.cells[axis])
+    quota = min(settings.branch_trials, settings.most_branches // count)
+    # A choice may be forbidden or have no point left, so the wait for it ends.
+    if study.result_count >= settings.first_starts + (quota + 1) * count:
+        return None
+    trials = study.finished + turn.in_flight
+    choices = space.decode(positions_of(trials, len(space)))[:, axis].astype(int)
+    is_all = [trial.rank.complete and trial.used_mask.sum() == 1 for trial in trials]
+    counts = np.bincount(choices, np.where(is_all, quota, 1), count)
+    if not len(wanting := np.flatnonzero(counts < min(quota, counts.min() + 1))):
+        return None
+    return Branch([], {space.names[axis]: int(wanting[turn.number % len(wanting)])})
 
-    def untried(self, number: int) -> Branch:
-        """A choice that trial `number` should try, since it has not had its first trials."""
-        searches, settings = self._searches, self._settings
-        quota = min(settings.branch_trials, settings.all_branch_trials // max(self._count, 1))
-        # A choice may be forbidden or have no point left, so the wait for it ends.
-        if searches.result_count >= settings.first_starts + (quota + 1) * self._count:
-            return {}
-        if not self._count * quota:
-            return {}
-        trials = searches.finished.trials + searches.in_flight(number)
-        is_all = [trial.rank.complete and trial.used_mask.sum() == 1 for trial in trials]
-        counts = np.bincount(self._choices(trials), np.where(is_all, quota, 1), self._count)
-        wanting = np.flatnonzero(counts < min(quota, counts.min() + 1))
-        return {self._name: int(wanting[number % len(wanting)])} if len(wanting) else {}
 
-    def shunned(self, points: np.ndarray, leader: Trial) -> np.ndarray:
-        """Which points are in another branch than the leader's, whose last trials did not complete.
+def _losses(turn: Turn, trials: list[Trial]) -> np.ndarray:
+    """(trials,): several objectives count along a random ray, and what cannot lead as the worst."""
+    losses = read(trials).losses
+    leads = np.array([trial.may_lead and not trial.rank.violation for trial in trials])
+    leads &= ~np.isnan(losses).any(axis=1)
+    if not leads.any():  # the order is all there is
+        return np.argsort(sorted(range(len(trials)), key=lambda row: trials[row].key)) + 1.0
+    if (front := turn.study.front).trials:
+        losses = -front.frame(losses[leads]).reach(losses, directions(1, len(losses.T), turn.rng))
+    return np.where(leads, losses[:, 0], losses[leads, 0].max())
 
-        Once a search has refined its best, any gamble would look better to its model. Such a branch
-        still gets a search of its own.
-        """
-        if not self._count:
-            return np.zeros(len(points), bool)
-        trials, misses = self._searches.finished.trials, np.zeros(self._count, int)
-        for choice, trial in zip(self._choices(trials).tolist(), trials, strict=True):
-            misses[choice] = 0 if trial.rank.complete else misses[choice] + 1
-        misses[self._choices([leader])] = 0
-        choices = self._searches.space.decode(points)[:, self._axis].astype(int)
-        return misses[choices] >= self._settings.branch_misses
 
-    def for_a_new_search(self) -> tuple[Branch, bool]:
-        """The branch, and whether it is waiting for its first search.
+def _idle(losses: np.ndarray, tolerance: float) -> int:
+    """How many of the losses came after the first that is within `tolerance` of their best."""
+    return len(losses) - 1 - int(np.argmax(losses <= losses.min() + tolerance))
 
-        Those that no search has had come first. After them, the more promising come more often. A
-        search that completed no trial counts as several, and a promising branch follows it.
-        """
-        searches, settings = self._searches, self._settings
-        if not 0 < self._count <= settings.most_branches:
-            return {}, False
-        visits, in_vain = Counter[int](), False
-        for _, search in sorted(searches.by_index.items()):
-            led = self._choices([search.leader])[0] if search.leader else -1
-            in_vain = not (search.leader and search.leader.rank.complete)
-            visits[search.branch.get(self._name, led)] += settings.vain_visits if in_vain else 1
-        order = np.argsort(self._reach(), kind="stable").tolist()
-        offered = order[: self._count // 2] if in_vain else order
-        choice = min(offered, key=lambda choice: visits[choice] * (1 + order.index(choice)))
-        return {self._name: choice}, not visits[choice]
 
-    def _reach(self) -> np.ndarray:
-        """By choice, an optimistic guess of its lowest target. The study's best is at 0.
+class _Field:
+    """The trials by branch. Those that failed or are in flight count, and have the largest gap."""
 
-        It is below the choice's best by more where its trials are few or varied. Pruned trials
-        count by their estimates, and failed or infeasible ones as the worst.
-        """
-        trials = self._searches.finished.trials + self._searches.leaders()
-        losses = read(trials).losses[:, 0]
-        targets = Warp(losses, self._settings.cap).forward(losses)
-        targets[np.isnan(targets) | [t.rank.violation > 0 for t in trials]] = np.nanmax(targets)
-        choices, reach = self._choices(trials), np.full(self._count, -np.inf)
-        for choice in set(choices.tolist()):
-            own = targets[choices == choice]
-            spread = np.sqrt(own.var() + targets.var() / len(own))
-            reach[choice] = own.min() - self._settings.optimism * spread / np.sqrt(len(own))
-        return reach
+    def __init__(self, turn: Turn, results: list[Trial], losses: np.ndarray) -> None:
+        study, settings = turn.study, turn.settings
+        others = [trial for trial in study.finished if trial.failed] + turn.in_flight
+        self._conditions, self._space, self._turn = study.conditions, study.space, turn
+        self._results, self._trials, self._losses = results, results + others, losses
+        positions = positions_of(self._trials, len(study.space))
+        self._points, self._used = study.conditions.canonical(positions)
+        targets = Warp(losses, settings.cap).forward(losses)
+        self._gaps = np.append(targets / (targets.max() or 1), np.ones(len(others)))
+        self._leader = int(losses.argmin())
+
+    def _score(self, trials: np.ndarray, gap: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+        """The least goes first."""
+        return trials * np.sqrt(gap + self._turn.settings.least_gap) / (parameters + 0.5)
+
+    def _leading(self, members: np.ndarray) -> list[Trial]:
+        return [trial for trial in compress(self._results, members) if trial.may_lead]
+
+    def behind(self, parents: list[int]) -> tuple[float, Branch] | None:
+        """The next of the choices that the leader does not have."""
+        space, used, below = self._space, self._used, self._conditions.below()
+        pairs = [(axis, index) for axis in parents for index in range(int(space.cells[axis]))]
+        axes, indices = np.transpose(pairs)
+        cells = space.indices(self._points)
+        members = used[:, axes] & (cells[:, axes] == indices)  # (trials, branches)
+        own = below[axes] & (members.T.astype(np.float32) @ used > 0)
+        # A trial counts for the branch that it was meant for, since that may have no legal point.
+        counted, columns = (
+            members.copy(),
+            {(space.names[a], i): n for n, (a, i) in enumerate(pairs)},
+        )
+        for row, trial in enumerate(self._trials):
+            for choice in trial.record.branch.items() if trial.record else ():
+                if choice in columns:
+                    counted[row, columns[choice]] = True
+        gaps = np.where(members, self._gaps[:, None], 1.0).min(axis=0)
+        scores = self._score(counted.sum(axis=0), gaps, own.sum(axis=1))
+        scores[members[self._leader]] = np.inf
+        if scores[column := scores.argmin()] == np.inf:
+            return None
+        axis, index = pairs[column]
+        # The choices above it are those of its best trial, or of the best that had its parameter.
+        example = np.lexsort((self._gaps, ~used[:, axis], ~members[:, column]))[0]
+        choices = {space.names[a]: int(cells[example, a]) for a in np.flatnonzero(below[:, axis])}
+        trials = self._leading(members[:, column])
+        return scores[column], Branch(trials, choices | {space.names[axis]: index}, own[column])
+
+    def away(self) -> tuple[float, Branch]:
+        """It forgets its trials at regular times, so that each time it may find another basin."""
+        turn, axes = self._turn, self._used[self._leader].sum()
+        alike = (self._used == self._used[self._leader]).all(axis=1)
+        far = alike & is_away(turn, self._points)
+        period = turn.settings.patience + turn.settings.restart_per_axis * axes
+        trials = [t for t in self._leading(far) if t.number >= turn.number - turn.number % period]
+        score = float(self._score(far.sum(), self._gaps[far].min(initial=1), axes))
+        return score, Branch(trials if len(trials) >= turn.settings.first_starts else [], away=True)
+
+
+def is_away(turn: Turn, points: np.ndarray) -> np.ndarray:
+    """Whether each of the snapped points is far from the leader, on the axes that that uses."""
+    space, leader = turn.study.space, turn.study.leader
+    assert leader
+    gaps = space.gaps(points, space.snap(leader.position))[:, leader.used_mask]
+    return (gaps**2).mean(axis=1) > turn.settings.away**2

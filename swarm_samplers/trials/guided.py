@@ -1,8 +1,9 @@
-"""A guided turn: its kind says which moves are offered, and the guide's models rank them."""
+"""A guided trial: its kind says which moves are offered, and the guide's models rank them."""
 
-import heapq
 import warnings
+from dataclasses import replace
 from enum import Enum, auto
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -10,288 +11,224 @@ from ..algorithms import particles
 from ..algorithms.base import WIDTH, Move, State, joined
 from ..algorithms.guided import POOL, pooled, random_points
 from ..guide import quadratic, terms
-from ..guide.cost import Trend
 from ..guide.models import Evidence, Models
-from ..plan import FIRST_STAGE, Stage
-from ..problem.conditions import Conditions
-from ..problem.reading import failure_runs
 from ..problem.trial import Trial, positions_of
-from . import user_starts
-from .branches import Branches
-from .proposer import Offer, Proposer, near_the_leader
+from .branches import is_away
+from .moves import legal
 from .restrictions import Restrictions
-from .scheduler import Scheduler, Turn
-from .search import Search
-from .state import Searches
+from .swarm import loss_for_rules
+from .turn import Offer, Turn
 
 GOLDEN = (5**0.5 - 1) / 2  # its multiples fill [0, 1) evenly, so the kinds are dealt out evenly
 MODEL_FAILURES = 5  # in a row, after which the user is told
 
 
 class Kind(Enum):
+    SWARM = auto()  # the particle's moves, and some random points
+    LOCAL = auto()  # its moves among the best trials, at their own scale, however small
     GAP = auto()  # one float is drawn anew, to find a piece of a front that no model foresees
-    LOCAL = auto()  # at the leader's own scale, however small
-    GLOBAL = auto()  # bold, with more candidates anywhere in the box
-    QUADRATIC = auto()  # straight to the minimum of a quadratic, if one fits
-    SWARM = auto()  # the particle's moves, and nothing else
 
 
-class GuidedProposer(Proposer):
+class Guide:
     _model_failures, _warned = 0, False
 
-    def search(self, scheduler: Scheduler, stage: Stage, asked: int) -> Search:
-        return scheduler.next_search()
-
-    def progress(self, planned: float, age: int) -> float:
-        """A guided search is laid out for no more trials than a study with no budget."""
-        return min(max(planned, age / FIRST_STAGE), 1.0)
-
-    def gaps(self, turn: Turn) -> tuple[float, tuple[float, float]]:
-        ends = self._settings.late_free_gap, self._settings.free_gap
-        return float(np.interp(self._caution(turn), (0, 1), ends)), self._settings.guided_gap_left
-
-    def _caution(self, turn: Turn) -> float:
-        """At the bounds. It falls from 1 to 0 early, once the model knows what lies near them."""
-        return float(np.interp(turn.number, self._settings.caution_trials, (1, 0)))
-
-    def start_count(self, turn: Turn, searches: Searches) -> int:
-        """A size that the user chose holds, and a user's start needs room."""
-        if self._plan.swarm_size or user_starts.best(searches, turn.search):
-            return turn.stage.size
-        return min(turn.stage.size, self._settings.first_starts)
-
-    def start_is_due(self, turn: Turn, searches: Searches) -> bool:
-        search = turn.search
-        too_costly = (turn.spent or 0) > self._settings.start_cost and search.finished_count > 2
-        too_few = turn.age + int(
-            self._settings.failed_start * search.failed_count
-        ) < self.start_count(turn, searches)
-        return search.flat or (too_few and not too_costly)
-
-    def cost_trend(self, trials: list[Trial], conditions: Conditions) -> Trend:
-        return Trend(trials, conditions, self._settings)
-
-    def move(
-        self, turn: Turn, searches: Searches, state: State, leader: Trial, limits: Restrictions
-    ) -> Offer:
+    def offer(self, turn: Turn, state: State, best: Trial, limits: Restrictions) -> Offer:
+        """The turn's particle moves from `state`. `best` is the best trial of its branch."""
         try:
             with np.errstate(all="raise", under="ignore", over="ignore"):
-                offer = self._ranked(turn, searches, state, leader, limits)
+                offer = _ranked(turn, state, best, limits)
         except (np.linalg.LinAlgError, FloatingPointError) as error:
-            self._note_model_failure(error)
-            moves = self._swarms_moves(turn, state)
+            self._model_failures += 1
+            if self._model_failures >= MODEL_FAILURES and not self._warned:
+                self._warned = True
+                warnings.warn(
+                    f"The swarm's surrogate model could not be fitted for {MODEL_FAILURES} trials "
+                    f"in a row ({error}). While that lasts, the search goes on as a plain swarm, "
+                    "which needs more trials. This is said once.",
+                    stacklevel=2,
+                )
+            moves = _swarms_moves(turn, state)
             rows = turn.rng.permutation(len(moves.position))
-            points = searches.space.in_branch(moves.position[rows], turn.search.branch)
-            return Offer(points, rows, moves, {})
+            return Offer(moves.position[rows], rows, moves, {})
         self._model_failures = 0
         return offer
 
-    def _note_model_failure(self, error: Exception) -> None:
-        self._model_failures += 1
-        if self._model_failures >= MODEL_FAILURES and not self._warned:
-            self._warned = True
-            warnings.warn(
-                f"The swarm's surrogate model could not be fitted for {MODEL_FAILURES} trials in a "
-                f"row ({error}). While that lasts, the search goes on as a plain swarm, which "
-                "needs more trials. This is said once.",
-                stacklevel=2,
+
+def _quadratic_step(turn: Turn, limits: Restrictions) -> np.ndarray | None:
+    """Only in the default, since a variant keeps to its own moves."""
+    study, settings = turn.study, turn.settings
+    is_due = turn.rng.random() < settings.quadratic_share
+    if not (is_due and turn.plan.algorithm.always_guided):
+        return None
+    recent = study.finished[-settings.few_trials :]
+    if any(trial.rank.violation for trial in recent):  # its minimum lies beyond the constraint
+        return None
+    taken = [trial for trial in recent if not trial.rank.feasible] + turn.in_flight
+    point = quadratic.minimum(turn.branch.trials, taken, study.conditions, settings)
+    if point is None or not next(limits.verdicts(point := limits.apply(point[None]))):
+        return None
+    return None if turn.branch.away and not is_away(turn, point) else point
+
+
+def _ranked(turn: Turn, state: State, best: Trial, limits: Restrictions) -> Offer:
+    study, settings, kind = turn.study, turn.settings, _kind(turn)
+    if kind is Kind.LOCAL and (point := _quadratic_step(turn, limits)) is not None:
+        return Offer.of_one(Move(point, point - state.position[[turn.particle]], {}))
+    results = _neighbours(turn) if kind is Kind.LOCAL else _newest(turn, best)
+    failures = [trial for trial in study.finished[-settings.window :] if trial.failed]
+    evidence = Evidence(results, failures, turn.in_flight, turn.branch.trials, turn.plan.noisy)
+    previous = study.particles.last_record
+    models = Models(evidence, study.conditions, settings, previous, local=kind is Kind.LOCAL)
+    has_one_loss = not (study.front.trials or best.rank.violation)
+    leader = models.loss.leader if has_one_loss else best
+    if kind is Kind.LOCAL:
+        moves = _local_moves(turn, _standing_in(turn, state, leader, results))
+    else:
+        moves = _gap_moves(turn, leader) if kind is Kind.GAP else _wide_moves(turn, state, leader)
+    points = limits.apply(study.space.in_branch(moves.position, turn.branch.choices))
+    if settings.onto_the_edge:
+        points = limits.onto_the_edge(points, leader.position)
+    masked, total = study.conditions.masked(points), np.zeros(len(points))
+    for score in filter(None, _scores(kind, turn, models, has_one_loss)):
+        total += score(masked)
+    rows = np.argsort(-total, kind="stable")
+    return Offer(points[rows], rows, moves, models.kernels)
+
+
+def _kind(turn: Turn) -> Kind:
+    study, settings, draw = turn.study, turn.settings, turn.number * GOLDEN % 1
+    if study.front.trials:  # it has no one best to close in on
+        has_gaps = len(study.front.trials) > 4 and study.space.continuous.any()
+        return Kind.GAP if has_gaps and draw < settings.gap_share else Kind.SWARM
+    share = np.interp(len(turn.branch.trials), settings.local_ages, settings.local_shares)
+    if (start := study.users_best) and _is_near(turn.branch.best, start, settings.near_user[0]):
+        share = settings.local_shares[-1]  # a start that holds up is as good as a long search
+    return Kind.LOCAL if draw < share else Kind.SWARM
+
+
+def _is_near(trial: Trial, start: Trial, radius: float) -> bool:
+    return bool(np.median(np.abs(trial.position - start.position)[start.used_mask]) < radius)
+
+
+def _newest(turn: Turn, best: Trial) -> list[Trial]:
+    """The newest results, and the best of the study and of the branch however old they are."""
+    if turn.branch.away:  # a model that knew of the leader would lead back to it
+        return sorted(turn.branch.trials, key=lambda trial: trial.key)[: turn.settings.window]
+    results = turn.study.results[-turn.settings.window :]
+    kept = {t.number: t for t in (turn.study.leader, best) if t and t.number < results[0].number}
+    return [*kept.values(), *results]
+
+
+def _most_neighbours(turn: Turn) -> int:
+    axes, settings = int(turn.branch.best.used_mask.sum()), turn.settings
+    return min(settings.neighbours_per_axis * axes, settings.window)
+
+
+def _neighbours(turn: Turn) -> list[Trial]:
+    """The branch's best trials, the best first, and some that are nearest it, infeasible or not.
+
+    While there are few, it leaves out those that are many times farther off than the runners-up.
+    """
+    space, settings, count = turn.study.space, turn.settings, _most_neighbours(turn)
+    trials = sorted(turn.branch.trials, key=lambda trial: trial.key)
+    points = turn.study.conditions.canonical(positions_of(trials, len(space)))[0]
+    apart = np.linalg.norm(space.gaps(points, points[0]), axis=1)
+    if len(trials) <= count:
+        count = max(np.count_nonzero(apart <= settings.neighbourhood * np.median(apart[:4])), 4)
+    apart[: int(count * settings.best_neighbours)] = 0
+    return [trials[row] for row in np.sort(apart.argsort(kind="stable")[:count])]
+
+
+def _wide_moves(turn: Turn, state: State, leader: Trial) -> Move:
+    settings, rng, own = turn.settings, turn.rng, turn.branch.own
+    best, overall = state.best.copy(), state.best[state.leader]
+    best[state.leader] = np.where(leader.used_mask, leader.position, overall)
+    state = replace(state, best=best)
+    if turn.branch.away:
+        state = _standing_in(turn, state, leader, turn.branch.trials)
+    moves = _swarms_moves(turn, state)
+    if own is not None:
+        shares = rng.random((2, len(moves.position), 1))
+        fresh = rng.uniform(-1, 1, moves.position.shape)
+        np.copyto(moves.position, overall, where=~own & (shares[0] < settings.from_the_leader))
+        np.copyto(moves.position, fresh, where=own & (shares[1] < settings.afresh))
+    anywhere = rng.uniform(-1, 1, (settings.random_candidates, len(overall)))
+    return joined([moves, particles.start(turn.stage.algorithm, anywhere, rng)])
+
+
+def _standing_in(turn: Turn, state: State, leader: Trial, trials: list[Trial]) -> State:
+    """A swarm whose bests are the leader and the best of `trials`.
+
+    Departure: the particle sets out from the leader, as if it had come from the runner-up.
+    """
+    ordered = sorted(trials, key=lambda trial: (trial is not leader, trial.key))
+    bests = list(islice(cycle(ordered), len(state.best)))
+    best = np.array([np.where(t.used_mask, t.position, state.best[state.leader]) for t in bests])
+    best_loss = np.array([loss_for_rules(trial.rank) for trial in bests])
+    position, velocity = state.position.copy(), state.velocity.copy()
+    position[turn.particle], velocity[turn.particle] = best[0], best[0] - best[1 % len(best)]
+    return replace(
+        state, position=position, velocity=velocity, best=best, best_loss=best_loss, leader=0
+    )
+
+
+def _local_moves(turn: Turn, state: State) -> Move:
+    """The local model knows nothing beyond its trials, and would send every trial out there."""
+    moves, floats = _swarms_moves(turn, state), turn.study.space.continuous
+    leader, bests = state.best[0, floats], state.best[:, floats]
+    reach = turn.settings.local_reach * np.abs(bests - leader).max(initial=0) or WIDTH
+    moves.position[:, floats] = moves.position[:, floats].clip(leader - reach, leader + reach)
+    return moves
+
+
+def _gap_moves(turn: Turn, leader: Trial) -> Move:
+    space, rng = turn.study.space, turn.rng
+    front = positions_of(turn.study.front.sample, len(space))
+    weights = (front.var(axis=0) + 1e-12) * space.continuous  # where its trials differ
+    points = np.tile(leader.position, (turn.settings.candidates, 1))
+    points[:, rng.choice(len(space), p=weights / weights.sum())] = rng.uniform(-1, 1, len(points))
+    return particles.start(turn.stage.algorithm, points, rng)
+
+
+def _swarms_moves(turn: Turn, state: State) -> Move:
+    space, settings, rng = turn.study.space, turn.settings, turn.rng
+    if turn.stage.algorithm.always_guided:
+        rules = [rule for name, rule in POOL.items() if name not in settings.rules_left_out]
+        move = pooled(rules or [random_points], state, turn.particle, settings.candidates, rng)
+    else:
+        move = turn.stage.algorithm.candidates(state, turn.particle, settings.candidates, rng)
+    move = legal(move, turn, state)
+    if (ordinal := space.ordinal).size:
+        # Moves within a cell would all be one point, so about one integer steps to a neighbour.
+        shape = len(move.position), len(ordinal)
+        steps = rng.choice([-WIDTH, WIDTH], shape) / space.cells[ordinal]
+        steps *= rng.random(shape) < 1 / max(len(space), 2)
+        move.position[:, ordinal] = (move.position[:, ordinal] + steps).clip(-1, 1)
+    return move
+
+
+def _scores(kind: Kind, turn: Turn, models: Models, has_one_loss: bool) -> list[terms.Score | None]:
+    settings, study = turn.settings, turn.study
+    if kind is Kind.GAP:
+        return [terms.distance(study.finished + turn.in_flight, study.conditions)]
+    if not settings.ranking:
+        return [lambda points: turn.rng.random(len(points))]
+    scores = [terms.success(models)]
+    if turn.branch.away:
+        scores.append(lambda points: terms.VETO * ~is_away(turn, np.nan_to_num(points)))
+    if has_one_loss:
+        weight = float(np.interp(turn.progress, (0, 1), settings.exploration))
+        if (
+            kind is Kind.LOCAL
+        ):  # a model of few trials is unsure everywhere, and would never close in
+            weight = (
+                settings.local_exploration * len(models.evidence.results) / _most_neighbours(turn)
             )
-
-    def _ranked(
-        self, turn: Turn, searches: Searches, state: State, leader: Trial, limits: Restrictions
-    ) -> Offer:
-        search, settings, kind = turn.search, self._settings, self._kind(turn, searches)
-        conditions = searches.conditions if settings.conditions else Conditions(search.space)
-        evidence = self._evidence(turn, searches, leader)
-        rivals = (
-            [] if searches.front.trials else [t for t in searches.leaders() if t.key < leader.key]
-        )
-        models = Models(evidence, conditions, settings, search.last_record)
-        if settings.fitted_leader and _has_one_loss(search, leader):
-            leader = models.loss.leader
-            models.evidence = evidence = evidence._replace(leader=leader)
-            best = state.best[state.leader]
-            best[:] = np.where(leader.used_mask, leader.position, best)
-        kernels = models.kernels
-        check = models.check(limits.free, turn.rng) if _has_one_loss(search, leader) else None
-        if check is not None:
-            move = particles.start(turn.stage.algorithm, check, turn.rng)
-            return Offer.of_one(move, check)._replace(kernels=kernels)
-        if kind is Kind.LOCAL:
-            near = self._neighbours(evidence, conditions)
-            evidence = evidence._replace(
-                own=near, known=near + [t for t in evidence.known if t.failed]
-            )
-            models = Models(evidence, conditions, settings, search.last_record, suffix=".close")
-
-        moves = self._moves(kind, turn, state, models, limits)
-        points = limits.apply(search.space.in_branch(moves.position, turn.branch))
-        if len(points) == 1:
-            return Offer.of_one(moves, points)._replace(kernels=kernels)
-        if settings.onto_the_edge:
-            points = limits.onto_the_edge(points, leader.position)
-        canonical, total = conditions.canonical(points)[0], np.zeros(len(points))
-        for score in self._scores(kind, turn, models, rivals):
-            total += score(canonical)
-        total += terms.VETO * Branches(searches, limits.free, settings).shunned(canonical, leader)
-        rows = np.argsort(-total, kind="stable")
-        return Offer(points[rows], rows, moves, kernels | models.kernels)
-
-    def _evidence(self, turn: Turn, searches: Searches, leader: Trial) -> Evidence:
-        index, own = turn.search.index, turn.search.at_hand()
-        failed = [trial for trial in searches.finished.trials if trial.failed]
-        others = [trial for trial in searches.results.trials if trial.search != index]
-        settings, runs = self._settings, failure_runs(searches.finished.trials) if failed else {}
-        doubts = {
-            n: settings.outage_doubt * max(run - settings.retreat_after[0] - 1, 0)
-            for n, run in runs.items()
-        }
-        return Evidence(own, own + others + failed, searches.in_flight(turn.number), leader, doubts)
-
-    def _kind(self, turn: Turn, searches: Searches) -> Kind:
-        draw = turn.number * GOLDEN % 1
-        for kind, share in self._shares(turn.search, turn.age, searches).items():
-            if draw < share:
-                return kind
-            draw = (draw - share) / (1 - share)
-        return Kind.SWARM
-
-    def _shares(self, search: Search, age: int, searches: Searches) -> dict[Kind, float]:
-        """Each kind's share of the turns that the kinds before it leave."""
-        settings = self._settings
-        if search.front.trials:  # it has no one best to close in on
-            has_gaps = len(search.front.trials) > 4 and search.space.continuous.any()
-            return {Kind.GAP: settings.gap_share * has_gaps}
-        local = settings.local_share * (age >= settings.young)
-        if age < settings.crowd_age and _is_crowded(search, settings.crowd):
-            local = settings.local_share_in_a_crowd
-        if user_starts.worth_refining(searches, search, settings):
-            local = settings.local_share_near_user
-        # A search that lasts has a long valley to follow, and leaves exploring to later searches.
-        bold = float(np.interp(age, settings.global_ages, settings.global_shares))
-        # Another sampler's trials have explored already.
-        bold *= (search.proposed_count + 10) / (search.result_count + 10)
-        bold *= min(settings.global_axes / search.dimension, 1)
-        # While a constraint binds, a quadratic's minimum lies beyond it.
-        binds = any(trial.rank.violation for trial in search.results.trials[-settings.young :])
-        steps = self._plan.algorithm.always_guided and not binds  # a variant keeps to its own moves
-        return {
-            Kind.LOCAL: local,
-            Kind.GLOBAL: bold,
-            Kind.QUADRATIC: settings.quadratic_share * steps,
-        }
-
-    def _moves(
-        self, kind: Kind, turn: Turn, state: State, models: Models, limits: Restrictions
-    ) -> Move:
-        space, algorithm, rng = models.space, turn.stage.algorithm, turn.rng
-        evidence, settings = models.evidence, self._settings
-        if kind is Kind.GAP:
-            front = positions_of(turn.search.front.sample, len(space))
-            weights = (front.var(axis=0) + 1e-12) * space.continuous  # where its trials differ
-            points = np.tile(state.best[state.leader], (settings.candidates, 1))
-            axis = rng.choice(len(space), p=weights / weights.sum())
-            points[:, axis] = rng.uniform(-1, 1, len(points))
-            return particles.start(algorithm, points, rng)
-        if kind is Kind.LOCAL:
-            state = near_the_leader(state, turn.particle, evidence.own)
-            moves, floats = self._swarms_moves(turn, state), space.continuous
-            # Its model knows nothing beyond the neighbours, and would send every trial out there.
-            leader, bests = state.best[0, floats], state.best[:, floats]
-            reach = settings.local_reach * np.abs(bests - leader).max(initial=0) or WIDTH
-            moves.position[:, floats] = moves.position[:, floats].clip(
-                leader - reach, leader + reach
-            )
-            return moves
-        if kind is Kind.GLOBAL:
-            fresh = rng.uniform(-1, 1, (settings.candidates, len(space)))
-            anywhere = particles.start(algorithm, fresh, rng)
-            return joined([self._swarms_moves(turn, state), anywhere])
-        if kind is Kind.QUADRATIC:
-            point = quadratic.minimum(evidence.own, evidence.pending, models.conditions, settings)
-            if point is not None and next(limits.verdicts(limits.apply(point[None]))):
-                return Move(point[None], point - state.position[[turn.particle]], {})
-        return self._swarms_moves(turn, state)
-
-    def _swarms_moves(self, turn: Turn, state: State) -> Move:
-        space, settings, rng = turn.search.space, self._settings, turn.rng
-        count = settings.candidates * (1 if turn.age < settings.young else 2)
-        if turn.stage.algorithm.always_guided:
-            rules = [rule for name, rule in POOL.items() if name not in settings.rules_left_out]
-            move = pooled(rules or [random_points], state, turn.particle, count, rng)
-        else:
-            move = turn.stage.algorithm.candidates(state, turn.particle, count, rng)
-        move = self._legal(move, turn, state)
-        if (ordinal := space.ordinal).size:
-            # Moves within a cell would all be one point, so about one integer steps to a neighbour.
-            shape = len(move.position), len(ordinal)
-            steps = rng.choice([-WIDTH, WIDTH], shape) * (
-                rng.random(shape) < 1 / max(len(space), 2)
-            )
-            stepped = move.position[:, ordinal] + steps / space.cells[ordinal]
-            move.position[:, ordinal] = stepped.clip(-1, 1)
-        return move
-
-    def _neighbours(self, evidence: Evidence, conditions: Conditions) -> list[Trial]:
-        """A few trials for each axis, the nearest to the leader first.
-
-        None is many times farther off than the runners-up, which show the scale at which there is
-        something to gain.
-        """
-        space, trials = conditions.space, [trial for trial in evidence.own if trial.may_lead]
-        points, used = conditions.canonical(positions_of([evidence.leader, *trials], len(space)))
-        apart = np.linalg.norm(space.gaps(points[1:], points[0]), axis=1)
-        best = heapq.nsmallest(4, range(len(trials)), key=lambda row: trials[row].key)
-        within = np.count_nonzero(apart <= self._settings.neighbourhood * np.median(apart[best]))
-        count = min(
-            within, self._settings.neighbours_per_axis * used[0].sum() + 6, len(trials) // 2
-        )
-        return [trials[row] for row in apart.argsort(kind="stable")[: max(count, 4)]]
-
-    def _scores(
-        self, kind: Kind, turn: Turn, models: Models, rivals: list[Trial]
-    ) -> list[terms.Score]:
-        """The terms that have something to say of this study."""
-        settings, evidence, front = self._settings, models.evidence, turn.search.front
-        if kind is Kind.GAP:
-            return [terms.distance(evidence.known + evidence.pending, models.conditions)]
-        if not settings.ranking:
-            return [lambda points: turn.rng.random(len(points))]
-        scores: list[terms.Score | None] = []
-        if _has_one_loss(turn.search, evidence.leader):
-            weights = {
-                Kind.LOCAL: settings.local_exploration,
-                Kind.GLOBAL: settings.global_exploration,
-            }
-            weight = weights.get(kind, settings.exploration) * (1 - turn.progress / 2)
-            # The axes' discounts multiply, and very many would leave no long move any doubt.
-            power = settings.bound_discount * self._caution(turn)
-            power *= (
-                min(settings.discount_axes / turn.search.dimension, 1) ** settings.discount_fall
-            )
-            scores.append(terms.improvement(models, weight, power, settings))
-        if front.trials and settings.hypervolume:
-            scores.append(terms.hypervolume(models, front, settings.cap, turn.rng))
-        if self._history.constraints and settings.feasibility:
-            scores.append(terms.feasibility(models, self._history.constraints))
-        if settings.failure_model:
-            scores.append(terms.success(models, settings.failure_veto))
-        if rivals:
-            scores.append(terms.niche_penalty(rivals, models.conditions, settings.niche))
-        if turn.spent is not None and settings.cost_cooling:
-            scores.append(terms.cost_cooling(models, turn.spent, settings))
-        return [score for score in scores if score]
-
-
-def _has_one_loss(search: Search, leader: Trial) -> bool:
-    """While no trial is feasible, only feasibility counts."""
-    return not (search.front.trials or leader.rank.violation)
-
-
-def _is_crowded(search: Search, radius: float) -> bool:
-    """Whether recent trials pile up next to the leader."""
-    assert search.leader
-    trials = [search.leader, *search.results.trials[-20:]]
-    points = search.space.snap(positions_of(trials, len(search.space)))
-    apart = np.abs(points[1:] - points[0])[:, search.leader.used_mask].max(axis=1)
-    return bool((apart < radius).sum() > search.dimension + 1)
+        scores.append(terms.improvement(models, weight))
+    if study.front.trials and settings.hypervolume:
+        scores.append(terms.hypervolume(models, study.front, turn.rng))
+    if study.constraints and settings.feasibility:
+        scores.append(terms.feasibility(models, study.constraints))
+    if turn.spent is not None and settings.cost_cooling:
+        scores.append(terms.cost_cooling(models, turn.spent))
+    return scores

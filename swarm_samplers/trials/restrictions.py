@@ -1,23 +1,27 @@
 """What is fixed, forbidden or too near a bound. Candidates meet it before their ranking."""
 
+import copy
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 from scipy.spatial.distance import cdist
 
 from ..problem.conditions import Conditions
 from ..problem.space import Space, reflected
 from ..problem.trial import DECIMALS
+from .turn import Turn
 
-EDGE_SAMPLE, BISECTIONS = 40, 7  # candidates that may be moved onto the rule's edge, and how finely
+EDGE_SAMPLE, BISECTIONS = (
+    40,
+    7,
+)  # candidates that may be moved onto the allowed edge, and how finely
 LEAST_GAP = 1e-9  # from a bound, which a model may refuse: ten times a record's resolution
 SIDES = np.array([[-1.0], [1.0]])
 
-Box = np.ndarray  # (2, axes): the lowest and the highest coordinates
-# A cheap rule on one point: its values, and which axes it may use. Both have the shape (axes,).
-Rule = Callable[[np.ndarray, np.ndarray], bool]
+Corners = np.ndarray  # (2, axes): the lowest and the highest coordinates
+# A cheap constraint on one point: its values, and which axes it may use. Both are (axes,).
+Admits = Callable[[np.ndarray, np.ndarray], bool]
 
 
 class Range(NamedTuple):
@@ -43,13 +47,13 @@ class Restrictions:
         conditions: Conditions,
         fixed: Mapping[str, Any],
         ranges: Sequence[Range],
-        allowed: Rule | None,
+        allowed: Admits | None,
     ) -> None:
         space = self._space = conditions.space
         self._conditions = conditions
         # The guide takes a floating-point error for its model's failure, and this is not its code.
         self.allowed = np.errstate(all="ignore")(allowed) if allowed else None
-        self.box: Box | None = None  # to which the free coordinates keep, if not [-1, 1]
+        self._box: Corners | None = None  # to which the free coordinates keep, if not [-1, 1]
         self.free, self._any_fixed = np.ones(len(space), bool), bool(fixed)
         if fixed:
             point = space.locate(fixed, np.zeros(len(space)))
@@ -58,11 +62,16 @@ class Restrictions:
             (r, Space([space.axes[space.index[r.name]]])) for r in ranges if r.name not in fixed
         ]
 
+    def within(self, box: Corners) -> "Restrictions":
+        narrower = copy.copy(self)
+        narrower._box = box
+        return narrower
+
     def apply(self, points: np.ndarray) -> np.ndarray:
         """The points that would really run."""
         space = self._space
-        if self.box is not None:
-            points = np.minimum(np.maximum(points, self.box[0]), self.box[1])
+        if self._box is not None:
+            points = np.minimum(np.maximum(points, self._box[0]), self._box[1])
         if self._any_fixed:
             points = np.where(self.free, points, self._fixed)
         if self._ranges:
@@ -78,11 +87,11 @@ class Restrictions:
         return points
 
     def verdicts(self, points: np.ndarray) -> Iterator[bool]:
-        """Whether the rule allows each point. It is asked only as far as the caller reads."""
+        """Whether the constraint allows each point. It is asked only as far as the caller reads."""
         if self.allowed is None:
             return iter([True] * len(points))
         space = self._space
-        # A rule passes a point that lacks a value that it reads, so in doubt it is shown the value.
+        # It passes a point that lacks a value that it reads, so it is shown any that may be used.
         used = self._conditions.possibly_used(space.snap(points))
         return map(self.allowed, space.decode(points), used)
 
@@ -94,7 +103,7 @@ class Restrictions:
         return not self.allowed(self._space.decode(point), ~self.free)
 
     def onto_the_edge(self, points: np.ndarray, leader: np.ndarray) -> np.ndarray:
-        """Move some forbidden points to where the rule starts to allow them, by bisection.
+        """Move some forbidden points to where they start to be allowed, by bisection.
 
         The best allowed point is often on that edge, where a plain move seldom lands.
         """
@@ -118,29 +127,13 @@ class Restrictions:
         return points
 
 
-def box_for_a_move(
-    leader: np.ndarray, space: Space, free_gap: float, gap_left: tuple[float, float], rng: Generator
-) -> Box:
+def box_for_a_move(turn: Turn) -> Corners:
     """A bound is neared in steps, and only a new leader opens the way for the next one."""
-    least, most = gap_left
-    shares = least * (most / least) ** rng.random(len(leader))
+    space, leader, guided = turn.study.space, turn.branch.best.position, turn.plan.guided
+    free_gap, (least, most) = turn.settings.free_gaps[guided], turn.settings.gaps_left[guided]
+    shares = least * (most / least) ** turn.rng.random(len(leader))
     gaps = np.minimum(1 - SIDES * leader, free_gap) * shares
     return (SIDES * (1 - np.maximum(gaps, LEAST_GAP) * space.continuous)).round(DECIMALS)
-
-
-def box_round(point: np.ndarray, space: Space, radius: float) -> Box:
-    """Categories stay as they are."""
-    box = point + SIDES * radius
-    box[:, space.categorical] = point[space.categorical]
-    return box
-
-
-def box_for_anything(space: Space) -> Box:
-    return SIDES * np.ones(len(space))
-
-
-def box_for_a_start(space: Space) -> Box:
-    return SIDES * (1 - LEAST_GAP * space.continuous)
 
 
 def off_the_bounds(points: np.ndarray, space: Space, gap: float) -> np.ndarray:

@@ -1,97 +1,97 @@
-"""A study's trials, dealt to its searches. The order of adding them does not matter.
+"""What a study's trials amount to. The order of adding them does not matter."""
 
-A search is a swarm with its own leader, which climbs as a new study would. A trial's record names
-its search, and a trial with no record belongs to the first.
-"""
-
-import heapq
-from collections import Counter
-from itertools import takewhile
+from bisect import bisect, insort
+from operator import attrgetter
 
 from ..algorithms.base import Algorithm
 from ..problem.conditions import Conditions
 from ..problem.front import Front
 from ..problem.history import History
+from ..problem.outcome import Rank
 from ..problem.trial import Trial
-from .search import Recent, Search
+from .swarm import Particles
 from .tried import Tried
 
-RIVALS = 4  # the best searches, whose places the others keep clear of
+RECENT = 300  # trials that stay at hand beside the bests, which keeps the cost of an ask flat
+_number = attrgetter("number")
 
 
-class Searches:
+class StudyState:
     def __init__(self, algorithm: Algorithm, size: int, history: History) -> None:
-        self.size, self.space, self._algorithm = size, history.space, algorithm
-        self.conditions = Conditions(self.space)
+        self.space, self.particles = history.space, Particles(algorithm, size, history.space)
+        self.seed, self.constraints = history.seed, history.constraints
+        self.conditions, self.front = Conditions(self.space), Front()
         self.tried = Tried(self.space, self.conditions, history.values_at_once)
         self.pending: dict[int, Trial] = {}
-        self.results = Recent()  # the trials that ran
-        self.finished = Recent()  # the trials that ran or failed
-        self.result_count = 0
-        self.front = Front()
+        self.results: list[Trial] = []  # the newest trials that ran, in their order
+        self.finished: list[Trial] = []  # the newest that ran or failed
+        self.result_count = self.failed_count = 0
         self.user_starts: dict[int, Trial] = {}  # the trials of the first swarm that the user chose
         self.earlier_starts: dict[int, Trial] = {}  # those that took a start from earlier studies
-        self.last_recorded: Trial | None = None  # the newest trial that a swarm proposed
-        self.by_index = {0: self.new(0, {})}
-        self._leading = self.newest = self.by_index[0]
+        self._worst: Rank | None = None  # of the trials that ran
         self._remembers = history.remembers
-
-    def new(self, index: int, branch: dict[str, int]) -> Search:
-        """A search that joins the study once a record names it."""
-        return Search(self._algorithm, self.size, self.space, index, branch)
 
     def add(self, trial: Trial) -> None:
         """A pending trial may be added again. A finished one is added once."""
-        search = self.by_index.get(trial.search) or self._open(trial.search)
-        search.add(trial)
-        if search.leader and search.leader.key <= (self._leading.leader or search.leader).key:
-            self._leading = search
+        self.particles.add(trial)
         self.pending.pop(trial.number, None)
         self.earlier_starts.pop(trial.number, None)
         if trial.record and trial.record.start >= 0:
             self.earlier_starts[trial.number] = trial
-        if trial.record and trial.number >= (self.last_recorded or trial).number:
-            self.last_recorded = trial
-        if trial.chosen and trial.number < self.size:
+        if trial.chosen and trial.number < self.particles.size:
             self.user_starts[trial.number] = trial
         if self._remembers:
             self.tried.add(trial)
         if trial.pending:
             self.pending[trial.number] = trial
         elif trial.informative:
-            self.finished.add(trial)
-            if not trial.failed:
-                self.results.add(trial)
+            _keep(self.finished, trial)
+            if trial.failed:
+                self.failed_count += 1
+            else:
+                _keep(self.results, trial)
                 self.result_count += 1
+                self._worst = max(self._worst or trial.rank, trial.rank)
             if trial.outcome.losses or trial.outcome.curve:  # any other may have had more to ask
                 self.conditions.add(trial)
             self.front.add(trial)
 
-    def _open(self, index: int) -> Search:
-        if not self._remembers:  # so that memory does not grow with the budget
-            self.by_index = {t.search: self.by_index[t.search] for t in self.leaders()}
-        search = self.by_index[index] = self.new(index, {})
-        self.newest = max(self.newest, search, key=lambda other: other.index)
-        return search
-
-    def in_flight(self, number: int) -> list[Trial]:
-        """The pending trials other than trial `number`, in order."""
-        return [trial for other, trial in sorted(self.pending.items()) if other != number]
+    @property
+    def leader(self) -> Trial | None:
+        return self.particles.leader
 
     @property
-    def failures_in_a_row(self) -> int:
-        """Among the newest finished trials."""
-        return sum(1 for _ in takewhile(lambda trial: trial.failed, reversed(self.finished.trials)))
+    def users_best(self) -> Trial | None:
+        trials = (trial for trial in self.user_starts.values() if not trial.failed)
+        return min(trials, key=lambda trial: trial.key, default=None)
 
     @property
-    def best(self) -> Search:
-        """The search with the best trial, or with the most trials on the front."""
-        if not self.front.trials:
-            return self._leading
-        counts = Counter(trial.search for trial in self.front.sample)
-        return self.by_index[max(sorted(counts), key=counts.__getitem__)]
+    def flat(self) -> bool:
+        """Whether all its trials came out the same, which leaves nothing to model."""
+        if self.leader is None or self.front.trials or self.failed_count:
+            return False
+        return self.leader.rank == self._worst
 
-    def leaders(self) -> list[Trial]:
-        """Of the few best searches, the best first."""
-        leaders = (search.leader for search in self.by_index.values() if search.leader)
-        return heapq.nsmallest(RIVALS, leaders, key=lambda trial: trial.key)
+    def in_flight(self, number: int, dead_after: int) -> list[Trial]:
+        """The pending trials other than trial `number`, in order.
+
+        One that `dead_after` later trials have overtaken was left by a dead worker.
+        """
+        overtaken = len(self.finished) - dead_after
+        return [
+            trial
+            for other, trial in sorted(self.pending.items())
+            if other != number and bisect(self.finished, other, key=_number) > overtaken
+        ]
+
+    def at_hand(self) -> list[Trial]:
+        """The newest trials that ran and the best older ones, in their order."""
+        first = self.results[0].number if self.results else 0
+        kept = (*self.particles.notable(), *self.front.sample)
+        older = {trial.number: trial for trial in kept if trial.number < first}
+        return sorted(older.values(), key=_number) + self.results
+
+
+def _keep(newest: list[Trial], trial: Trial) -> None:
+    insort(newest, trial, key=_number)
+    del newest[:-RECENT]

@@ -2,13 +2,17 @@ import dataclasses
 from copy import deepcopy
 
 import numpy as np
+import optuna
 import pytest
 from numpy.testing import assert_equal
 
 import swarm_samplers
-from swarm_samplers import CLPSO, ConstrictionPSO, InertiaPSO
+from swarm_samplers import CLPSO, ConstrictionPSO, InertiaPSO, Swarm, minimize
 from swarm_samplers.algorithms.names import ALGORITHMS, resolve
+from swarm_samplers.nevergrad import ConfiguredSwarm
+from swarm_samplers.optuna import SwarmSampler
 
+from ..conftest import VARIANTS
 from .handmade import state_of
 
 
@@ -60,3 +64,22 @@ def test_moves_any_particles_and_leaves_the_state_alone(name):
             assert move.memory.keys() == state.memory.keys()
         assert np.isfinite(algorithm.candidates(state, 1, 60, rng).position).all()
         assert_equal(dataclasses.asdict(state), dataclasses.asdict(before))
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_guided_variant_has_one_name_everywhere(variant):
+    def runs(name, **flag):
+        study = optuna.create_study(sampler=SwarmSampler(name, seed=0, **flag))
+        study.optimize(lambda trial: trial.suggest_float("x", 0, 1), n_trials=8)
+        optimizer = ConfiguredSwarm(name, **flag)(1, budget=8)
+        optimizer.parametrization.random_state.seed(0)
+        result = minimize(sum, [(0, 1)], algorithm=name, budget=8, seed=0, **flag)
+        swarm = Swarm([(0, 1)], name, **flag)
+        return study.best_value, optimizer.minimize(sum).loss, result.fun, repr(swarm)
+
+    assert runs(f"{variant}Guided") == runs(variant, guided=True) != runs(variant)
+
+
+def test_an_unknown_name_gets_the_nearest_known_one():
+    with pytest.raises(ValueError, match="Did you mean 'AQPSOGuided'"):
+        resolve("AQSPOGuide")

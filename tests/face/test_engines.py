@@ -12,13 +12,13 @@ import swarm_samplers.optuna
 from swarm_samplers import MLDWCLPSO, InertiaPSO, Swarm, minimize
 from swarm_samplers.algorithms import particles
 from swarm_samplers.algorithms.names import resolve
-from swarm_samplers.generations import GenerationEngine
 from swarm_samplers.nevergrad import ConfiguredSwarm
 from swarm_samplers.plan import Plan
 from swarm_samplers.problem.history import History
 from swarm_samplers.problem.outcome import Outcome
 from swarm_samplers.problem.space import Axis
 from swarm_samplers.problem.trial import Record, Trial
+from swarm_samplers.scipy.generations import GenerationEngine
 from swarm_samplers.trials import TrialEngine
 
 from ..algorithms.handmade import Constant

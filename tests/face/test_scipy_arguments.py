@@ -1,5 +1,7 @@
 """`x0`, `args`, `integrality` and `constraints`, and what else SciPy's users type."""
 
+import sys
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -8,6 +10,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, rosen
 
 from swarm_samplers import Swarm, minimize, scipy_method
 
+from ..optuna.studies import calls_within
 from .test_minimize import BOX, OPTIMUM, Watched, bowl
 
 
@@ -105,7 +108,7 @@ def test_with_no_feasible_point_it_says_so():
         ({"x0": [0, 1]}, "x0 must be 3 numbers"),
         ({"x0": [0, 1, 0], "algorithm": "BinaryPSO"}, "x0 must be on the bounds"),
         ({"x0": [0, 1, 0], "algorithm": "QPSO", "boundary": "free"}, "boundary must be .* for x0"),
-        ({"integrality": [True]}, "integrality must be .* 3 such flags"),
+        ({"integrality": [True, False]}, "integrality must be .* 3 such flags"),
         ({"integrality": True, "bounds": [(0.2, 0.8)]}, r"bounds\[0\] .* holds an integer"),
         ({"args": 3}, "args must be a tuple"),
         ({"constraints": sum}, "constraints must be LinearConstraint"),
@@ -115,7 +118,12 @@ def test_with_no_feasible_point_it_says_so():
         ({"constraints": NonlinearConstraint(abs, [0, 0], 9)}, "constraints must be 2 numbers"),
         ({"workers": 0}, "workers must be"),
         ({"workers": 1.5}, "workers must be"),
-        ({"workers": 2, "args": (lambda: 0,)}, "must be picklable"),
+        ({"log": True}, r"bounds\[0\] must be above 0, as log asks"),
+        ({"log": [False]}, "log must be .* 3 such flags"),
+        ({"target": np.nan}, "target must be a finite number"),
+        ({"bounds": [(0, None)]}, "bounds must be .*finite"),
+        ({"callback": lambda xk, convergence: None}, "callback must be a function of one arg"),
+        ({"constraints": {"type": "eq", "fun": sum}, "integrality": [1, 1, 0]}, "inequalities"),
     ],
 )
 def test_bad_input_is_refused_before_any_evaluation(arguments, message):
@@ -178,3 +186,89 @@ def test_scipy_method_needs_bounds_and_warns_of_options_that_it_ignores():
             bowl, OPTIMUM, bounds=Bounds(0, 5), method=scipy_method, tol=1, options=options
         )
     assert result.fun == 0
+
+
+def test_a_circuit_whose_parameters_span_decades_is_solved_on_log_scales():
+    frequency, truth = 1j * np.logspace(-1, 6, 30), np.array([120, 3e6, 2e-9, 0.85])
+
+    def impedance(p):
+        return np.log(p[0] + p[1] / (1 + p[1] * p[2] * frequency ** p[3]))
+
+    fun = Watched(lambda p: (abs(impedance(p) - impedance(truth)) ** 2).sum())
+    bounds, start = [(1, 1e4), (1e3, 1e9), (1e-12, 1e-4), (0.5, 1)], [10, 1e5, 1e-7, 0.6]
+    result = minimize(fun, bounds, x0=start, log=[1, 1, 1, 0], budget=400, target=1e-6, seed=0)
+    assert_array_equal(fun.points[0], start)
+    assert_allclose(result.x, truth, rtol=0.01)
+    assert result.success and result.nfev < 400
+
+
+@pytest.mark.parametrize("boundary", ["rebound", "free"])
+def test_a_plain_variant_takes_log_scales(boundary):
+    keywords = {"algorithm": "AQPSO", "log": True, "seed": 0, "boundary": boundary}
+    result = minimize(lambda x: abs(np.log10(x) + 6).sum(), [(1e-9, 1)] * 3, **keywords)
+    assert_allclose(result.x, 1e-6, rtol=0.05)
+    assert np.median(Swarm([(1e-9, 1)] * 30, "AQPSO", log=True, seed=0).ask().x) < 0.01
+
+
+@pytest.mark.parametrize("more", [{}, {"vectorized": True}, {"workers": map}])
+def test_it_stops_at_the_target(family, more):
+    result = minimize(bowl, BOX, target=0.5, seed=0, **family, **more)
+    assert result.success and result.status == 0 and result.nfev < 500
+    assert result.history[-1] == result.fun == bowl(result.x) <= 0.5 and "target" in result.message
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        LinearConstraint([1, 1, 1], 3, 3),
+        {"type": "eq", "fun": lambda x: x.sum() - 3},
+        NonlinearConstraint(np.sum, 2.9, 3.1),
+    ],
+)
+def test_a_few_feasible_integer_points_are_each_tried_once(family, rule):
+    fun = Watched(lambda x: abs(x - [2, 0, 1]).sum())
+    keywords = {"integrality": [True], "constraints": rule, "budget": 150, "seed": 0, **family}
+    result = minimize(fun, [(0, 5)] * 3, **keywords)
+    assert result.success and result.fun == 0 and (np.sum(fun.points, axis=1) == 3).all()
+    assert result.nfev == len(np.unique(fun.points, axis=0)) == 10
+
+
+def test_an_equality_of_integers_may_stand_beside_floats(family):
+    fun, rule = Watched(), {"type": "eq", "fun": lambda x: x[0] + x[1] - 5}
+    keywords = {"integrality": [1, 1, 0], "constraints": rule, "budget": 60, "seed": 0, **family}
+    assert minimize(fun, BOX, **keywords).nfev == 60
+    assert all(x[0] + x[1] == 5 for x in fun.points)
+
+
+@pytest.mark.parametrize(
+    "more", [{"x0": [0, 1, 0]}, {"integrality": [1, 0, 0]}, {"constraints": Bounds(-99, 99)}]
+)
+def test_a_plain_variant_still_moves_by_whole_generations(more):
+    def work(**keywords):
+        keywords |= {"algorithm": "AQPSO", "budget": 3000, "swarm_size": 30, "vectorized": True}
+        return calls_within(lambda: minimize(bowl, BOX, seed=0, **keywords))
+
+    assert work(**more) < 3 * work()
+
+
+def test_basinhopping_may_hop_outside_one_pair_of_bounds():
+    keywords = {"method": scipy_method, "bounds": [(0, 1)], "options": {"budget": 30, "seed": 0}}
+    result = optimize.basinhopping(
+        np.sum, [0.5] * 2, 3, stepsize=5, minimizer_kwargs=keywords, seed=0
+    )
+    assert 0 <= result.fun < 0.1 and result.lowest_optimization_result.status == 0
+
+
+def test_ctrl_c_passes_through_scipy_method():
+    with pytest.raises(KeyboardInterrupt) as caught:
+        fun = Watched(error=KeyboardInterrupt, at=3)
+        optimize.minimize(fun, [0, 1, 0], bounds=BOX, method=scipy_method)
+    assert caught.value.result.nfev == 3
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are lazy from Python 3.14")
+def test_a_callbacks_annotations_are_not_evaluated():
+    def callback(so_far: OnlyImportedForTypeChecking):  # noqa: F821
+        return True
+
+    assert minimize(bowl, BOX, callback=callback).message == "stopped by the callback"

@@ -69,9 +69,9 @@ def test_the_shared_state_moves_on_once_a_generation(by_points):
     assert run([[1, 2, 3]] * 4, by_points)[1].shared["begun"] == 4
 
 
-def test_a_new_stage_keeps_the_bests_and_restarts_collapsed_particles():
-    """By whole generations. Point by point, a new search does that job: see `test_searches.py`."""
-    points, state = run([[1, 2, 3]] * 7, by_points=False, budget=18)
+@either_engine
+def test_a_new_stage_keeps_the_bests_and_restarts_collapsed_particles(by_points):
+    points, state = run([[1, 2, 3]] * 7, by_points, budget=18)
     apart = np.abs(points - points[0, 0]).max(axis=2)
     assert apart[5].max() < 0.01 and np.median(apart[6]) > 0.1
     assert_allclose(state.best, points[0], atol=1e-9)
@@ -110,7 +110,7 @@ def test_a_particle_that_a_rule_turns_aside_loses_its_velocity(least, speed):
 def test_a_category_comes_from_the_leader_about_half_the_time():
     def objective(trial):
         trial.suggest_float("x", 0, 1)
-        trial.suggest_categorical("kind", range(30))
+        trial.suggest_categorical("kind", [*map(str, range(30))])
         return trial.number  # so the first trial always leads
 
     sampler = SwarmSampler(towards_the_leader([]), swarm_size=20, budget=200, seed=0)

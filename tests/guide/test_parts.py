@@ -84,7 +84,7 @@ def test_whitening_follows_a_slanted_valley():
 
 
 @pytest.mark.slow
-def test_an_old_search_spends_its_trials_in_its_valley():
+def test_a_long_study_spends_its_trials_in_its_valley():
     far = []
     for seed in range(4):
         swarm = Swarm(BOX, budget=180, seed=seed)
@@ -93,7 +93,7 @@ def test_an_old_search_spends_its_trials_in_its_valley():
             if number >= 130:
                 far.append(np.linalg.norm(point.x - swarm.best_x) > 1)
             swarm.tell(point, ridge(point.x))
-    assert np.mean(far) < 0.3  # half of them are far if global turns keep their share
+    assert np.mean(far) < 0.3  # most of them are far with no local trials
 
 
 def test_four_in_five_ranked_proposals_are_moves_of_the_swarms_rules(monkeypatch):
@@ -110,7 +110,7 @@ def test_four_in_five_ranked_proposals_are_moves_of_the_swarms_rules(monkeypatch
             offered.clear()
             point = swarm.ask()
             swarm.tell(point, valley(point.x))
-            if offered:  # a bound or a local turn's reach may have cut the move short on an axis
+            if offered:  # a bound or a local trial's reach may have cut the move short on an axis
                 same = np.abs(5 * offered[0].position - point.x) < 1e-8
                 matches.append(same.sum(axis=1).max() >= 3)
     assert len(matches) > 200 and np.mean(matches) >= 0.8

@@ -27,10 +27,3 @@ def box():
 
 def bowl(x):
     return float(((x - [2, -3]) ** 2).sum())
-
-
-def of_the_main_search(optimizer, values):
-    """The values of the search that has had the most. The others keep away from it on purpose."""
-    searches = [trial.search for trial in optimizer._history.trials.values()]
-    main = max(sorted(set(searches)), key=searches.count)
-    return [value for value, search in zip(values, searches, strict=True) if search == main]

@@ -11,7 +11,7 @@ import swarm_samplers.nevergrad
 from swarm_samplers import InertiaPSO
 from swarm_samplers.nevergrad import ConfiguredSwarm
 
-from .runs import bowl, box, build, drive, of_the_main_search
+from .runs import bowl, box, build, drive
 
 pytestmark = pytest.mark.filterwarnings("ignore::nevergrad.common.errors.NevergradWarning")
 
@@ -94,7 +94,7 @@ def test_parameter_kinds(name, kind):
     losses = list(map(loss, values))
     assert loss(optimizer.recommend().value) == min(losses) < bar
     if kind not in GRIDS:  # on one axis chance reaches the bar too, but only now and then
-        stays = np.quantile(of_the_main_search(optimizer, losses)[-60:], 0.25) < bar
+        stays = np.quantile(losses[-60:], 0.25) < bar
         may_explore = name == "GuidedPSO" and min(losses) < 1e-9 * bar  # nothing is left to gain
         assert stays or may_explore
 
@@ -127,7 +127,7 @@ def test_more_workers_than_particles(name):
             losses.append(bowl(candidate.value))
             optimizer.tell(candidate, losses[-1])
     assert len(seen) == 240 and bowl(optimizer.recommend().value) < 1
-    assert np.median(of_the_main_search(optimizer, losses)[-80:]) < 0.6 * RANDOM
+    assert np.median(losses[-80:]) < 0.6 * RANDOM
 
 
 def test_a_suggestion_leads_even_from_far_away(name):
@@ -149,7 +149,7 @@ def test_cheap_constraints(name):
     space.register_cheap_constraint(lambda x: x[0] <= -3.5 and x[1] <= 0)
     values = drive(optimizer := build(name, space), bowl, 150)
     assert max(x[0] for x in values) <= -3.5 and min(map(bowl, values)) < 5.5**2 + 1.5
-    late = of_the_main_search(optimizer, values)[-40:]
+    late = values[-40:]
     assert np.median([bowl(x) for x in late]) < 36  # random allowed points have 41
 
 
@@ -168,7 +168,7 @@ def test_constraint_violation(name, violation):
     optimizer = build(name, box())
     values = drive(optimizer, bowl, 150, violation)
     assert optimizer.recommend().value[0] <= 1 and bowl(optimizer.recommend().value) < 2.5
-    assert np.median([bowl(x) for x in of_the_main_search(optimizer, values)[-40:]]) < 0.5 * RANDOM
+    assert np.median([bowl(x) for x in values[-40:]]) < 0.5 * RANDOM
 
 
 @pytest.mark.slow

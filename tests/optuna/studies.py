@@ -76,24 +76,8 @@ def records(study):
 
 
 def late(study, measure, count=30):
-    """The median of a measure over the last trials of the search that has had the most.
-
-    Random search does not bring it down. The other searches keep away from that one on purpose, so
-    their trials are not measured. Waste in them shows instead as too small a share for this one.
-    """
-    trials = main_search(study)
-    assert len(trials) >= len(study.trials) / 4, "the other searches took most of the trials"
-    return np.median([measure(trial) for trial in trials[-count:]])
-
-
-def searches(study):
-    return [(record or {}).get("search", 0) for record in records(study)]
-
-
-def main_search(study):
-    indices = searches(study)
-    main = max(sorted(set(indices)), key=indices.count)
-    return [trial for trial, index in zip(study.trials, indices, strict=True) if index == main]
+    """The median of a measure over the last trials. Random search does not bring it down."""
+    return np.median([measure(trial) for trial in study.trials[-count:]])
 
 
 def distance(trial):

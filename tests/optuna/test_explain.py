@@ -107,7 +107,7 @@ def test_a_range_that_was_widened_is_not_named_again():
     assert explain(study).widen == {}
 
 
-def test_infeasible_trials_are_left_out():
+def test_infeasible_trials_are_never_recommended():
     sampler = SwarmSampler(seed=0, constraints_func=lambda trial: [0.5 - trial.params["x0"]])
     study = study_of(lambda trial: unit(trial, "x", 2).sum(), 40, lambda seed: sampler)
     report = explain(study)
@@ -123,7 +123,7 @@ def test_one_of_several_objectives_is_explained_in_its_direction():
     study = two_objectives()
     assert explain(study, 0).widen == {"x0": "low"}
     assert explain(study, objective=1).widen == {"x1": "high"}
-    for objective in None, 2, -1:
+    for objective in "speed", 2, -1:
         with pytest.raises(ValueError, match="objective must be"):
             explain(study, objective)
 

@@ -11,7 +11,7 @@ from benchmarks.hosts import through_optuna
 from benchmarks.tasks import awkward
 from swarm_samplers.optuna import SwarmSampler
 
-from .studies import points, run, unit, with_a_pruner
+from .studies import points, records, run, unit, with_a_pruner
 
 pytestmark = pytest.mark.slow
 SEEDS = range(20)
@@ -138,7 +138,7 @@ def test_a_large_objective_that_can_be_zero_keeps_its_front():
         assert len({trial.params["layers"] for trial in study.best_trials}) >= 6
 
 
-def test_a_search_goes_on_starting_while_it_has_one_result():
+def test_a_swarm_goes_on_starting_while_it_has_one_result():
     def best(seed):
         study = run({}, lambda t: bowl(t, 5) + (math.nan if t.number < 3 else 0), 25, seed=seed)
         return study.best_value
@@ -157,3 +157,68 @@ def test_awkward_studies_are_not_spoilt():
 
     places = [place(seed) for seed in range(500, 560)]
     assert sum(place >= 19 for place in places) <= 4 and sum(place > 10 for place in places) <= 10
+
+
+def out_of_memory(trial):
+    batch = trial.suggest_int("batch", 2, 32, log=True)
+    length = trial.suggest_int("length", 128, 2048, log=True)
+    rank = trial.suggest_int("rank", 4, 128, log=True)
+    loss = 1 / batch**0.5 + 10 / length**0.5 + 1 / rank**0.5
+    return math.nan if batch * length + 40 * rank > 10_000 else loss
+
+
+def diverging(trial):
+    rate = trial.suggest_float("rate", 1e-5, 1, log=True)
+    momentum = trial.suggest_float("momentum", 0, 0.99)
+    return math.nan if math.log10(rate / (1 - momentum)) > -1.2 else -math.log10(rate) / 10
+
+
+@pytest.mark.parametrize("loss", [out_of_memory, diverging])
+def test_a_best_on_the_edge_of_a_failing_region_does_not_lock_the_study(loss):
+    def row(seed):
+        rng = np.random.default_rng(seed)
+        return longest(crashes(lambda trial: loss(trial) + 0.001 * rng.normal(), seed, 100))
+
+    assert max(map(row, SEEDS)) < 25
+
+
+def test_the_one_trial_that_ran_is_built_on():
+    def objective(trial):
+        loss = np.abs(unit(trial, "x", 8) - 0.6).sum()
+        return loss if loss < 0.5 else math.nan
+
+    def best(seed):
+        study = run({}, objective, 12, seed=seed)
+        study.enqueue_trial({f"x{i}": 0.55 for i in range(8)})
+        return run({}, objective, 30, seed=seed, study=study).best_value
+
+    assert max(map(best, SEEDS)) < 0.38  # that trial has 0.4
+
+
+def test_a_large_second_objective_is_no_penalty():
+    def networks(seed, unit):
+        def objective(trial):
+            if trial.suggest_categorical("model", ["linear", "network"]) == "linear":
+                weights = trial.suggest_int("columns", 100, 999)
+                return 0.3 + 10 / weights, weights / unit
+            return 0.1 + bowl(trial, 2), trial.suggest_categorical("size", [1e8, 3e8]) / unit
+
+        study = optuna.create_study(directions=["minimize"] * 2)
+        tried = points(run({}, objective, 70, seed=seed, study=study))
+        return sum(params["model"] == "network" for params in tried)
+
+    as_they_are, in_millions = ([networks(seed, u) for seed in range(6)] for u in (1, 1e6))
+    assert min(as_they_are) > 12 and abs(np.mean(as_they_are) - np.mean(in_millions)) < 6
+
+
+def test_a_trial_that_is_pruned_ahead_of_all_complete_ones_is_no_failure():
+    def objective(trial):
+        trial.report(loss := bowl(trial, 3), 0)
+        if trial.number % 4 == 3:
+            trial.report(-1.0, 1)
+            raise optuna.TrialPruned
+        trial.report(loss, 1)
+        return loss
+
+    kernels = [record["kernels"] for record in records(run({}, objective, 30))]
+    assert "loss0" in kernels[-1] and not any("failure" in fitted for fitted in kernels)

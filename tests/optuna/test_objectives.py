@@ -159,7 +159,9 @@ def test_a_huge_loss_is_the_same_as_an_infinite_one(family, objectives):
     def tried(penalty):
         def objective(trial):
             x = unit(trial, "x", 3)
-            return [penalty if x[1] > 0.5 else x[0] + abs(x[2] - 0.3), 1 - x[0]][:objectives]
+            return ([penalty] * 2 if x[1] > 0.5 else [x[0] + abs(x[2] - 0.3), 1 - x[0]])[
+                :objectives
+            ]
 
         study = optuna.create_study(directions=["minimize"] * objectives)
         study.enqueue_trial({"x1": 0.2})

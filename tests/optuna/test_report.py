@@ -97,7 +97,10 @@ def test_a_penalty_reads_as_infinity_does():
     def report(penalty):
         return explain(study_of(lambda t: penalty if penalised(t) > 9 else smooth(t), 40))
 
-    assert str(report(1e10)) == str(report(math.inf))
+    sentence = " The failed include 4 trials whose huge score was read as a penalty."
+    for penalty in 999, 1e10:
+        assert sentence in words(report(penalty))
+        assert words(report(penalty)).replace(sentence, "") == words(report(math.inf))
 
 
 @pytest.mark.parametrize("scale", [0, 1])

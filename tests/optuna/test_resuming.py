@@ -12,7 +12,7 @@ import pytest
 from swarm_samplers.optuna import AQPSOSampler, SwarmSampler
 from swarm_samplers.optuna.record import FORMAT, KEY
 
-from .studies import bowl, distance, eventful, journal, mixed, points, records, run, searches
+from .studies import bowl, distance, eventful, journal, mixed, points, records, run
 
 HERE = Path(__file__).parent
 
@@ -146,9 +146,7 @@ def test_a_stored_study_of_each_format_resumes(version, name, tmp_path):
     assert study.trials[: len(before)] == before
     resumed = records(study)[len(before) : len(before) + 4]
     assert {record["seed"] for record in resumed} == {2026}
-    search = resumed[0].get("search", 0)  # in format 3, the guide goes on with the second one
-    own = [trial for trial, index in zip(before, searches(study), strict=False) if index == search]
-    best = min(own, key=lambda t: (t.state.name != "COMPLETE", t.value or 0))
+    best = min(before, key=lambda t: (t.state.name != "COMPLETE", t.value or 0))
     assert best.number in {record["best"] for record in resumed}
 
 
@@ -171,3 +169,26 @@ def test_samplers_that_an_earlier_release_pickled_carry_on():
         for study in studies:
             study.optimize(bowl, n_trials=12)
         assert points(studies[0]) == points(studies[1])
+
+
+def test_a_study_that_the_last_release_pickled_resumes_with_all_its_searches_trials():
+    study = pickle.loads((HERE / "stored" / "study-format-3.pickle").read_bytes())
+    assert max(record.get("search", 0) for record in records(study)) > 0
+    study.optimize(lambda trial: round(bowl(trial) ** 0.5), n_trials=1)
+    assert study.sampler._known(study).proposer._engine._study.result_count == 45
+    assert repr(study.sampler) == "SwarmSampler(GuidedPSO(), seed=3)"
+
+
+def test_a_pickled_sampler_names_no_class_of_the_engine():
+    source = run({}, mixed, 12)
+    for sampler in (
+        SwarmSampler("AQPSOGuided", seed=1, budget=50, source_studies=[source]),
+        AQPSOSampler(seed=1, far_threshold=0.2, deterministic=False),
+    ):
+        stored = pickle.dumps(sampler)
+        assert stored.count(b"swarm_samplers") == 1
+        studies = [optuna.create_study(sampler=one) for one in (sampler, pickle.loads(stored))]
+        for study in studies:
+            study.optimize(mixed, n_trials=15)
+        assert points(studies[0]) == points(studies[1])
+        assert repr(studies[1].sampler) == repr(sampler)

@@ -14,7 +14,7 @@ import swarm_samplers.optuna
 from swarm_samplers.optuna import AQPSOSampler, SwarmSampler
 
 from ..conftest import VARIANTS
-from .studies import bowl, distance, eventful, late, mixed, points, records, run, searches
+from .studies import bowl, distance, eventful, late, mixed, points, records, run
 
 
 def test_one_seed_gives_one_run_and_leaves_global_state_alone(method):
@@ -71,13 +71,12 @@ def test_a_constant_loss(method, loss):
 def test_an_optimum_at_a_bound(method, optimum):
     study = run(method, lambda trial: abs(trial.suggest_float("x", -5, 5) - optimum), 100)
     assert study.best_value < 0.03
-    # In one dimension the first search soon ends, and the later ones keep away from it on purpose.
-    first = [t.value for t, search in zip(study.trials, searches(study), strict=True) if not search]
+    values = [trial.value for trial in study.trials]
     if method == {"algorithm": "GoldenRatioPSO", "guided": True}:
-        # Its probes keep finding tiny gains, so its first search lasts, and explores between them.
-        assert study.best_value < 1e-5 and np.median(first) < 2
+        # Its probes keep finding tiny gains, and it explores between them.
+        assert study.best_value < 1e-5 and np.median(values) < 2
     else:
-        assert np.median(first[-30:]) < 2  # random search: 5
+        assert np.median(values[-30:]) < 2  # random search: 5
 
 
 @pytest.mark.slow

@@ -68,14 +68,10 @@ def test_a_study_with_several_objectives_gives_its_front():
     assert all(params in front for params in points(run({}, valley, 3, source_studies=[both])))
 
 
-@pytest.mark.slow
-def test_later_searches_take_further_starts_and_none_twice(source):
-    study = run({}, lambda trial: round(valley(trial)), 130, source_studies=[source])
-    taken = [
-        (record.get("search", 0), record["start"]) for record in records(study) if "start" in record
-    ]
-    assert len({search for search, _ in taken}) > 2
-    assert len({start for _, start in taken}) == len(taken) and distinct(study) == 130
+def test_four_starts_are_taken_and_none_twice(source):
+    study = run({}, lambda trial: round(valley(trial)), 40, source_studies=[source])
+    assert [record["start"] for record in records(study) if "start" in record] == [0, 1, 2, 3]
+    assert distinct(study) == 40
 
 
 def test_resuming_is_exact_and_the_sampler_pickles_small(family, source):

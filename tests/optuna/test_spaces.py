@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.ablations import without
 
-from .studies import bowl, distance, distinct, late, main_search, points, run
+from .studies import bowl, distance, distinct, late, points, run
 
 
 def test_a_grid_is_exhausted_before_any_repeat(method):
@@ -141,7 +141,7 @@ def test_a_category_is_optimised_wherever_it_is_listed(name, winner):
     def share(seed):
         wins.clear()
         study = run({"algorithm": name}, objective, 100, seed=seed)
-        return np.mean([wins[trial.number] for trial in main_search(study)[-40:]])
+        return np.mean([wins[trial.number] for trial in study.trials[-40:]])
 
     wins = []
     assert np.median([share(seed) for seed in range(3)]) > 0.4

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from swarm_samplers.problem.outcome import Outcome
-from swarm_samplers.trials.search import loss_for_rules
+from swarm_samplers.trials.swarm import loss_for_rules
 
 REQUIRED = {"c"}
 

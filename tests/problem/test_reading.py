@@ -24,6 +24,10 @@ def penalties_among(losses):
         ([0.0, 1.2e7, 1.5e7, 1.1e7, 1e20], {1e20}),
         ([1e7 * layers for layers in range(7)] * 3, set()),
         ([0.7, 0.9, -1e10], set()),
+        ([*[n / 10 for n in range(8)], 999, 999], {999}),
+        ([*range(5000, 5008), 1e9], {1e9}),
+        ([0.1, 0.2, 0.3, 999], set()),
+        ([*range(8), 500, 600], set()),
         ([10.0**power for power in range(12)], set()),
     ],
 )

@@ -8,9 +8,10 @@ from typing import Any
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
-from ._box import PAIRS, Bounds
-from ._checks import refusal
-from .minimize import minimize, wants_the_result
+from .._checks import numbers, refusal
+from .box import PAIRS, Bounds, pairs_of
+from .callbacks import check_callback, wants_the_result
+from .minimize import INTERRUPTED, minimize
 
 DERIVATIVES = "jac", "hess", "hessp"
 
@@ -35,10 +36,14 @@ def scipy_method(
     array([1., 1.])
 
     Args:
+        x0: Moved onto the bounds if it is outside them, as L-BFGS-B does.
         callback: As in SciPy, it gets the best point, or the result so far if its parameter is
             named `intermediate_result`.
         options: The other keywords of `swarm_samplers.minimize`. As with SciPy's own methods, an
             unknown one, such as `tol` or `maxiter`, gets a warning and is ignored.
+
+    Returns:
+        The result of `minimize`. Ctrl-C passes through, with that result as its `result` attribute.
     """
     if bounds is None:
         raise ValueError(refusal("bounds", f"{PAIRS}, since a swarm searches a box", None))
@@ -53,8 +58,17 @@ def scipy_method(
     if callable(callback) and not wants_the_result(callback):
         callback = _given_the_point(callback)
     keywords = {name: value for name, value in options.items() if name in known}
-    return minimize(fun, bounds, x0=x0, callback=callback, **keywords)
+    start = numbers("x0", x0, "numbers").ravel()
+    if len(pairs := pairs_of(bounds, len(start))) == len(start):
+        start = start.clip(*pairs.T)
+    result = minimize(fun, bounds, x0=start, callback=callback, **keywords)
+    if result.status == INTERRUPTED:  # or a caller such as `basinhopping` would go on
+        interrupt = KeyboardInterrupt()
+        vars(interrupt)["result"] = result
+        raise interrupt
+    return result
 
 
 def _given_the_point(callback: Callable[..., object]) -> Callable[[OptimizeResult], bool]:
+    check_callback(callback)
     return lambda so_far: callback(so_far.x) is True

@@ -4,17 +4,31 @@ Departure: the bests are updated after a generation. The pseudo-code of the grea
 papers updates them after each particle, as the trial engine does.
 """
 
+from functools import cache
+
 import numpy as np
 
-from .algorithms import particles
-from .algorithms.base import UNKNOWN, Move
-from .plan import WITHIN_THE_BOX, Plan
-from .problem.outcome import LARGEST_LOSS
-from .problem.space import Space
+from ..algorithms import particles
+from ..algorithms.base import UNKNOWN, Move
+from ..plan import WITHIN_THE_BOX, Plan
+from ..problem.outcome import LARGEST_LOSS
+from ..problem.space import Space, reflected
+from ..settings import DEFAULT
+from .regions import Region
 
 
 class GenerationEngine:
-    def __init__(self, plan: Plan, space: Space, seed: int) -> None:
+    """`start` has the values of a first point, and all points keep to `region`."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        space: Space,
+        seed: int,
+        start: np.ndarray | None = None,
+        region: Region | None = None,
+    ) -> None:
+        self._given, self._region = start, region
         self._plan, self._space, self._boundary = plan, space, plan.boundary
         self._rng = np.random.Generator(np.random.SFC64(seed))  # NumPy's fastest
         self._stage = plan.stage(0, len(space))
@@ -33,19 +47,43 @@ class GenerationEngine:
         state, stage = self.state, self._stage
         state.position, state.velocity, state.memory = self._move()
         count = min(stage.size, stage.end - self.moved)
-        self.moved += count
+        is_first, self.moved = not self.moved, self.moved + count
         self._asked = slice(count)
         if self._boundary == "skip":
             self._asked = np.flatnonzero((np.abs(state.position[:count]) <= 1).all(axis=1))
         elif self._boundary == "free" and not self._space.stepped.size:
             return self._space.stretch(state.position[:count])
-        return self._space.decode(state.position[self._asked])
+        values = self._space.decode(state.position[self._asked])
+        if is_first and self._given is not None:
+            values[0] = self._given  # as it is, with no rounding
+        return values if self._region is None else self._within(self._region, values)
+
+    def _within(self, region: Region, values: np.ndarray) -> np.ndarray:
+        """Departure: a particle that leaves the region is brought back, and loses its velocity."""
+        state, space = self.state, self._space
+
+        @cache
+        def anchor() -> np.ndarray:
+            """The middle of the bests is the least likely to lie on the region's edge."""
+            if state.best_loss[state.leader] >= UNKNOWN:
+                return space.encode(region.example)
+            middle = state.best[state.best_loss < UNKNOWN].mean(axis=0)
+            return middle if region.holds(space.decode(middle[None])) else state.best[state.leader]
+
+        def towards(rows: np.ndarray, share: float) -> np.ndarray:
+            return space.decode(anchor() + share * (state.position[rows] - anchor()))
+
+        taken = region.take(values, towards)
+        if (rows := np.flatnonzero((taken != values[: len(taken)]).any(axis=1))).size:
+            state.position[rows], state.velocity[rows] = space.encode(taken[rows]), 0.0
+        self._asked = slice(len(taken))
+        return taken
 
     def _move(self) -> Move:
         state, algorithm, rng = self.state, self._stage.algorithm, self._rng
         if self._some_lost:
             if state.best_loss[state.leader] >= UNKNOWN or not state.position.size:
-                return self._start()
+                return self._start() if self.moved or self._given is None else self._start_round()
             self._some_lost = particles.follow_leader_if_lost(state)
         state.progress = self._stage.progress(self.moved)
         state.shared = algorithm.begin(state, rng)
@@ -68,6 +106,16 @@ class GenerationEngine:
     def _start(self) -> Move:
         position = self._rng.uniform(-1, 1, self.state.position.shape)
         return particles.start(self._stage.algorithm, position, self._rng)
+
+    def _start_round(self) -> Move:
+        """The first particle is on the user's start, and every second one is near it."""
+        assert self._given is not None
+        (position, velocity, _), given = self._start(), self._space.encode(self._given)
+        scales = np.geomspace(*DEFAULT.near_user, len(position[1::2]))[:, None]
+        steps = scales * self._rng.normal(size=position[1::2].shape)
+        position[0], position[1::2] = given, reflected(given + steps, -1.0, 1.0)
+        velocity[0], velocity[1::2] = 0.0, scales * velocity[1::2]
+        return Move(position, velocity, self._stage.algorithm.start_memory(position))
 
     def _next_stage(self) -> None:
         """Appended particles begin on the leader, and so count as collapsed."""

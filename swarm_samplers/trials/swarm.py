@@ -1,10 +1,9 @@
-"""One search's swarm, as a function of its trials. The order of adding them does not matter.
+"""The swarm, as a function of its trials. The order of adding them does not matter.
 
 A particle is where its latest record put it, and its best is its lowest (rank, trial number).
 """
 
 import math
-from bisect import insort
 from dataclasses import replace
 
 import numpy as np
@@ -16,8 +15,6 @@ from ..problem.front import Front, directions
 from ..problem.outcome import LARGEST_LOSS, Rank, Tier, bounded
 from ..problem.space import Space
 from ..problem.trial import Record, Trial, losses_of
-
-RECENT = 300  # trials that stay at hand beside the bests, which keeps the cost of an ask flat
 
 
 def loss_for_rules(rank: Rank) -> float:
@@ -40,37 +37,13 @@ def loss_for_rules(rank: Rank) -> float:
     return (1 + rank.tier + within) * LARGEST_LOSS
 
 
-class Recent:
-    """The finished trials of the highest numbers, in their order."""
-
-    def __init__(self, size: int = RECENT) -> None:
-        self.size = size
-        self.trials: list[Trial] = []
-
-    def add(self, trial: Trial) -> None:
-        insort(self.trials, trial, key=lambda other: other.number)
-        del self.trials[: -self.size]
-
-
-class Search:
-    def __init__(
-        self, algorithm: Algorithm, size: int, space: Space, index: int, branch: dict[str, int]
-    ) -> None:
+class Particles:
+    def __init__(self, algorithm: Algorithm, size: int, space: Space) -> None:
         self.size, self.space, self._algorithm = size, space, algorithm
-        self.index, self.branch = index, branch  # as in a record
         self.last_moves: list[Trial | None] = [None] * size  # where each particle is
         self.bests: list[Trial | None] = [None] * size
         self.leader: Trial | None = None
-        self.worst: Rank | None = None  # of the trials that ran
         self._last_recorded: Trial | None = None  # of those with a record by this algorithm
-        self.last_finished: Trial | None = None
-        self.finished_count = 0  # of the informative trials
-        self.result_count = 0  # of those that ran
-        self.proposed_count = 0  # of those that ran and have a record
-        self.front = Front()
-        self.results = Recent(max(RECENT, 12 * size))  # the trials that ran
-        self.moves = Recent(self.results.size)  # the results that were no starts
-        self._gains: list[Trial] = []  # each was the best until the next
         self._axis_bests: dict[int, Trial] = {}  # the best trial that used each axis
         self._full_best: Trial | None = None  # and the best that used them all
         self._state = particles.blank_state(algorithm, size, space)
@@ -82,20 +55,8 @@ class Search:
         """The newest record, whose shared memory and kernel parameters carry on."""
         return self._last_recorded.record if self._last_recorded else None
 
-    @property
-    def failed_count(self) -> int:
-        return self.finished_count - self.result_count
-
-    @property
-    def dimension(self) -> int:
-        """How many axes the leader uses."""
-        used = self.leader.used if self.leader else None
-        return len(self.space) if used is None else int(used.sum())
-
-    @property
-    def flat(self) -> bool:
-        """Whether all its trials that ran came out the same, which leaves nothing to model."""
-        return self.leader is not None and self.leader.rank == self.worst and not self.front.trials
+    def latest(self, particle: int) -> Trial | None:
+        return self.last_moves[particle] or self.bests[particle]
 
     def particle(self, trial: Trial) -> int:
         """Trials from outside are dealt out in turn, which makes them a warm start."""
@@ -105,29 +66,15 @@ class Search:
         """A pending trial may be added again. A finished one is added once."""
         if trial.record:
             self._move(trial, trial.record)
-        if trial.pending or not trial.informative:
-            return
-        self.finished_count += 1
-        if trial.number >= (self.last_finished or trial).number:
-            self.last_finished = trial
-        if not trial.failed:
-            self.worst = max(self.worst or trial.rank, trial.rank)
-            self.result_count += 1
-            self.proposed_count += trial.record is not None
-            self.results.add(trial)
-            if trial.record and trial.record.is_move:
-                self.moves.add(trial)
-        if not trial.failed and trial.may_lead:
+        if trial.informative and trial.may_lead and not (trial.pending or trial.failed):
             self._compete(trial)
 
     def _move(self, trial: Trial, record: Record) -> None:
-        # Two workers may open one search in different branches.
-        self.branch = max(self.branch, record.branch, key=lambda branch: sorted(branch.items()))
         ours = record.algorithm == type(self._algorithm).__name__
-        if ours and trial.number >= (self._last_recorded or trial).number:
+        if ours and (not self._last_recorded or trial.number >= self._last_recorded.number):
             self._last_recorded = trial
         particle, state, names = self.particle(trial), self._state, self.space.names
-        if trial.number < (self.last_moves[particle] or trial).number:
+        if (last := self.last_moves[particle]) and trial.number < last.number:
             return
         self.last_moves[particle], self._best_at_move[particle] = trial, record.best
         state.position[particle], state.loss[particle] = trial.position, loss_for_rules(trial.rank)
@@ -141,35 +88,29 @@ class Search:
                 state.memory[key][particle] = record.vector(key, names, blank[0])
 
     def _compete(self, trial: Trial) -> None:
-        particle, key = self.particle(trial), trial.key
-        if key <= (self.bests[particle] or trial).key:
+        particle = self.particle(trial)
+        if _beats(trial, self.bests[particle]):
             self.bests[particle], self._best_now[particle] = trial, trial.number
             self._state.best[particle] = trial.position
             self._state.best_loss[particle] = loss_for_rules(trial.rank)
-            if key <= (self.leader or trial).key:
+            if _beats(trial, self.leader):
                 self.leader = trial
-        if key <= (self.best_before(trial.number) or trial).key:
-            kept = [t for t in self._gains if t.number < trial.number or t.key < key]
-            self._gains = sorted([*kept, trial], key=lambda t: t.number)[-self.results.size :]
-        if trial.used is None:
-            if key <= (self._full_best or trial).key:
-                self._full_best = trial
-        else:
+        if trial.used is not None:
             for axis in np.flatnonzero(trial.used).tolist():
-                if key <= self._axis_bests.get(axis, trial).key:
+                if _beats(trial, self._axis_bests.get(axis)):
                     self._axis_bests[axis] = trial
-        self.front.add(trial)
+        elif _beats(trial, self._full_best):
+            self._full_best = trial
 
-    def best_before(self, number: int) -> Trial | None:
-        return next((trial for trial in reversed(self._gains) if trial.number < number), None)
+    def notable(self) -> list[Trial]:
+        """The bests of the particles, and of the conditional parameters."""
+        return [trial for trial in (*self.bests, *self._axis_bests.values()) if trial]
 
-    def at_hand(self) -> list[Trial]:
-        """The recent trials with a loss and the best older ones, by trial number."""
-        trials = {t.number: t for t in (*self.results.trials, *self.bests, *self.front.sample) if t}
-        return [trials[number] for number in sorted(trials)]
+    def state(self, front: Front, trials: list[Trial], rng: Generator) -> tuple[State, Trial]:
+        """The state for one move, and the trial that leads it. There must be a leader.
 
-    def state(self, rng: Generator) -> tuple[State, Trial]:
-        """The state for one move, and the trial that leads it. There must be a leader."""
+        With a front, the bests are chosen among `trials`.
+        """
         assert self.leader
         state = replace(
             self._state,
@@ -178,7 +119,7 @@ class Search:
             improved=self._best_now != self._best_at_move,
             measured=self.leader.rank.feasible,
         )
-        bests = self._along_a_ray(state, rng) if self.front.trials else self.bests
+        bests = self._along_a_ray(state, front, trials, rng) if front.trials else self.bests
         if self._axis_bests:
             self._fill_unused_axes(state, bests)
         particles.follow_leader_if_lost(state)
@@ -186,11 +127,13 @@ class Search:
             self._place_unmoved(state)
         return state, bests[state.leader] or self.leader
 
-    def _along_a_ray(self, state: State, rng: Generator) -> list[Trial | None]:
+    def _along_a_ray(
+        self, state: State, front: Front, trials: list[Trial], rng: Generator
+    ) -> list[Trial | None]:
         """With several objectives, rank the feasible trials along a random direction."""
-        trials = [trial for trial in self.at_hand() if trial.rank.feasible]
+        trials = [trial for trial in trials if trial.rank.feasible]
         losses = losses_of(trials)
-        frame, ray = self.front.frame(losses), directions(1, losses.shape[1], rng)
+        frame, ray = front.frame(losses), directions(1, losses.shape[1], rng)
         scalar = -frame.reach(losses, ray)[:, 0]
         order = np.lexsort((*losses.T, scalar))  # a tie goes to the point that dominates
         owners = np.array([self.particle(trial) for trial in trials])[order]
@@ -230,3 +173,7 @@ class Search:
         state.memory = {key: resting(blank[key], state.memory[key]) for key in blank}
         state.position = resting(state.best, state.position)
         state.loss = resting(state.best_loss, state.loss)
+
+
+def _beats(trial: Trial, other: Trial | None) -> bool:
+    return other is None or trial.key <= other.key

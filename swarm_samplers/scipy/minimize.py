@@ -1,0 +1,221 @@
+"""Minimise a function on a box in one call."""
+
+import math
+from array import array
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+from tqdm import tqdm
+
+from .. import _checks
+from ..algorithms.base import Algorithm
+from ..plan import Plan
+from .box import Bounds, Box
+from .callbacks import Stops, stopper
+from .constraints import Constraint, Violation
+from .evaluation import Objective
+from .feasibility import InfeasibleError, region_of
+from .swarm import BaseSwarm, check_within_the_box, drawn_seed
+from .workers import Map, Workers
+
+SUCCESS, FAILURE, INTERRUPTED = range(3)  # a result's `status`
+POINTS_PER_WORKER = 2  # of a guided batch, since joblib takes up to 10 ms to notice its end
+
+
+def minimize(
+    fun: Callable[..., Any],
+    bounds: Bounds,
+    *,
+    x0: ArrayLike | None = None,
+    args: Sequence[Any] = (),
+    integrality: ArrayLike | None = None,
+    log: ArrayLike | None = None,
+    constraints: Constraint | Sequence[Constraint] | None = (),
+    workers: int | Map = 1,
+    algorithm: str | Algorithm = "GuidedPSO",
+    budget: int = 1000,
+    target: float | None = None,
+    swarm_size: int | None = None,
+    seed: int | Generator | None = None,
+    vectorized: bool = False,
+    callback: Callable[..., object] | None = None,
+    progress: bool = False,
+    guided: bool = False,
+    boundary: str = "rebound",
+) -> OptimizeResult:
+    """Minimise `fun(x, *args)` within `bounds`, in at most `budget` evaluations.
+
+    >>> result = minimize(lambda x: sum((x - 1) ** 2), [(-5, 5)] * 3, budget=100, seed=0)
+    >>> result.x.round(1)
+    array([1., 1., 1.])
+
+    Args:
+        fun: Maps an array of parameters to a loss. NaN or +inf marks a failure.
+        bounds: A finite `(low, high)` for each parameter, or SciPy's `Bounds`.
+        x0: A point to evaluate first, and to search round.
+        args: Further arguments of `fun`.
+        integrality: For each parameter, or for all, whether it takes only whole numbers.
+        log: For each parameter, or for all, whether it is searched on a log scale. Its bounds must
+            then be above 0. Every point that you give or get stays in your own units.
+        constraints: SciPy's `LinearConstraint`, `NonlinearConstraint` or dicts, alone or in a list.
+            They must be cheap, and `fun` is called only where they hold. An equality may involve
+            only integers.
+        workers: How many of joblib's processes evaluate `fun`, -1 for every core, or a function
+            like `map`.
+        algorithm: A name, such as "AQPSO" or "AQPSOGuided", or an instance.
+        budget: The most evaluations of `fun`.
+        target: Stop, with success, once a loss is at or below it.
+        swarm_size: By default it grows with the budget and the dimension, up to the paper's.
+        seed: One seed and one `workers` give one result.
+        vectorized: `fun` maps an `(n, d)` array to `n` losses. With the guide or workers, `n` is 1.
+        callback: Called after the start and each iteration, with one result that has `x`, `fun`,
+            `nfev` and `nit`. It stops the run by returning True or raising `StopIteration`.
+        progress: Show a progress bar.
+        guided: Let the surrogate model pick among the algorithm's moves.
+        boundary: For a particle that leaves the box: "rebound" puts it on the bound and lets it
+            come off again, "clip" stops it there, "skip" leaves it unevaluated, and "free"
+            evaluates it where it is. The last two do not go with `x0` or `constraints`.
+
+    Returns:
+        `x`, `fun`, `nfev`, `nit`, `success`, `status`, `message`, and `history`: the best
+        loss after the start and after each iteration. Ctrl-C returns the result so far. Any other
+        exception passes through, and carries that result as its `result` attribute.
+    """
+    _checks.function("fun", fun)
+    if not isinstance(args, tuple | list):
+        raise TypeError(_checks.refusal("args", "a tuple, such as (data,)", args))
+    objective = Objective(fun, tuple(args), _checks.flag("vectorized", vectorized))
+    budget, pool, stops = (
+        _checks.integer("budget", budget, 1),
+        Workers.checked(workers),
+        stopper(callback),
+    )
+    target = None if target is None else _checks.real("target", target)
+    plan = Plan.checked(algorithm, budget, swarm_size, guided, boundary=boundary)
+    box = Box.checked(bounds, integrality, log, x0, plan.algorithm.moves_bits)
+    seed, violation = drawn_seed(seed), Violation(constraints, box)
+    if violation:
+        check_within_the_box(plan, "constraints")
+    size = plan.stage(0, len(box.free)).size
+    batch = {0: size, 1: 1}.get(pool.count, POINTS_PER_WORKER * pool.count)
+    if pool.count > 1 and not (plan.guided or plan.swarm_size):  # so that no worker is left idle
+        plan = replace(plan, swarm_size=_rounded_up(size, pool.count))
+    run = _Run(objective, pool, target, len(box.low))
+    try:
+        with ExitStack() as stack:
+            stack.enter_context(pool.ended_on_trouble())
+            region = region_of(violation, box, plan, seed)
+            # Floats hardly ever repeat a point by chance, so memory need not grow with the budget.
+            swarm = BaseSwarm(box, plan, seed, region, bool(violation or box.integers.any()))
+            count = int(min(budget, region.size)) if region else budget
+            bar = stack.enter_context(tqdm(total=count, unit="eval")) if progress else None
+            period = plan.algorithm.evaluations_per_iteration
+            message = run.spend(swarm, count, batch if plan.guided else None, period, stops, bar)
+    except InfeasibleError as error:
+        run.best = error.nearest, math.inf
+        return run.result("no feasible point was found: none met the constraints", FAILURE)
+    except KeyboardInterrupt:
+        return run.result("interrupted", INTERRUPTED)
+    except BaseException as error:
+        vars(error)["result"] = run.result(f"stopped by {error!r}", FAILURE)
+        raise
+    if run.best[1] == math.inf:
+        return run.result("every loss was NaN or infinite", FAILURE)
+    spent = "the budget is spent" if count == budget else "every feasible point was evaluated"
+    return run.result(message or spent, SUCCESS)
+
+
+class _Run:
+    """Each loss counts as it arrives, since a generation that is cut short is never told."""
+
+    def __init__(
+        self, objective: Objective, pool: Workers, target: float | None, dimension: int
+    ) -> None:
+        self._objective, self._pool, self._target = objective, pool, target
+        self.best = np.full(dimension, math.nan), math.inf
+        self._evaluations = 0
+        self._history = array("d")
+
+    @property
+    def _reached(self) -> bool:
+        return self._target is not None and self.best[1] <= self._target
+
+    def spend(
+        self,
+        swarm: BaseSwarm,
+        count: int,
+        batch: int | None,
+        period: int,
+        stops: Stops | None,
+        bar: Any,
+    ) -> str | None:
+        """Returns why it stopped early, if it did.
+
+        Args:
+            batch: How many points are asked for at once, or None for whole generations.
+            period: The generations of an iteration.
+        """
+        size = _rounded_up(swarm.size, batch or 1)
+        generations = -(-count // size)
+        for generation in range(generations):
+            points = min(size, count - generation * size)
+            if batch:
+                self._in_batches(swarm, points, batch)
+            else:
+                swarm.tell_generation(self._losses(swarm.ask_generation()))
+            if bar is not None:
+                bar.set_postfix(best=self.best[1], refresh=False)
+                bar.update(points)
+            if generation % period == 0 or generation == generations - 1 or self._reached:
+                self._history.append(self.best[1])
+                if stops and stops(self._so_far()):
+                    return "stopped by the callback"
+            if self._reached:
+                return "the target is reached"
+        return None
+
+    def _in_batches(self, swarm: BaseSwarm, count: int, batch: int) -> None:
+        for first in range(0, count, batch):
+            points = [swarm.ask() for _ in range(min(batch, count - first))]
+            losses = self._losses(np.array([point.x for point in points]))
+            if self._reached:
+                return
+            for point, loss in zip(points, losses, strict=True):
+                swarm.tell(point, loss)
+
+    def _losses(self, points: np.ndarray) -> np.ndarray:
+        if self._objective.vectorized and self._pool.count == 1 and len(points):
+            losses = self._objective.of_all(points.copy())
+            self._evaluations += len(points)
+            if losses.item(row := int(np.fmin(losses, math.inf).argmin())) < self.best[1]:
+                self.best = points[row], losses.item(row)
+            return losses
+        losses, best_row = np.full(len(points), math.inf), -1
+        for row, loss in self._pool.results(self._objective, points):
+            losses[row] = loss
+            self._evaluations += 1
+            # A tie goes to the first row, in whatever order they arrive.
+            if loss < self.best[1] or (loss == self.best[1] and row < best_row):
+                self.best, best_row = (points[row], loss), row
+                if self._reached and self._pool.count == 1:  # workers finish their batch
+                    break
+        return losses
+
+    def _so_far(self) -> OptimizeResult:
+        (x, loss), nit = self.best, max(len(self._history) - 1, 0)
+        return OptimizeResult(x=x.copy(), fun=loss, nfev=self._evaluations, nit=nit)
+
+    def result(self, message: str, status: int) -> OptimizeResult:
+        result, history = self._so_far(), np.array(self._history)
+        result.update(history=history, message=message, status=status, success=status == SUCCESS)
+        return result
+
+
+def _rounded_up(count: int, unit: int) -> int:
+    return -(-count // unit) * unit

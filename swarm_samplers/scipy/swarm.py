@@ -1,0 +1,212 @@
+"""The public ask/tell swarm on a box of floats."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from ..algorithms.base import Algorithm
+from ..plan import MAX_SEED, WITHIN_THE_BOX, Plan, checked_seed, fresh_seed
+from ..problem.history import History
+from ..problem.outcome import Outcome
+from ..problem.trial import Trial
+from ..settings import DEFAULT
+from ..trials import TrialEngine
+from .box import Bounds, Box
+from .evaluation import checked_loss, checked_losses
+from .generations import GenerationEngine
+from .regions import Region
+
+
+class Point(NamedTuple):
+    """What `Swarm.ask` returns, and `Swarm.tell` takes back."""
+
+    number: int
+    x: np.ndarray
+
+
+def drawn_seed(seed: int | Generator | None) -> int:
+    if isinstance(seed, Generator):
+        return int(seed.integers(MAX_SEED))
+    seed = checked_seed(seed)
+    return fresh_seed() if seed is None else seed
+
+
+def check_within_the_box(plan: Plan, asker: str) -> None:
+    if plan.boundary not in WITHIN_THE_BOX:
+        allowed = f"'rebound' or 'clip' for {asker}"
+        raise ValueError(_checks.refusal("boundary", allowed, plan.boundary))
+
+
+class BaseSwarm:
+    """All of `Swarm` but the checks of its arguments.
+
+    Args:
+        region: To which its points keep.
+        remembers: Whether it keeps every point asked for singly, so as not to repeat one.
+    """
+
+    _settings = DEFAULT
+
+    def __init__(
+        self, box: Box, plan: Plan, seed: int, region: Region | None = None, remembers: bool = True
+    ) -> None:
+        self._box, self._plan, self._region, self._start = box, plan, region, None
+        if box.start is not None:
+            check_within_the_box(plan, "x0")
+            if region is None or region.holds(box.values(box.start[None])):
+                self._start = box.values(box.start)
+        self._history = History(box.axes(), seed, remembers)
+        self._pace: str | None = None
+        self._asked = 0
+        self._open: dict[int, Trial] = {}
+        self._generation: np.ndarray | None = None
+        self._best: tuple[np.ndarray | None, float] = None, math.inf
+
+    @cached_property
+    def _trials(self) -> TrialEngine:
+        return TrialEngine(self._plan, self._history, settings=self._settings)
+
+    @cached_property
+    def _generations(self) -> GenerationEngine:
+        history = self._history
+        return GenerationEngine(self._plan, history.space, history.seed, self._start, self._region)
+
+    def __repr__(self) -> str:
+        arguments = [f"<{len(self._box.low)} bounds>", repr(self._plan.algorithm)]
+        return f"Swarm({', '.join(arguments + self._plan.arguments())})"
+
+    @property
+    def size(self) -> int:
+        """The number of particles."""
+        return self._plan.stage(max(self._asked - 1, 0), len(self._box.free)).size
+
+    @property
+    def best_x(self) -> np.ndarray | None:
+        """The best point told so far, or None while every loss has been NaN or +inf."""
+        return None if self._best[0] is None else self._best[0].copy()
+
+    @property
+    def best_loss(self) -> float:
+        """The least loss told so far, or infinity."""
+        return self._best[1]
+
+    def ask(self) -> Point:
+        """The next point. Any number may be open, and told in any order or never."""
+        self._keep_pace("ask")
+        check_within_the_box(self._plan, "ask()")
+        return self._propose()
+
+    def tell(self, point: Point, loss: float) -> None:
+        """Report a point's loss. NaN or +inf marks a failure."""
+        if not isinstance(point, Point) or point.number not in self._open:
+            raise ValueError(_checks.refusal("point", "from ask() and not yet told", point))
+        self._finish(point.number, checked_loss("loss", loss))
+
+    def ask_generation(self) -> np.ndarray:
+        """A row per particle, or fewer where the budget ends. An untold generation is dropped."""
+        self._keep_pace("ask_generation")
+        if self._plan.guided:
+            self._open.clear()
+            stage = self._plan.stage(self._asked, len(self._box.free))
+            count = min(stage.size, stage.end - self._asked)
+            self._generation = np.array([self._propose().x for _ in range(count)])
+        else:
+            self._generation = self._box.whole(self._generations.ask())
+            self._asked = self._generations.moved
+        return self._generation.copy()
+
+    def tell_generation(self, losses: ArrayLike) -> None:
+        """Report the loss of each row of the last `ask_generation`."""
+        points = self._generation
+        if points is None:
+            raise RuntimeError("no generation is open: call ask_generation() first")
+        losses, self._generation = checked_losses("losses", losses, len(points)), None
+        if self._plan.guided:
+            for number, loss in zip(list(self._open), losses.tolist(), strict=True):
+                self._finish(number, loss)
+        elif (row := self._generations.tell(losses)) is not None:
+            self._keep_if_best(points[row], float(losses[row]))
+
+    def _keep_pace(self, method: str) -> None:
+        if self._pace not in (None, method):
+            raise RuntimeError(f"this swarm began with {self._pace}(), and cannot use {method}()")
+        self._pace = method
+
+    def _named(self, values: np.ndarray) -> dict[str, float]:
+        return self._history.space.named(values)
+
+    def _proposed(self, number: int) -> Trial:
+        if number == 0 and self._start is not None:
+            values = self._named(self._start)
+            return Trial(number, values, chosen=dict.fromkeys(values, 0.0))
+        if (region := self._region) is None:
+            record = self._trials.propose(number)
+        else:
+            record = self._trials.propose(
+                number,
+                allowed=lambda values, _: bool(region.holds(values[None])[0]),
+                legal=[self._named(region.example)],
+            )
+        return Trial(number, self._history.proposed_numbers(record), record)
+
+    def _propose(self) -> Point:
+        number, self._asked = self._asked, self._asked + 1
+        trial = self._proposed(number)
+        if (region := self._region) is not None:  # the engine may have found no feasible point
+            values = np.array([list(trial.values.values())])
+            trial.values = self._named(region.take(values, lambda *_: region.example)[0])
+        self._open[number] = trial
+        self._history.add(trial)
+        return Point(number, self._x(trial))
+
+    def _finish(self, number: int, loss: float) -> None:
+        trial = self._open.pop(number)
+        self._history.add(replace(trial, pending=False, outcome=Outcome((loss,))))
+        self._keep_if_best(self._x(trial), loss)
+
+    def _x(self, trial: Trial) -> np.ndarray:
+        return self._box.whole(np.array(list(trial.values.values())))
+
+    def _keep_if_best(self, x: np.ndarray, loss: float) -> None:
+        if loss < self._best[1]:
+            self._best = x, loss
+
+
+class Swarm(BaseSwarm):
+    """A swarm that you drive yourself, a point or a generation at a time. It minimises.
+
+    >>> swarm = Swarm([(-5, 5)] * 2, "QPSO", budget=300, seed=0)
+    >>> for _ in range(300):
+    ...     point = swarm.ask()
+    ...     swarm.tell(point, sum((point.x - 1) ** 2))
+    >>> swarm.best_x.round(2)
+    array([1., 1.])
+
+    Use `ask` and `tell`, or `ask_generation` and `tell_generation`, but not both. The arguments are
+    those of `minimize`. `budget` sets the schedules and the default size, and does not stop the
+    swarm.
+    """
+
+    def __init__(
+        self,
+        bounds: Bounds,
+        algorithm: str | Algorithm = "GuidedPSO",
+        *,
+        x0: ArrayLike | None = None,
+        integrality: ArrayLike | None = None,
+        log: ArrayLike | None = None,
+        budget: int | None = None,
+        swarm_size: int | None = None,
+        seed: int | Generator | None = None,
+        guided: bool = False,
+        boundary: str = "rebound",
+    ) -> None:
+        plan = Plan.checked(algorithm, budget, swarm_size, guided, boundary=boundary)
+        box = Box.checked(bounds, integrality, log, x0, plan.algorithm.moves_bits)
+        super().__init__(box, plan, drawn_seed(seed))

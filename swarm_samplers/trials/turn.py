@@ -1,0 +1,56 @@
+"""What the steps of one proposal hand to each other."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from ..algorithms.base import Move
+from ..plan import Plan, Stage
+from ..problem.trial import Trial
+from ..settings import Settings
+from .state import StudyState
+
+
+class Branch(NamedTuple):
+    """Where a trial searches."""
+
+    trials: list[Trial]  # its results that may lead. With none, the trial is a fresh start.
+    choices: dict[str, int] = {}  # noqa: RUF012  by name, the index of each choice that it keeps to
+    own: np.ndarray | None = None  # (axes,): those below its choice
+    away: bool = False  # whether it is all that lies away from the leader
+
+    @property
+    def best(self) -> Trial:
+        return min(self.trials, key=lambda trial: trial.key)
+
+
+class Turn(NamedTuple):
+    """The trial to decide, and how far the study has come."""
+
+    study: StudyState
+    plan: Plan
+    settings: Settings
+    number: int  # of the trial
+    asked: int  # how many were asked for before it: the same, but for points that were only told
+    stage: Stage
+    in_flight: list[Trial]
+    progress: float  # t / T
+    spent: float | None  # the share of the cost budget, if there is one
+    rng: Generator  # follows from the seed and the number alone
+    branch: Branch = Branch([])
+
+    @property
+    def particle(self) -> int:
+        return self.asked % self.stage.size
+
+
+class Offer(NamedTuple):
+    points: np.ndarray  # (m, axes), the most promising first
+    rows: np.ndarray  # (m,), the row of `moves` whose velocity and memory go with each point
+    moves: Move
+    kernels: dict[str, list[float]]  # of the models that were fitted, for the record
+
+    @classmethod
+    def of_one(cls, move: Move) -> "Offer":
+        return cls(move.position, np.zeros(1, int), move, {})
