@@ -8,12 +8,13 @@ from . import (
     examples,
     explaining,
     fitting,
+    intervals,
     picture,
     quality,
     real,
-    searches,
     sources,
     speed,
+    variants,
 )
 from .bench import Bench, say_missing
 from .pages import options, publish
@@ -21,25 +22,18 @@ from .suites import SUITES
 from .tasks.base import MissingDataError
 
 PUBLISHED = {
+    "written": real.written,
     "training": real.training,
     "picture": picture.draw,
-    "models": real.models,
-    "variants": real.variants,
+    "variants": variants.report,
     "examples": examples.report,
     "awkward": awkward.report,
     "fits": fitting.report,
-    "rough-scores": real.rough,
-    "bad-days": real.bad_days,
     "summary": quality.summary,
-    "families": quality.families,
-    "shapes": quality.shapes,
     "specialists": quality.specialists,
-    "timed": quality.timed,
-    "recommended": quality.recommended,
-    "long-studies": searches.long_studies,
-    "choosing": searches.choosing,
     "earlier-studies": sources.report,
     "explaining": explaining.report,
+    "intervals": intervals.report,
     "ablations": quality.ablations,
     "cost": lambda bench: cost.report(bench.quick),
     "speed": lambda bench: speed.report(bench.quick),
@@ -48,8 +42,10 @@ PAGES = {
     "ablations": "docs/ablations.md",
     "fits": "docs/fitting.md",
     "explaining": "docs/report.md",
+    "intervals": "docs/report.md",
+    "variants": "docs/variants.md",
 }
-BY_TASK = "selection", "fronts", "constrained"
+BY_TASK = "selection", "fronts", "constrained", "shapes", "rough"
 DETAILS = {
     name: partial(quality.by_task if name in BY_TASK else quality.overall, suite=suite)
     for name, suite in SUITES.items()

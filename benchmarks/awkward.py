@@ -1,4 +1,4 @@
-"""How often a study with ailments is spoilt: it ends worse than 19 of 20 runs of random search."""
+"""How often an awkward study ends worse than 19 of 20 runs of random search."""
 
 from importlib.metadata import version
 
@@ -20,17 +20,15 @@ def _limits(seed: int) -> list[float]:
 
 def report(bench: Bench) -> str:
     suite = SUITES["awkward"]
-    ours, tpe, random = (bench.regrets(suite, method) for method in suite.methods)
+    ours, tpe = (bench.regrets(suite, method) for method in suite.methods[:2])
     seeds = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + ours.size)
     jobs = [(f"limits|{version('numpy')}", seed, seed) for seed in seeds]
     store = Store(PEER_RESULTS / "awkward-limits.json")
-    median, limit = np.transpose(store.results(_limits, jobs, "awkward: limits", bench.workers))
+    _, limit = np.transpose(store.results(_limits, jobs, "awkward: limits", bench.workers))
     rows = []
     for ailment in "**All**", *awkward.AILMENTS:
         has = np.array([ailment in ("**All**", *awkward.ailments_of(seed)) for seed in seeds])
         if has.any():
-            spoilt = [int((run[0] > limit)[has].sum()) for run in (ours, tpe, random)]
-            behind = [f"{(run[0] > median)[has].mean():.0%}" for run in (ours, tpe)]
-            rows.append([ailment, has.sum(), *spoilt, *behind, wins(ours[:, has], tpe[:, has])])
-    header = ["Ailment", "Runs", "Spoilt", "TPE spoilt", "Random spoilt"]
-    return table([*header, "Behind random's median", "TPE behind it", "Wins over TPE"], rows)
+            spoilt = [int((run[0] > limit)[has].sum()) for run in (ours, tpe)]
+            rows.append([ailment, has.sum(), *spoilt, wins(ours[:, has], tpe[:, has])])
+    return table(["Difficulty", "Runs", "Bad runs", "TPE's bad runs", "Wins over TPE"], rows)

@@ -41,7 +41,7 @@ class Bench:
         return suite.tasks[:: max(len(suite.tasks) // 2, 1)] if self.quick else suite.tasks
 
     def curves(self, suite: Suite, method: str) -> np.ndarray:
-        """(tasks, seeds, tenths of the budget), and after those any recommended trial's regret."""
+        """(tasks, seeds, tenths of the budget), and after those any figures of the task."""
         count = 1 if self.quick else suite.other_seeds.get(method, suite.seeds)
         seeds, tasks = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + count), self.tasks(suite)
         realistic.check_data(tasks)
@@ -80,8 +80,3 @@ def paired(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 def wins(first: np.ndarray, second: np.ndarray) -> str:
     won = (np.sign(paired(first, second)) + 1) / 2
     return f"{won.mean():.0%} ± {half_width(won) * 100:.0f}"
-
-
-def trapped(regrets: np.ndarray, random: np.ndarray) -> str:
-    """The share of runs that end worse than random search's median run on their task."""
-    return f"{(regrets > np.median(random, axis=1, keepdims=True)).mean():.0%}"

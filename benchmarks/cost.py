@@ -1,7 +1,6 @@
 """What a sampler costs: time per trial, time to open a study, and the size of a record."""
 
 import json
-import tempfile
 import time
 
 import optuna
@@ -11,9 +10,8 @@ from swarm_samplers.optuna import SwarmSampler
 
 from .pages import table
 from .peers import SAMPLERS
-from .suites import VARIANTS
 
-OURS = [*VARIANTS, "GuidedPSO"]
+OURS = ["AQPSO", "GuidedPSO"]
 
 
 def free(trial):
@@ -33,7 +31,7 @@ def _started(name: str, trials: int) -> optuna.Study:
 def per_trial(studies: dict, part: int, threads: int | None) -> dict[str, float]:
     """CPU milliseconds a trial, over five parts for which the studies take turns.
 
-    It is their mean: a search's starts are cheap, so the least would flatter the guide.
+    It is their mean: some kinds of trial are cheap, so the least would flatter the guide.
     """
     times: dict[str, list[float]] = {name: [] for name in studies}
     with threadpool_limits(threads):
@@ -43,43 +41,6 @@ def per_trial(studies: dict, part: int, threads: int | None) -> dict[str, float]
                 study.optimize(free, n_trials=part)
                 times[name].append((time.process_time() - start) / part * 1e3)
     return {name: sum(parts) / len(parts) for name, parts in times.items()}
-
-
-def quick_sqlite(folder: str, study: optuna.Study) -> str:
-    """The URL of a file with a copy of the study, named "cost"."""
-    url = f"sqlite:///{folder}/study.db"
-    storage = optuna.storages.RDBStorage(url, engine_kwargs={"isolation_level": "AUTOCOMMIT"})
-    with storage.engine.connect() as connection:  # only to make the copying quick
-        connection.exec_driver_sql("PRAGMA synchronous=OFF")
-        connection.exec_driver_sql("PRAGMA journal_mode=MEMORY")
-    optuna.create_study(study_name="cost", storage=storage).add_trials(study.trials)
-    return url
-
-
-def _opening(study: optuna.Study) -> float:
-    """The time of a new sampler's first trial, over Optuna's time to load the study from SQLite."""
-    with tempfile.TemporaryDirectory() as folder:
-        url = quick_sqlite(folder, study)
-        start = time.process_time()
-        opened = optuna.load_study(study_name="cost", storage=url, sampler=study.sampler)
-        opened.get_trials(deepcopy=False)
-        loaded = time.process_time()
-        opened.optimize(free, n_trials=1)
-        return (time.process_time() - loaded) / (loaded - start)
-
-
-def _switches(count: int) -> float:
-    """The time of 20 trials, with `count` switches that each have a float behind."""
-
-    def objective(trial):
-        on = [i for i in range(count) if trial.suggest_categorical(f"on{i}", [False, True])]
-        return sum(abs(trial.suggest_float(f"x{i}", -5, 5) - 1) - 2 for i in on)
-
-    study = optuna.create_study(sampler=SwarmSampler(seed=0))
-    study.optimize(objective, n_trials=60)
-    start = time.process_time()
-    study.optimize(objective, n_trials=20)
-    return time.process_time() - start
 
 
 def report(quick: bool) -> str:
@@ -104,9 +65,4 @@ def report(quick: bool) -> str:
         rows.append(row)
     header = ["Sampler", f"ms at {few:,}", "Over Random", "Over TPE", "Over TPE, default threads"]
     header += [f"At {many:,} over at {few:,}", "Largest record, bytes"]
-    return (
-        f"{table(header, rows)}\n\nOn a study of {many:,} trials in SQLite, the first trial of a "
-        f"new `SwarmSampler()` takes {_opening(studies['GuidedPSO']):.2f} times as long as Optuna "
-        "takes to load the study. A trial with 300 switches, and a float behind each, costs "
-        f"{_switches(300) / _switches(30):.0f} times what one with 30 does."
-    )
+    return table(header, rows)

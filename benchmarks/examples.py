@@ -17,7 +17,7 @@ from .suites import SUITES
 from .tasks import examples
 from .tasks.base import FIRST_REPORTING_SEED
 
-SEEDS = {"`SwarmSampler()`": 12, "TPE": 12, "Random": 3}
+METHODS, SEEDS = ["`SwarmSampler()`", "TPE"], 6
 
 
 class Scores(NamedTuple):
@@ -27,6 +27,15 @@ class Scores(NamedTuple):
     best_shipped: np.ndarray  # of that trial's parameters, trained again and scored on unseen rows
     expected: np.ndarray  # by the report
     shipped: np.ndarray  # of the recommended trial's parameters
+    held: np.ndarray  # the last three are as `coverage` gives them
+    width: np.ndarray
+    noise: np.ndarray
+
+
+def coverage(interval: tuple[float, float], scores: list[float]) -> list[float]:
+    """The share of the scores in the interval, its width, and their standard deviation."""
+    low, high = interval
+    return [np.mean([low <= score <= high for score in scores]), high - low, np.std(scores, ddof=1)]
 
 
 def study_of(run: examples.Run, method: str, seed: int) -> optuna.Study:
@@ -44,35 +53,30 @@ def _scores(job: tuple[str, str, int]) -> list[float]:
         study = study_of(run := examples.Run(name, seed), method, seed)
         report = explain(study)
         shipped = [run.shipped(trial.params) for trial in (study.best_trial, report.shortlist[0])]
-    return [100 * score for score in (study.best_value, shipped[0], report.expected, shipped[1])]
+        again = run.retrained(report.shortlist[0].params)
+    scores = study.best_value, shipped[0], report.expected, shipped[1]
+    return [100 * score for score in scores] + coverage(report.interval, again)
 
 
-def _results(bench: Bench, method: str, names: list[str]) -> Scores:
-    seeds = range(
-        FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + (1 if bench.quick else SEEDS[method])
-    )
+def results(bench: Bench, method: str) -> Scores:
+    names = bench.tasks(replace(SUITES["wide"], tasks=examples.names()))
+    seeds = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + (1 if bench.quick else SEEDS))
     stamp = f"{method}|{source_version()}|{version_of('TPE')}"  # the report reads TPE's studies too
     jobs = [(f"{stamp}|{name}", seed, (name, method, seed)) for name in names for seed in seeds]
     store = Store(OUR_RESULTS / "examples.json")
-    results = store.results(_scores, jobs, f"examples: {method}", bench.workers)
-    return Scores(*np.moveaxis(np.reshape(results, (len(names), len(seeds), -1)), -1, 0))
+    found = store.results(_scores, jobs, f"examples: {method}", bench.workers)
+    return Scores(*np.moveaxis(np.reshape(found, (len(names), len(seeds), -1)), -1, 0))
 
 
 def report(bench: Bench) -> str:
-    names = bench.tasks(replace(SUITES["wide"], tasks=examples.names()))
-    runs = {method: _results(bench, method, names) for method in SEEDS}
-    baseline, shipping, expecting = runs["TPE"].best_shipped, [], []
+    runs = {method: results(bench, method) for method in METHODS}
+    baseline, rows = runs["TPE"].best_shipped, []
     for method, run in runs.items():
-        shipping.append([method, run.best.size])
+        rows.append([method, run.best.size])
         for shipped in run.best_shipped, run.shipped:
-            versus = [wins(-shipped, -baseline), signed(paired(baseline, shipped))]
-            shipping[-1] += ["", ""] if shipped is baseline else versus
-        error, luck = run.expected - run.shipped, run.best - run.shipped
-        expecting.append([method, signed(run.best - run.best_shipped), signed(error)])
-        expecting[-1] += [estimate(abs(error)), wins(abs(error), abs(luck))]
-    header = ["Sampler", "Runs", "Wins, best trial", "Lead", "Wins, `recommend`", "Lead"]
-    errors = ["Study", "Best score less shipped", "`expected` less shipped", "Its size, run by run"]
-    return (
-        f"{table(header, shipping)}\n\n"
-        f"{table([*errors, '`expected` is nearer than the best score'], expecting)}"
-    )
+            versus = f"{wins(-shipped, -baseline)}, by {signed(paired(baseline, shipped))}"
+            rows[-1].append("" if shipped is baseline else versus)
+        error = run.expected - run.shipped
+        rows[-1] += [signed(run.best - run.best_shipped), signed(error), estimate(abs(error))]
+    header = ["Sampler", "Runs", "Wins, best trial", "Wins, `recommend`", "Bias of the best score"]
+    return table([*header, "Bias of `expected`", "Error of `expected`"], rows)

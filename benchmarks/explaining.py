@@ -24,10 +24,10 @@ from .tasks.problem import Problem, value_at
 
 SAMPLERS = {"Ours": SwarmSampler, "TPE": optuna.samplers.TPESampler}
 HIDDEN_GAIN = 0.02  # of (median - best)
-SEEDS = 2
+SEEDS = {"real": 1, "pruned": 1, "cut": 3, "noisy": 1}
 
 
-def _study(sampler: str, seed: int, objective: Callable, trials: int) -> optuna.Study:
+def study_of(sampler: str, seed: int, objective: Callable, trials: int) -> optuna.Study:
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     study = optuna.create_study(sampler=SAMPLERS[sampler](seed=seed))
     study.optimize(objective, n_trials=trials)
@@ -52,7 +52,7 @@ def real_study(
                 raise optuna.TrialPruned
         return loss(params)
 
-    study, effects = _study(sampler, seed, objective, 60), {}
+    study, effects = study_of(sampler, seed, objective, 60), {}
     for key, kind in task.space.items():
         count = len(kind.choices) if isinstance(kind, CategoricalDistribution) else 7
         values = [value_at(kind, (index + 0.5) / count) for index in range(count)]
@@ -74,7 +74,7 @@ def cut_study(name: str, sampler: str, seed: int) -> tuple[optuna.Study, dict[st
     parents = {parent for rules in whole.conditions.values() for parent in rules}
     space = {k: kind if k in parents else _middle_half(kind) for k, kind in whole.space.items()}
     cut: Problem = replace(whole, space=space, median=math.nan)
-    study = _study(sampler, seed, lambda trial: cut.loss(cut.active(trial._suggest)), 100)
+    study = study_of(sampler, seed, lambda trial: cut.loss(cut.active(trial._suggest)), 100)
 
     def least(key: str, shares: np.ndarray) -> float:
         values = {value_at(whole.space[key], share) for share in shares}
@@ -93,7 +93,7 @@ def cut_study(name: str, sampler: str, seed: int) -> tuple[optuna.Study, dict[st
 def noisy_study(name: str, sampler: str, seed: int) -> tuple[optuna.Study, float]:
     """And the noise that was added."""
     task = realistic.noisy(name, seed)
-    study = _study(sampler, seed, lambda trial: task.evaluate(task.suggest(trial)).losses[0], 100)
+    study = study_of(sampler, seed, lambda trial: task.evaluate(task.suggest(trial)).losses[0], 100)
     return study, realistic.noise_of(realistic.problem_of(name, seed))
 
 
@@ -137,7 +137,7 @@ def _results(bench: Bench, kind: str, sampler: str) -> np.ndarray:
     )
     names = bench.tasks(replace(SUITES["wide"], tasks=names))
     realistic.check_data(names)
-    seeds = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + (1 if bench.quick else SEEDS))
+    seeds = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + (1 if bench.quick else SEEDS[kind]))
     jobs = [
         (f"{kind} {sampler}|{source_version()}|{name}", seed, (kind, name, sampler, seed))
         for name in names

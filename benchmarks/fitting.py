@@ -18,8 +18,8 @@ from swarm_samplers import minimize
 from .bench import Bench, estimate, wins
 from .pages import table
 from .runs import OUR_RESULTS, PEER_RESULTS, Store, source_version
-from .suites import DEFAULT, VARIANTS
-from .tasks import fits
+from .suites import DEFAULT
+from .tasks import fits, hard_fits
 from .tasks.base import FIRST_REPORTING_SEED
 
 
@@ -56,8 +56,19 @@ PEERS = {  # each one's package, and a run that may be cut off
     "pyswarms": ("pyswarms", _pyswarms),
 }
 SIZES = {  # tasks, evaluations, seeds and methods
-    "small": (fits.SMALL, 1000, 5, [DEFAULT, *PEERS, *VARIANTS]),
-    "large": (fits.LARGE, 5000, 3, [DEFAULT, *(p for p in PEERS if p != "lq-CMA-ES"), *VARIANTS]),
+    "hard": (
+        hard_fits.MODELS,
+        1000,
+        10,
+        [DEFAULT, *(p for p in PEERS if p != "pyswarms"), "AQPSO"],
+    ),
+    "small": (fits.SMALL, 1000, 5, [DEFAULT, *PEERS, "AQPSO"]),
+    "large": (fits.LARGE, 5000, 2, [DEFAULT, *(p for p in PEERS if p != "lq-CMA-ES"), "AQPSO"]),
+}
+TITLES = {
+    "hard": "Ill-conditioned, 4 to 11 parameters",
+    "small": "Well-conditioned, 2 to 9 parameters",
+    "large": "Large, 20 to 30 parameters",
 }
 
 
@@ -68,7 +79,12 @@ class _SpentError(Exception):
 def _run(job: tuple[str, str, int, int]) -> list[float]:
     """The regret, and the optimiser's own CPU seconds. One that stops early begins again."""
     name, method, budget, seed = job
-    (squares, bounds, regret), losses, inside = fits.problem(name, seed), [], []
+    if name in hard_fits.MODELS:
+        squares, bounds, log, regret = hard_fits.problem(name, seed)
+    else:
+        squares, bounds, regret = fits.problem(name, seed)
+        log = np.zeros(len(bounds), bool)
+    scaled, losses, inside = np.log(bounds, where=log[:, None], out=bounds.copy()), [], []
 
     def fun(x: np.ndarray) -> float:
         if len(losses) == budget:
@@ -78,13 +94,16 @@ def _run(job: tuple[str, str, int, int]) -> list[float]:
         inside.append(time.process_time() - before)
         return losses[-1]
 
+    def on_log_scales(x: np.ndarray) -> float:
+        return fun(np.exp(x, where=log, out=np.array(x)))
+
     with warnings.catch_warnings(), contextlib.suppress(_SpentError):
         warnings.simplefilter("ignore")
         start = time.process_time()
         if method not in PEERS:
-            minimize(fun, bounds, algorithm=method, budget=budget, seed=seed)
+            minimize(fun, bounds, log=log, algorithm=method, budget=budget, seed=seed)
         while len(losses) < budget:
-            PEERS[method][1](fun, bounds, budget, seed + 7919 * len(losses))
+            PEERS[method][1](on_log_scales, scaled, budget, seed + 7919 * len(losses))
     seconds = time.process_time() - start - sum(inside)
     return [round(float(regret(np.nanmin(losses))), 3), round(seconds, 3)]
 
@@ -110,12 +129,13 @@ def _results(bench: Bench, size: str, method: str) -> np.ndarray:
 
 def report(bench: Bench) -> str:
     rows = []
-    for size, (models, budget, _, methods) in SIZES.items():
-        ours, sizes = _results(bench, size, DEFAULT)[0], [len(m.bounds) for m in models.values()]
-        title = f"{min(sizes)} to {max(sizes)} parameters, {budget:,} evaluations, {ours.size} runs"
+    for size, (_, budget, _, methods) in SIZES.items():
+        ours, title = _results(bench, size, DEFAULT)[0], TITLES[size]
+        title += f", {budget:,} evaluations, {ours.size} runs"
+        solved = hard_fits.SOLVED if size == "hard" else fits.SOLVED
         for method in methods:
             regrets, seconds = _results(bench, size, method)
             first = [title, "**The default**"] if method == DEFAULT else ["", f"`{method}`"]
-            rows.append([*first, f"{(regrets <= fits.SOLVED).mean():.0%}", estimate(regrets, 1)])
+            rows.append([*first, f"{(regrets <= solved).mean():.0%}", estimate(regrets, 1)])
             rows[-1] += ["" if method == DEFAULT else wins(ours, regrets), f"{seconds.mean():.2f}"]
     return table(["Fits", "Method", "Solved", "Regret", "Default's wins", "CPU seconds"], rows)

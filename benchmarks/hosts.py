@@ -1,7 +1,6 @@
 """Drive a task through Optuna or Nevergrad."""
 
 from collections import deque
-from collections.abc import Callable
 
 import numpy as np
 import optuna
@@ -24,7 +23,6 @@ def through_optuna(
     task: Task,
     budget: int,
     in_flight: int = 1,
-    recommend: Callable[[optuna.Study], optuna.trial.FrozenTrial] | None = None,
 ) -> list[Result]:
     """Keep `in_flight` trials open, and tell the oldest first."""
     optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -50,8 +48,6 @@ def through_optuna(
                 break
         else:
             results.append(_finish(study, trial, task, task.evaluate(params)))
-    if recommend:
-        results[-1] = results[-1]._replace(recommended=results[recommend(study).number].truth)
     return results
 
 

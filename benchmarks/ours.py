@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from swarm_samplers.optuna import SwarmSampler, recommend
+from swarm_samplers.optuna import SwarmSampler
 
 from .ablations import without
 from .hosts import through_nevergrad, through_optuna
@@ -23,7 +23,7 @@ def run(method: str, task: Task, name: str, budget: int, seed: int, in_flight: i
         import swarm_samplers.nevergrad  # noqa: F401
 
         return through_nevergrad(algorithm, task, name, budget, seed)
-    settings = {"guided": "guided" in variations}
+    settings = {}
     if "cost_budget" in variations:
         settings |= {"cost_budget": budget, "cost_func": lambda t: t.user_attrs.get("cost", 1.0)}
     elif task.counts_trials and "no budget" not in variations:  # it then plans for 100 trials
@@ -35,4 +35,4 @@ def run(method: str, task: Task, name: str, budget: int, seed: int, in_flight: i
     sampler = SwarmSampler(algorithm, seed=seed, allowed=task.allowed, **settings)
     if part:
         sampler._settings = without(part)
-    return through_optuna(sampler, task, budget, in_flight, recommend if task.noisy else None)
+    return through_optuna(sampler, task, budget, in_flight)

@@ -7,17 +7,13 @@ from .bench import Bench, half_width
 from .pages import saved
 from .real import shares
 from .runs import CHECKPOINTS
-from .suites import DEFAULT, NO_BUDGET, SUITES
+from .suites import SUITES
 
-LINES = {
-    DEFAULT: ("SwarmSampler()", "#d55e00"),
-    "TPE": ("TPE", "#0072b2"),
-    "Random": ("Random search", "#777777"),
-}
+LINES = {"SwarmSampler": "#d55e00", "TPE": "#0072b2", "Random search": "#777777"}
 PANELS = {
-    "wide": ("Real training, wide spaces", "Gap left, on validation"),
-    "bayesmark": ("Real training, Bayesmark's spaces", "Gap left, on validation"),
-    "realistic": ("Surrogates", "Regret (log10 of the gap left)"),
+    "written": ("Pipelines, networks, lists and switches", "Normalised regret"),
+    "wide": ("Flat spaces with wide ranges", "Normalised regret"),
+    "realistic": ("Surrogates of training", "log10 of the normalised regret"),
 }
 
 
@@ -26,22 +22,21 @@ def draw(bench: Bench) -> str:
     for ax, (name, (title, unit)) in zip(figure.subplots(1, 3), PANELS.items(), strict=True):
         suite = SUITES[name]
         spent = np.arange(1, CHECKPOINTS + 1) * suite.budget / CHECKPOINTS
-        for method in LINES:
-            run = NO_BUDGET if (name, method) == ("wide", DEFAULT) else method  # as in the headline
-            curves, (label, colour) = bench.curves(suite, run)[..., :CHECKPOINTS], LINES[method]
-            if suite.kind == "training":
+        for method, (label, colour) in zip(suite.methods, LINES.items(), strict=False):
+            curves = bench.curves(suite, method)[..., :CHECKPOINTS]
+            if name != "realistic":
                 curves = shares(bench, suite, curves)
             mean, half = curves.mean(axis=(0, 1)), half_width(curves)
-            width = 2.5 if method == DEFAULT else 1.3
+            width = 2.5 if method == suite.methods[0] else 1.3
             (lines[label],) = ax.plot(spent, mean, color=colour, lw=width)
             ax.fill_between(spent, mean - half, mean + half, color=colour, alpha=0.15, lw=0)
         ax.set(title=title, xlabel="Trials", ylabel=unit)
-        ax.set_ylim(bottom=0 if suite.kind == "training" else None)
+        ax.set_ylim(bottom=None if name == "realistic" else 0)
         ax.grid(alpha=0.25)
     figure.legend(lines.values(), lines, loc="outside upper center", ncols=5, frameon=False)
     return saved(
         figure,
         "regret.png",
-        "The gap left, by trial; lower is better",
+        "Regret by trial; lower is better",
         bench.quick,
     )

@@ -8,48 +8,40 @@ from scipy.stats import rankdata
 
 from . import hebo
 from .ablations import PARTS
-from .bench import Bench, estimate, paired, signed, trapped, wins
+from .bench import Bench, estimate, paired, signed, wins
 from .pages import table
 from .real import shares
-from .runs import CHECKPOINTS, Job, regret_curve, unpacked
+from .runs import Job, regret_curve, unpacked
 from .suites import (
     DEFAULT,
     IN_NEVERGRAD,
     MODEL_SELECTION,
-    REAL,
+    NO_BUDGET,
     REAL_RUNS,
     SUITES,
-    USUAL,
     WITH_COSTS,
     Suite,
 )
-from .tasks import realistic
 
-FAMILIES = {
-    "Networks (`lcbench`)": realistic.of("lcbench", among=REAL),
-    "XGBoost": realistic.of("rbv2_xgboost", among=REAL),
-    "Decision trees": realistic.of("rbv2_rpart", among=REAL),
-    "Model selection": MODEL_SELECTION,
-    "Architectures (`nb301`)": realistic.of("nb301", among=REAL),
-    "Real runs (HPO-B)": REAL_RUNS,
-}
 SUMMARY = [  # a title, a suite, our method, and the tenths of its budget
-    ("**Surrogates, 100 trials**", "realistic", DEFAULT, 10),
-    ("After the first 20 trials", "realistic", DEFAULT, 2),
-    ("Through Nevergrad", "realistic", IN_NEVERGRAD, 10),
-    ("Noisy", "realistic-noisy", DEFAULT, 10),
-    ("Eight trials in flight", "realistic-8", DEFAULT, 10),
-    ("Median pruner", "median", DEFAULT, 10),
-    ("Hyperband", "hyperband", DEFAULT, 10),
-    ("A fixed time, with `cost_budget`", "timed", WITH_COSTS, 10),
-    ("90% of the box forbidden, with `allowed`", "forbidden", DEFAULT, 10),
-    ("Shapes", "shapes", DEFAULT, 10),
-    ("Tables", "tables", DEFAULT, 10),
-    ("A choice among real learners, 60 trials", "selection", DEFAULT, 10),
+    ("Surrogates, 100 trials", "realistic", DEFAULT, 10),
+    ("Surrogates, the first 20 trials", "realistic", DEFAULT, 2),
+    ("Surrogates, 400 trials", "long", NO_BUDGET, 10),
+    ("Surrogates, through Nevergrad", "realistic", IN_NEVERGRAD, 10),
+    ("Surrogates with noise", "realistic-noisy", DEFAULT, 10),
+    ("Surrogates, eight workers", "realistic-8", DEFAULT, 10),
+    ("Surrogates, four batches of 32", "batches-32", DEFAULT, 10),
+    ("Surrogates, median pruner", "median", DEFAULT, 10),
+    ("Surrogates, Hyperband", "hyperband", DEFAULT, 10),
+    ("Surrogates, a time limit with `cost_budget`", "timed", WITH_COSTS, 10),
+    ("Surrogates, 90% forbidden by `allowed`", "forbidden", DEFAULT, 10),
+    ("Surrogates, half the trials fail at random", "half-lost", DEFAULT, 10),
+    ("Surrogates, an outage of 100 trials", "outage", DEFAULT, 10),
+    ("Tabular benchmarks", "tables", DEFAULT, 10),
+    ("Two basins, 400 trials", "basins", DEFAULT, 10),
     ("BBOB, 5-D, 200 trials", "bbob-5", DEFAULT, 10),
     ("BBOB, 10-D, 1,000 trials", "bbob-10", DEFAULT, 10),
-    ("Fronts, 200 trials", "fronts", DEFAULT, 10),
-    ("Tables with two objectives, 200 trials", "two-metric-tables", DEFAULT, 10),
+    ("Pareto fronts, 200 trials", "fronts", DEFAULT, 10),
     ("Constraints, 150 trials", "constrained", DEFAULT, 10),
 ]
 
@@ -57,36 +49,25 @@ SUMMARY = [  # a title, a suite, our method, and the tenths of its budget
 def summary(bench: Bench) -> str:
     rows = []
     for title, name, method, tenths in bench.each(SUMMARY, lambda row: SUITES[row[1]]):
-        suite, digits = SUITES[name], 3 if name in ("fronts", "two-metric-tables") else 2
+        suite, digits = SUITES[name], 3 if name == "fronts" else 2
         ours, tpe = (bench.regrets(suite, m, tenths) for m in (method, "TPE"))
         random = bench.regrets(suite, "Random", tenths) if "Random" in suite.methods else None
         cells = [estimate(ours, digits), f"{tpe.mean():.{digits}f}"]
         cells.append("" if random is None else f"{random.mean():.{digits}f}")
-        # The live models' losses have different units, so only their win rate means anything.
-        rows.append(
-            [title, ours.size, *([""] * 3 if suite.kind == "live" else cells), wins(ours, tpe)]
-        )
+        rows.append([title, ours.size, *cells, wins(ours, tpe)])
     return table(["Work", "Runs", "Default", "TPE", "Random", "Wins over TPE"], rows)
-
-
-def families(bench: Bench) -> str:
-    rows = []
-    for title, tasks in {"All": REAL, **FAMILIES}.items():
-        plain, noisy = (replace(SUITES[n], tasks=tasks) for n in ("realistic", "realistic-noisy"))
-        ours, tpe, random = (bench.regrets(plain, method) for method in USUAL)
-        rows.append([title, len(ours), estimate(ours), f"{tpe.mean():.2f}", wins(ours, tpe)])
-        rows[-1].append(wins(*(bench.regrets(noisy, method) for method in USUAL[:2])))
-        rows[-1] += [trapped(ours, random), trapped(tpe, random)]
-    header = ["Family", "Tasks", "Default", "TPE", "Wins", "Wins, noisy"]
-    return table([*header, "Trapped", "TPE trapped"], rows)
 
 
 def specialists(bench: Bench) -> str:
     rows = []
     for title, suite, peer in [
-        ("Model selection", replace(SUITES["realistic"], tasks=MODEL_SELECTION), "SMAC3"),
-        ("Real runs", replace(SUITES["realistic"], tasks=REAL_RUNS), "GP"),
-        ("Tables", SUITES["tables"], "GP"),
+        (
+            "Surrogates of model selection",
+            replace(SUITES["realistic"], tasks=MODEL_SELECTION),
+            "SMAC3",
+        ),
+        ("HPO-B", replace(SUITES["realistic"], tasks=REAL_RUNS), "GP"),
+        ("Tabular benchmarks", SUITES["tables"], "GP"),
         ("BBOB, 5-D", SUITES["bbob-5"], "lq-CMA-ES"),
         ("BBOB, 10-D", SUITES["bbob-10"], "lq-CMA-ES"),
     ]:
@@ -111,46 +92,6 @@ def _beside_hebo(bench: Bench) -> str:
         f"On `lcbench`, HEBO ends at {estimate(theirs)} over two seeds, and the default at "
         f"{estimate(ours)}. The default wins {wins(ours, theirs)} of the pairs. A trial takes HEBO "
         f"{np.mean([run['ms'] for run in runs]):,.0f} ms of CPU time, and the default {our_ms:.1f}."
-    )
-
-
-def shapes(bench: Bench) -> str:
-    suite = SUITES["shapes"]
-    regrets = zip(*(bench.regrets(suite, method)[:, None] for method in USUAL), strict=True)
-    rows = [
-        [
-            name.partition("/")[2],
-            estimate(ours),
-            f"{tpe.mean():.2f}",
-            f"{random.mean():.2f}",
-            wins(ours, tpe),
-        ]
-        for name, (ours, tpe, random) in zip(bench.tasks(suite), regrets, strict=True)
-    ]
-    return table(["Shape", "Default", "TPE", "Random", "Wins over TPE"], rows)
-
-
-def timed(bench: Bench) -> str:
-    suite, rows = SUITES["timed"], []
-    for method in suite.methods:
-        rows.append([method])
-        for tenths in 5, 10:
-            regrets, tpe = (bench.regrets(suite, m, tenths) for m in (method, "TPE"))
-            rows[-1] += [estimate(regrets), "" if method == "TPE" else wins(regrets, tpe)]
-    equal = paired(*(bench.regrets(SUITES["realistic"], m) for m in (DEFAULT, WITH_COSTS)))
-    return (
-        table(["Method", "Halfway", "Wins over TPE", "At the end", "Wins over TPE"], rows)
-        + "\n\nWhen all trials cost the same, `cost_budget` in place of `budget` changes the regret"
-        + f" on the surrogates by {signed(equal)}."
-    )
-
-
-def recommended(bench: Bench) -> str:
-    curves = bench.curves(SUITES["realistic-noisy"], DEFAULT)
-    change = signed(curves[..., CHECKPOINTS] - curves[..., CHECKPOINTS - 1])
-    return (
-        "On the noisy tasks, `recommend(study)` in place of the best-looking trial changes the "
-        f"regret by {change}."
     )
 
 

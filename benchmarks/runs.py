@@ -87,8 +87,6 @@ def regret_curve(job: Job) -> list[float]:
     tenths = job.budget * np.arange(1, CHECKPOINTS + 1) / CHECKPOINTS
     ends = np.searchsorted(np.cumsum([result.cost for result in results]), tenths + 1e-9)
     regrets = [task.regret(results[:end]) for end in ends]
-    if results and results[-1].recommended is not None:
-        regrets.append(results[-1].recommended)
     if task.figures:
         regrets += task.figures(results)
     return [float(f"{regret:.5g}") for regret in regrets]

@@ -11,18 +11,29 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from swarm_samplers import minimize
-from swarm_samplers.algorithms.names import ALGORITHMS
 
 from .pages import table
+from .suites import VARIANTS
+
+SLACK = {"type": "ineq", "fun": lambda x: 1000 - x[0]}  # it never binds
 
 
 def _free(points):
     return np.einsum("ij,ij->i", points, points)
 
 
-def _ours(name, size, dimension, iterations):
+def _ours(name, size, dimension, iterations, **more):
     bounds, budget = [(-100, 100)] * dimension, size * iterations
-    minimize(_free, bounds, algorithm=name, budget=budget, swarm_size=size, seed=0, vectorized=True)
+    minimize(
+        _free,
+        bounds,
+        algorithm=name,
+        budget=budget,
+        swarm_size=size,
+        seed=0,
+        vectorized=True,
+        **more,
+    )
 
 
 def _pyswarms(size, dimension, iterations):
@@ -59,6 +70,7 @@ def _waiting(x):
 
 def _speed_up(name, budget):
     seconds = []
+    minimize(_waiting, [(-5, 5)], budget=20, workers=2)  # starts the workers
     for workers in 1, 2:
         start = time.perf_counter()
         minimize(_waiting, [(-5, 5)] * 5, algorithm=name, budget=budget, seed=0, workers=workers)
@@ -66,9 +78,9 @@ def _speed_up(name, budget):
     return seconds[0] / seconds[1]
 
 
-def _peak_megabytes(name, iterations):
+def _peak_megabytes(name, iterations, **more):
     tracemalloc.start()
-    _ours(name, 30, 30, iterations)
+    _ours(name, 30, 30, iterations, **more)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6
@@ -76,7 +88,9 @@ def _peak_megabytes(name, iterations):
 
 def report(quick: bool) -> str:
     runs = {"pyswarms": _pyswarms, "bare NumPy loop": _bare}
-    runs |= {n: partial(_ours, n) for n, kind in ALGORITHMS.items() if not kind.always_guided}
+    runs |= {f"`{name}`": partial(_ours, name) for name in ["InertiaPSO", *VARIANTS]}
+    runs["`InertiaPSO` with `x0`"] = lambda *shape: _ours("InertiaPSO", *shape, x0=[1] * shape[1])
+    runs["`InertiaPSO` with a constraint"] = partial(_ours, "InertiaPSO", constraints=SLACK)
     shapes = [(30, 30, 500), (1000, 100, 30)]
     least = {name: [float("inf")] * len(shapes) for name in runs}
     home = os.getcwd()
@@ -99,10 +113,12 @@ def report(quick: bool) -> str:
     for row in rows:
         for seconds, peer in zip(least[row[0]], least["pyswarms"], strict=True):
             row += [f"{seconds * 1e6:,.0f}", f"{peer / seconds:.1f}"]
-    short, long = _peak_megabytes("InertiaPSO", 1000), _peak_megabytes("InertiaPSO", 10_000)
+    short, long = (
+        _peak_megabytes("InertiaPSO", n, x0=[1] * 30, constraints=SLACK) for n in (1000, 10_000)
+    )
     plain, guided = (_speed_up(name, 20 if quick else 100) for name in ("AQPSO", "GuidedPSO"))
     return (
-        f"{table(header, rows)}\n\nThe peak memory of `InertiaPSO` at 30 x 30 is {short:.2f} MB "
+        f"{table(header, rows)}\n\nWith both, its peak memory at 30 x 30 is {short:.2f} MB "
         f"over 30,000 evaluations and {long:.2f} MB over 300,000. Only the history grows. "
         f"On a function that waits 50 ms, `workers=2` is {guided:.2f} times as fast with the "
         f"default, and {plain:.2f} times with `AQPSO`."

@@ -19,11 +19,12 @@ from .tasks import (
 
 DEFAULT = "GuidedPSO"
 VARIANTS = ["GoldenRatioPSO", "MLDWCLPSO", "GreatDelugeMPSO", "AQPSO"]
-GUIDED = [f"{variant}, guided" for variant in VARIANTS]
+GUIDED = [f"{variant}Guided" for variant in VARIANTS]
 WITH_COSTS, IN_NEVERGRAD = f"{DEFAULT}, cost_budget", f"{DEFAULT}, Nevergrad"
 NO_BUDGET = f"{DEFAULT}, no budget"
 WARM = [f"{DEFAULT}, sources", f"{DEFAULT}, bests queued"]
 USUAL = [DEFAULT, "TPE", "Random"]
+UNTOLD = [NO_BUDGET, *USUAL[1:]]
 OPTUNA = [*USUAL, "CMA-ES", "GP"]
 NEVERGRAD = ["Nevergrad PSO", "NGOpt"]
 SEVERAL = [*USUAL, "NSGA-II"]
@@ -52,22 +53,19 @@ class Suite:
 
 _WIDE, _RACED = training.names(models.WIDE), [*USUAL, "GP"]
 _WITH_LENGTHS = [name for name in _WIDE if models.WIDE[name.partition("/")[0]].length]
-_FEWER = dict.fromkeys(["GP", IN_NEVERGRAD, *VARIANTS, *GUIDED], 2)
 _SLOW = {"SMAC3": 2, "GP": 2, IN_NEVERGRAD: 1}
 _ALL = [
-    Suite("written", "written", training.names(written.WRITTEN), 100, 3, [NO_BUDGET, *USUAL[1:]]),
-    Suite("wide", "training", _WIDE, 60, 6, _RACED, _FEWER),
-    Suite("wide-20", "training", _WIDE, 20, 6, [*_RACED, NO_BUDGET], {"GP": 1}),
-    Suite("wide-pruned", "training-pruned", _WITH_LENGTHS, 30, 3, USUAL[:2]),
-    Suite("bayesmark", "training", training.names(models.BAYESMARK), 60, 4, _RACED, {"GP": 1}),
-    Suite("awkward", "awkward", ["generated"], awkward.TRIALS, 600, [NO_BUDGET, *USUAL[1:]]),
+    Suite("written", "written", training.names(written.WRITTEN), 100, 4, UNTOLD),
+    Suite("wide", "training", _WIDE, 60, 4, [*UNTOLD, "GP"], {"GP": 2}),
+    Suite("wide-20", "training", _WIDE, 20, 4, [*UNTOLD, "GP"], {"GP": 1}),
+    Suite("wide-pruned", "training-pruned", _WITH_LENGTHS, 30, 2, USUAL[:2]),
+    Suite("bayesmark", "training", training.names(models.BAYESMARK), 60, 3, _RACED, {"GP": 1}),
+    Suite("awkward", "awkward", ["generated"], awkward.TRIALS, 600, UNTOLD),
     Suite("rough", "rough", rough.NAMES, 80, 40, _RACED, {"GP": 3}),
-    Suite("rough-started", "rough-started", rough.NAMES[:3], 40, 40, [DEFAULT]),
     Suite("rough-10", "rough", [rough.MANY_FLOATS], 10, 40, _RACED, {"GP": 3}),
-    Suite("outage", "outage", REAL, 100, 2, USUAL[:2]),
+    Suite("outage", "outage", REAL, 100, 1, USUAL[:2]),
     Suite("half-lost", "half-lost", REAL, 100, 2, USUAL[:2]),
     Suite("batches-32", "batches", REAL, 128, 1, USUAL[:2], in_flight=32),
-    Suite("batches-100", "batches", REAL, 300, 1, USUAL[:2], in_flight=100),
     Suite("realistic", "realistic", REAL, 100, 4, USUAL, _SLOW),
     Suite("shapes", "realistic", realistic.SHAPES, 100, 10, USUAL),
     Suite("realistic-noisy", "realistic-noisy", REAL, 100, 3, USUAL),
@@ -95,9 +93,9 @@ _ALL = [
     Suite("long", "realistic", REAL, 400, 1, [NO_BUDGET, "TPE"]),
     Suite("sources-five", "sources-five", WITH_OTHERS, 20, 2, WARM),
     Suite("sources-pilot", "sources-pilot", SURROGATES, 20, 2, WARM),
-    Suite("sources-misleading", "sources-misleading", REAL, 100, 2, WARM[:1]),
+    Suite("sources-misleading", "sources-misleading", REAL, 100, 1, WARM[:1]),
     Suite("learners", "realistic", ["shape/models"], 100, 40, [DEFAULT]),
-    Suite("basins", "realistic", ["shape/basins"], 200, 16, USUAL[:2]),
+    Suite("basins", "realistic", ["shape/basins"], 400, 24, USUAL[:2]),
     Suite("fronts", "fronts", fronts.NAMES, 200, 3, SEVERAL),
     Suite("pieces", "pieces", ["ZDT3"], 200, 24, USUAL[:2]),
     Suite("two-metric-tables", "two-metric-tables", tables.NAMES, 200, 1, SEVERAL),

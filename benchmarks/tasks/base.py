@@ -29,7 +29,6 @@ class Result(NamedTuple):
     truth: float = 0.0
     curve: Sequence[float] = ()  # reported step by step to the pruner
     cost: float = 1.0  # what it takes of the suite's budget
-    recommended: float | None = None  # the truth of what `recommend` chose after this trial
     state: TrialState | None = None  # if the trial ends at once, by an error or by pruning
 
 
@@ -43,7 +42,6 @@ class Task:
     pruner: BasePruner | None = None  # the median pruner if None
     pays_by_step: bool = False  # a pruned trial costs only the steps that it ran
     counts_trials: bool = True  # False if the budget is one of epochs or of time
-    noisy: bool = False
     in_batches: bool = False  # all the trials in flight are told before the next is asked for
     batch: int = 0  # the size of such batches, if the task and not the suite sets it
     queued: Sequence[Params] = ()  # before the first trial

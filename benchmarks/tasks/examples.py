@@ -214,6 +214,11 @@ class Run:
                 raise optuna.TrialPruned
         return curve[-1]
 
+    def retrained(self, params: Params) -> list[float]:
+        """As later trials with these parameters would score."""
+        lucks = range(10**6, 10**6 + 2 * RETRAININGS)
+        return [self._accuracies(params, luck, unseen=False)[-1] for luck in lucks]
+
     def shipped(self, params: Params) -> float:
         lucks = range(10**6, 10**6 + RETRAININGS)
         return float(np.mean([self._accuracies(params, luck, unseen=True)[-1] for luck in lucks]))

@@ -21,7 +21,6 @@ KINDS = {
     "training-pruned": training.pruned,
     "awkward": awkward.awkward,
     "rough": rough.rough,
-    "rough-started": rough.started,
     "realistic": realistic.plain,
     "realistic-noisy": realistic.noisy,
     "outage": realistic.outage,

@@ -70,8 +70,7 @@ def noise_of(problem: Problem) -> float:
 def noisy(name: str, seed: int) -> Task:
     problem, rng = problem_of(name, seed), np.random.default_rng([seed, 8])
     scale = noise_of(problem)
-    task = _task(problem, lambda r, _: r._replace(losses=[r.losses[0] + scale * rng.normal()]))
-    return replace(task, noisy=True)
+    return _task(problem, lambda r, _: r._replace(losses=[r.losses[0] + scale * rng.normal()]))
 
 
 def outage(name: str, seed: int) -> Task:

@@ -4,7 +4,6 @@ A run's regret is the log10 of the true gap at the honest trial that looks best,
 random point's median gap.
 """
 
-from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -48,11 +47,3 @@ def rough(name: str, seed: int) -> Task:
         return truth_of_best([result for result in results if result.truth < np.inf] or results)
 
     return Task(evaluate, regret, floats([(0, 1)] * dimension))
-
-
-def started(name: str, seed: int) -> Task:
-    """The user has queued a fair guess: the best of ten random points, on another day."""
-    task = rough(name, seed)
-    guesses = np.random.default_rng([seed, 16]).random((10, len(task.space)))
-    guesses = [dict(zip(task.space, guess, strict=True)) for guess in guesses.tolist()]
-    return replace(rough(name, seed), queued=[min(guesses, key=lambda p: task.evaluate(p).truth)])

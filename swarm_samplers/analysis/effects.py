@@ -103,6 +103,7 @@ class Effects:
         # A stepped value has explored its whole cell.
         cells = alone.cell_width(ends[1:-1, None])[:, 0] / 2
         widths = np.diff(ends) - np.append(0, cells) - np.append(cells, 0)
+        widths[1:-1] *= 2 / 3  # between two trials, the model has something to go by
         if widths[widest := int(widths.argmax())] < 2 * UNTRIED:
             return ""
         rows = alone.decode(ends[widest : widest + 2, None])

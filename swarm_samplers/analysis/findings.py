@@ -124,7 +124,11 @@ class Findings:
         """Whether the scores are exact, or the model finds next to no noise in them."""
         if self.exact is not None:
             return self.exact
-        return bool(self.model and self.trusted and self.noise < RESOLUTION * self.model.median_gap)
+        models = [self.model]
+        if FEWEST_TRIALS <= (count := sum(t.rank.complete for t in self.read)) < len(self.read):
+            # The errors of the pruned trials' estimates would pass for noise.
+            models.append(fitted(self.read[:count], self.losses[:count], self.space))
+        return any(m and m.trusted and m.noise < RESOLUTION * m.median_gap for m in models)
 
     @cached_property
     def ranked(self) -> list[Trial]:

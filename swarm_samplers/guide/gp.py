@@ -18,7 +18,6 @@ from scipy.linalg import lapack
 from .._linalg import product
 
 LOG_LENGTH_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-16.0, 4.0)
-NOISE_SPREAD = 3.0  # of the prior
 BLOCK = 10_000  # covariances worked on at once: larger arrays fall out of the processor's cache
 STEP = 0.3  # the longest step of a log length scale
 
@@ -30,8 +29,10 @@ class Prior(NamedTuple):
     spread: np.ndarray
 
     @classmethod
-    def of(cls, log_lengths: np.ndarray, spread: float, log_noise: float) -> "Prior":
-        spreads = np.append(np.full(len(log_lengths), spread), NOISE_SPREAD)
+    def of(
+        cls, log_lengths: np.ndarray, spread: float, log_noise: float, noise_spread: float = 3.0
+    ) -> "Prior":
+        spreads = np.append(np.full(len(log_lengths), spread), noise_spread)
         return cls(np.append(log_lengths, log_noise), spreads)
 
 

@@ -71,15 +71,13 @@ class Models:
         """Of a study's one objective."""
         trials, settings = self.evidence.results, self.settings
         losses = read(trials).losses[:, 0]
-        known = ~np.isnan(losses)
-        # What cannot run again must not set the scale.
-        scaled = losses[known & [trial.may_lead for trial in trials]]
-        warp = Warp(losses, settings.cap, lowest=scaled.min() if len(scaled) else -np.inf)
+        numbers, known = {trial.number for trial in self.evidence.contenders}, ~np.isnan(losses)
+        rows = [row for row, trial in enumerate(trials) if trial.number in numbers]
+        # The contenders set the scale, so that a branch which is far behind can still be tuned.
+        warp = Warp(losses[rows], settings.cap, lowest=_lowest(losses, trials))
         model = self.of_a_loss(0, warp.forward(losses))
         fitted = np.full(len(trials), np.inf)
         fitted[known] = model.fitted[:, 0]
-        numbers = {trial.number for trial in self.evidence.contenders}
-        rows = [row for row, trial in enumerate(trials) if trial.number in numbers]
         measured = min(rows, key=lambda row: trials[row].key)
         rows = [row for row in rows if trials[row].rank.tier == trials[measured].rank.tier]
         best = rows[fitted[rows].argmin()]
@@ -89,19 +87,27 @@ class Models:
 
     def of_a_loss(self, objective: int, targets: np.ndarray) -> Regression:
         settings = self.settings
-        log_noise = settings.told_log_noise if self.evidence.noisy else settings.log_noise
+        noise = settings.told_noise if self.evidence.noisy else settings.noise
         rise = 0.0 if self._local else settings.rise
-        return self.fit(f"loss{objective}", self.points, targets[:, None], log_noise, rise)
+        return self.fit(f"loss{objective}", self.points, targets[:, None], noise, rise)
 
     def fit(
-        self, name: str, points: np.ndarray, targets: np.ndarray, log_noise: float, rise: float = 0
+        self,
+        name: str,
+        points: np.ndarray,
+        targets: np.ndarray,
+        noise: tuple[float, float],
+        rise: float = 0,
     ) -> Regression:
-        """`targets` is (n, k). A row with a NaN teaches nothing, but counts as explored."""
+        """`targets` is (n, k). A row with a NaN teaches nothing, but counts as explored.
+
+        `noise` is the mean and the spread of the prior on the log of the noise.
+        """
         settings, known = self.settings, ~np.isnan(targets).any(axis=1)
         explored = np.concatenate([points[~known], self.pending])
         model = Regression(self._features, points[known], targets[known], rise, explored)
         spread = settings.length_spreads[len(targets) > settings.few_trials]
-        prior = Prior.of(self._features.log_lengths(), spread, log_noise)
+        prior = Prior.of(self._features.log_lengths(), spread, *noise)
         name += ".local" if self._local else ""
         kernel, steps = prior.mean, settings.kernel_steps[0]
         if self._previous and name in self._previous.kernels:
@@ -110,3 +116,11 @@ class Models:
             steps = settings.kernel_steps[1] if len(targets) < settings.window else 1
         self.kernels[name] = model.fit(prior, kernel, steps).tolist()
         return model
+
+
+def _lowest(losses: np.ndarray, trials: list[Trial]) -> float:
+    """Of those that could run again. One far ahead of all others would flatten their differences."""
+    values = np.unique(losses[~np.isnan(losses) & [trial.may_lead for trial in trials]])
+    if len(values) < 6:
+        return float(values[0] if len(values) else np.nanmin(losses))
+    return float(max(values[0], values[1] - 2 * (values[len(values) // 2] - values[1])))

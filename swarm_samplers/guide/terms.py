@@ -29,10 +29,9 @@ def improvement(models: Models, weight: float) -> Score:
     A point that would only measure the noise again earns less.
     """
     model, best, _ = models.loss
-    if len(models.pending):  # what they promise counts as gained already
-        promised = model.predict(models.pending)[0][:, 0]
-        if best <= model.fitted.min():
-            best = min(best, promised.min())
+    # What they promise counts as gained already, except in a branch that is behind.
+    if len(models.pending) and best <= model.fitted.min():
+        best = min(best, model.predict(models.pending)[0].min())
     # A little fitted noise is the prior's, or roughness, and must not stop a refinement.
     share = model.process.noise_share
     noise = share / (share + models.settings.clear_noise) * model.process.noise_deviation.item()
@@ -76,7 +75,7 @@ def feasibility(models: Models, names: frozenset[str]) -> Score | None:
     """The probability of meeting every constraint."""
     if not (columns := targets.constraints(models.evidence.results, names)).size:
         return None
-    model = models.fit("constraints", models.points, columns, models.settings.log_noise)
+    model = models.fit("constraints", models.points, columns, models.settings.noise)
     return lambda points: acquisition.log_probability_of_feasibility(*model.predict(points))
 
 
@@ -89,9 +88,12 @@ def success(models: Models) -> Score | None:
     failed = np.array([trial.failed or trial.rank.feasibility_unknown for trial in trials])
     if not failed.any():
         return None
-    few = settings.few_trials
-    log_noise = float(np.interp(len(trials), (few / 3, few), settings.failure_log_noise))
-    model = models.fit("failure", models.points_of_all, 2.0 * failed[:, None] - 1, log_noise)
+    counts = settings.few_trials / 6, settings.few_trials * 2 / 3
+    mean, spread = (
+        float(np.interp(len(models.evidence.results), counts, ends))
+        for ends in zip(*settings.failure_noises, strict=True)
+    )
+    model = models.fit("failure", models.points_of_all, 2.0 * failed[:, None] - 1, (mean, spread))
 
     def score(points: np.ndarray) -> np.ndarray:
         mean, deviation = model.predict(points)
@@ -109,7 +111,7 @@ def cost_cooling(models: Models, spent: float) -> Score | None:
     if len(np.unique(trend.log_costs[~np.isnan(trend.log_costs)])) < 2:
         return None
     residuals, power = trend.log_costs - trend.at(models.points), np.sqrt(1 - spent)
-    rest = models.fit("cost", models.points, residuals[:, None], models.settings.log_noise)
+    rest = models.fit("cost", models.points, residuals[:, None], models.settings.noise)
     return lambda points: -power * (trend.at(points) + rest.predict(points)[0][:, 0])
 
 

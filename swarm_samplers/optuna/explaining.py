@@ -170,9 +170,9 @@ class SurrogateImportanceEvaluator(BaseImportanceEvaluator):
     """The importances of `explain`, for `optuna.importance.get_param_importances`.
 
     Like Optuna's own evaluators, it gives a rough answer even from a few trials or infeasible ones,
-    and none from no trial. A parameter that the recommended trial lacks is varied round the best one that
-    has it. A `target` that is one of the objectives has its direction. For any other, lower is
-    better.
+    and none from no trial. A parameter that the recommended trial lacks is varied round the
+    best one that has it. A `target` that is one of the objectives has its direction. For any other,
+    lower is better.
     """
 
     def evaluate(

@@ -39,7 +39,7 @@ class Eras:
     """The ranges that one parameter has had. The order of noting trials does not matter.
 
     A range that replaced all others is the user's new choice, and is the axis. Ranges that
-    alternate, or last a trial each, depend on other parameters, and the axis spans them all.
+    alternate, or last a trial or two each, depend on other parameters, and the axis spans them all.
     """
 
     def __init__(self, name: str, distribution: BaseDistribution, number: int) -> None:
@@ -64,7 +64,7 @@ class Eras:
         return True
 
     def _replacement(self) -> _Era | None:
-        if len(self._eras) > MAX_ERAS or sum(era.first == era.last for era in self._eras) > 1:
+        if len(self._eras) > MAX_ERAS or sum(era.last - era.first < 2 for era in self._eras) > 1:
             return None
         eras = sorted(self._eras, key=lambda era: era.first)
         in_turn = all(before.last < after.first for before, after in pairwise(eras))

@@ -33,7 +33,7 @@ MARKS: dict[Tier, dict[str, Any]] = {
 
 
 def effects(study: Study, *, objective: int | str | None = None) -> np.ndarray:
-    """The score that `explain`'s model predicts as one parameter of the recommended trial is varied.
+    """The score that `explain` predicts as one parameter of the recommended trial is varied.
 
     It draws a new figure, with a panel for each of up to six parameters, the most important first,
     and returns the panels' axes. The dots are trials, which differ in the other parameters too.

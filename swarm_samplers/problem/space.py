@@ -12,6 +12,7 @@ import numpy as np
 
 MAX_PARAMETERS = 10_000
 MAX_CHOICES = 100_000
+LARGEST_EXPONENT = 709.78  # whose exponential is finite
 _CONTAINERS = list, tuple, dict
 
 
@@ -125,7 +126,7 @@ class Space:
         if self._shifts:
             values += self._centre
         if self._log.size:
-            values[..., self._log] = np.exp(values[..., self._log])
+            values[..., self._log] = np.exp(np.minimum(values[..., self._log], LARGEST_EXPONENT))
         return values
 
     def decode(self, points: np.ndarray) -> np.ndarray:

@@ -13,8 +13,11 @@ from ..algorithms.base import UNKNOWN, Move
 from ..plan import WITHIN_THE_BOX, Plan
 from ..problem.outcome import LARGEST_LOSS
 from ..problem.space import Space, reflected
-from ..settings import DEFAULT
 from .regions import Region
+
+# How near a user's start, and how far from it, others lie, in half ranges. Evaluations are cheap
+# here, so some are nearer than a study's trials would be.
+NEAR_START = 1e-3, 0.2
 
 
 class GenerationEngine:
@@ -111,7 +114,7 @@ class GenerationEngine:
         """The first particle is on the user's start, and every second one is near it."""
         assert self._given is not None
         (position, velocity, _), given = self._start(), self._space.encode(self._given)
-        scales = np.geomspace(*DEFAULT.near_user, len(position[1::2]))[:, None]
+        scales = np.geomspace(*NEAR_START, len(position[1::2]))[:, None]
         steps = scales * self._rng.normal(size=position[1::2].shape)
         position[0], position[1::2] = given, reflected(given + steps, -1.0, 1.0)
         velocity[0], velocity[1::2] = 0.0, scales * velocity[1::2]

@@ -92,11 +92,12 @@ class _Field:
         study, settings = turn.study, turn.settings
         others = [trial for trial in study.finished if trial.failed] + turn.in_flight
         self._conditions, self._space, self._turn = study.conditions, study.space, turn
-        self._results, self._trials, self._losses = results, results + others, losses
+        self._results, self._trials = results, results + others
         positions = positions_of(self._trials, len(study.space))
         self._points, self._used = study.conditions.canonical(positions)
         targets = Warp(losses, settings.cap).forward(losses)
         self._gaps = np.append(targets / (targets.max() or 1), np.ones(len(others)))
+        self._excess = np.append(losses - losses.min(), np.full(len(others), np.inf))
         self._leader = int(losses.argmin())
 
     def _score(self, trials: np.ndarray, gap: np.ndarray, parameters: np.ndarray) -> np.ndarray:
@@ -123,8 +124,19 @@ class _Field:
             for choice in trial.record.branch.items() if trial.record else ():
                 if choice in columns:
                     counted[row, columns[choice]] = True
-        gaps = np.where(members, self._gaps[:, None], 1.0).min(axis=0)
-        scores = self._score(counted.sum(axis=0), gaps, own.sum(axis=1))
+        excess = np.sort(np.where(members, self._excess[:, None], np.inf), axis=0)
+        least, middle = excess[0], excess[members.sum(axis=0) // 2 % len(excess), range(len(pairs))]
+        # A branch whose trials differ by much of its gap may well close it.
+        shares = np.divide(
+            least, middle, out=np.ones(len(pairs)), where=(least < middle) & (middle < np.inf)
+        )
+        gaps = np.minimum(np.where(members, self._gaps[:, None], 1.0).min(axis=0), shares**2)
+        # The trials that brought it near its present gap count for little, so it may go on gaining.
+        catching_up = self._turn.settings.catching_up
+        near = members & (self._excess[:, None] <= (1 + catching_up) * least)
+        early = (np.cumsum(near, axis=0) == 0) & members
+        trials = counted.sum(axis=0) - (1 - catching_up) * early.sum(axis=0)
+        scores = self._score(trials, gaps, own.sum(axis=1))
         scores[members[self._leader]] = np.inf
         if scores[column := scores.argmin()] == np.inf:
             return None

@@ -1,5 +1,6 @@
 """A guided trial: its kind says which moves are offered, and the guide's models rank them."""
 
+import heapq
 import warnings
 from dataclasses import replace
 from enum import Enum, auto
@@ -101,13 +102,18 @@ def _kind(turn: Turn) -> Kind:
         has_gaps = len(study.front.trials) > 4 and study.space.continuous.any()
         return Kind.GAP if has_gaps and draw < settings.gap_share else Kind.SWARM
     share = np.interp(len(turn.branch.trials), settings.local_ages, settings.local_shares)
-    if (start := study.users_best) and _is_near(turn.branch.best, start, settings.near_user[0]):
-        share = settings.local_shares[-1]  # a start that holds up is as good as a long search
+    share = settings.local_shares[-1] if _is_settled(turn) else share
     return Kind.LOCAL if draw < share else Kind.SWARM
 
 
-def _is_near(trial: Trial, start: Trial, radius: float) -> bool:
-    return bool(np.median(np.abs(trial.position - start.position)[start.used_mask]) < radius)
+def _is_settled(turn: Turn) -> bool:
+    """Whether the best trial has stayed next to its runners-up, or to a start of the user's."""
+    best, *others = heapq.nsmallest(4, turn.branch.trials, key=lambda trial: trial.key)
+    points = positions_of([*others, turn.study.users_best or best], len(best.position))
+    near = np.abs(points - best.position)[:, best.used_mask] < turn.settings.crowd
+    if turn.study.users_best and near[-1].mean() >= 0.5:
+        return True
+    return len(others) == 3 and bool(near[:-1].all())
 
 
 def _newest(turn: Turn, best: Trial) -> list[Trial]:
@@ -218,6 +224,7 @@ def _scores(kind: Kind, turn: Turn, models: Models, has_one_loss: bool) -> list[
         scores.append(lambda points: terms.VETO * ~is_away(turn, np.nan_to_num(points)))
     if has_one_loss:
         weight = float(np.interp(turn.progress, (0, 1), settings.exploration))
+        weight = settings.branch_exploration if turn.branch.choices else weight
         if (
             kind is Kind.LOCAL
         ):  # a model of few trials is unsure everywhere, and would never close in

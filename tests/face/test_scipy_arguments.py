@@ -19,7 +19,8 @@ def test_a_start_is_evaluated_first_and_searched_round(family):
         return (3 * (1 - np.cos(5 * (x - 3.3))) + abs(x - 3.3)).sum()
 
     fun, start = Watched(ripples), 3.3 + np.linspace(-0.03, 0.03, 6)
-    keywords = {"x0": start, "budget": 120, **family}
+    # AQPSO's steps are as wide as its bests are spread, so it closes in only with the whole swarm.
+    keywords = {"x0": start, "budget": 3000 if family["algorithm"] == "AQPSO" else 120, **family}
     ends = [minimize(fun, [(-5, 5)] * 6, seed=seed, **keywords).fun for seed in range(5)]
     assert_array_equal(fun.points[0], start)
     assert np.median(ends) < ripples(start) / 2  # with no start it stays above 3
@@ -189,7 +190,7 @@ def test_scipy_method_needs_bounds_and_warns_of_options_that_it_ignores():
 
 
 def test_a_circuit_whose_parameters_span_decades_is_solved_on_log_scales():
-    frequency, truth = 1j * np.logspace(-1, 6, 30), np.array([120, 3e6, 2e-9, 0.85])
+    frequency, truth = 1j * np.logspace(-1, 8, 30), np.array([120, 3e6, 2e-9, 0.85])
 
     def impedance(p):
         return np.log(p[0] + p[1] / (1 + p[1] * p[2] * frequency ** p[3]))

@@ -120,7 +120,8 @@ def fun(x):
     open(f"done {x}", "w").close()
     return x[0]
 try:
-    result = swarm_samplers.minimize(fun, [(0, 1)], x0=[0.5], algorithm="QPSO", swarm_size=6, workers=2)
+    keywords = {"x0": [0.5], "algorithm": "QPSO", "swarm_size": 6, "workers": 2}
+    result = swarm_samplers.minimize(fun, [(0, 1)], **keywords)
 except SystemExit as error:
     result = error.result
 print(result.nfev)

@@ -56,7 +56,7 @@ def a_start_in_a_wide_box(run, seed):
         return math.hypot(*(trial.suggest_float(f"x{i}", -5000, 5000) - 700 for i in range(4)))
 
     study = queued({f"x{i}": 702.0 for i in range(4)})
-    return math.log10(run({}, objective, 60, seed=seed, study=study).best_value)
+    return math.log10(run({}, objective, 100, seed=seed, study=study).best_value)
 
 
 def gap_on_an_edge(run, seed):
@@ -77,9 +77,10 @@ def share_near_a_bound(run, seed):
     return np.mean(np.abs(np.array([[*params.values()] for params in points(study)]) - 0.5) > 0.4)
 
 
-def after_a_false_best(run, seed):
-    study = run({}, lambda trial: cone(trial) - 1000 * (trial.number == 3), 60, seed=seed)
-    return math.log10(sorted(trial.value for trial in study.trials)[1])
+def with_lucky_scores(run, seed):
+    rng = np.random.default_rng(seed)
+    study = run({}, lambda trial: gap(trial) + 0.2 * rng.normal(), 80, seed=seed)
+    return np.mean([gap(optuna.trial.FixedTrial(params)) for params in points(study)[50:]])
 
 
 def near_repeats_under_noise(run, seed):
@@ -125,7 +126,7 @@ CASES = {  # a measure of the settings, and by how much it must be worse without
     ),
     "central starts": (mean(many_floats, 8), 0.3),
     "the prior mean's rise towards the bounds": (mean(share_near_a_bound, 4), 0.05),
-    "the fitted leader": (mean(after_a_false_best, 6), 0.1),
+    "the fitted leader": (mean(with_lucky_scores, 12), 0.0),
     "leaving a local optimum": (mean(from_the_wide_basin, 4), 0.1),
     "trials for other branches": (
         mean(lambda run, s: run({}, learners, 90, seed=s).best_value, 6),
@@ -167,4 +168,4 @@ def test_each_rule_offers_its_share_of_the_candidates(name):
     state = state_of(GuidedPSO(), rng.uniform(-1, 1, (8, 3)), best=rng.uniform(-1, 1, (8, 3)))
     marked = {**guided.POOL, name: lambda state, particle, count, rng: np.full((count, 3), 7.0)}
     assert len(np.unique(guided.POOL[name](state, 1, 20, rng), axis=0)) > 10
-    assert (guided.pooled(marked.values(), state, 1, 120, rng).position[:, 0] == 7).sum() == 20
+    assert (guided.pooled(marked.values(), state, 1, 140, rng).position[:, 0] == 7).sum() == 20

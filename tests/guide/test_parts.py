@@ -78,8 +78,8 @@ def test_the_quadratic_step_finishes_a_smooth_bowl():
 
 @pytest.mark.slow
 def test_whitening_follows_a_slanted_valley():
-    whitened = log_loss(ridge, 150, tuning=without("the quadratic step"))
-    plain = log_loss(ridge, 150, tuning=without("the quadratic step", "whitening"))
+    whitened = log_loss(ridge, 250, tuning=without("the quadratic step"))
+    plain = log_loss(ridge, 250, tuning=without("the quadratic step", "whitening"))
     assert whitened < plain - 0.3
 
 

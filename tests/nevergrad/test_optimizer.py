@@ -147,7 +147,7 @@ def test_failures(name):
 def test_cheap_constraints(name):
     space = box()
     space.register_cheap_constraint(lambda x: x[0] <= -3.5 and x[1] <= 0)
-    values = drive(optimizer := build(name, space), bowl, 150)
+    values = drive(build(name, space), bowl, 150)
     assert max(x[0] for x in values) <= -3.5 and min(map(bowl, values)) < 5.5**2 + 1.5
     late = values[-40:]
     assert np.median([bowl(x) for x in late]) < 36  # random allowed points have 41

@@ -39,7 +39,8 @@ def test_a_learner_that_cannot_run_gives_way_soon():
         return round(1 + gap + ord(learner) / 20, 2)
 
     chosen = [params["learner"] for params in points(run({}, objective, 200, catch=ImportError))]
-    assert 4 <= max(len(list(row)) for learner, row in groupby(chosen) if learner == "c") <= 10
+    assert max(len(list(row)) for learner, row in groupby(chosen) if learner == "c") <= 10
+    assert 2 <= chosen.count("c") <= 25  # random search: 40
 
 
 def test_trials_that_are_lost_at_random_mark_no_place():

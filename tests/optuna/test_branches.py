@@ -134,7 +134,7 @@ def test_random_crashes_bar_no_learner():
 
         return run({}, objective, 80, seed=seed).best_params["learner"] != "c"
 
-    assert sum(map(missed, range(50))) <= 1
+    assert sum(map(missed, range(30))) == 0
 
 
 def test_a_trial_that_many_have_overtaken_is_no_longer_in_flight():

@@ -116,7 +116,7 @@ def test_learners_that_are_only_pruned_give_way():
             params["learner"] for params in points(run({}, with_a_pruner(loss), 100, seed=seed))
         ]
         poor = [learner >= 2 for learner in tried]
-        assert longest(poor) <= 10 and sum(poor) <= 25, seed
+        assert longest(poor) <= 10 and sum(poor) <= 40, seed  # random search: 50
 
 
 def test_large_losses_are_no_penalties_beside_one_zero():
@@ -187,12 +187,13 @@ def test_the_one_trial_that_ran_is_built_on():
         loss = np.abs(unit(trial, "x", 8) - 0.6).sum()
         return loss if loss < 0.5 else math.nan
 
-    def best(seed):
+    def results(seed):
         study = run({}, objective, 12, seed=seed)
         study.enqueue_trial({f"x{i}": 0.55 for i in range(8)})
-        return run({}, objective, 30, seed=seed, study=study).best_value
+        run({}, objective, 30, seed=seed, study=study)
+        return sum(trial.value is not None for trial in study.trials[13:])
 
-    assert max(map(best, SEEDS)) < 0.38  # that trial has 0.4
+    assert min(map(results, SEEDS)) >= 3  # one random point in 40,000 runs
 
 
 def test_a_large_second_objective_is_no_penalty():

@@ -30,7 +30,8 @@ def test_a_start_with_one_value_out_of_range_is_still_searched_round(family):
         return squared_gap(trial, 5) + abs(trial.suggest_int("depth", 2, 12) - 6)
 
     study = run(family, objective, 20, study=started(5, depth=-1))
-    assert min(trial.value for trial in study.trials[1:]) < 100  # with no start: over 10^5
+    later = np.array([[params[f"x{i}"] for i in range(5)] for params in points(study)[1:]])
+    assert np.abs(later - OPTIMUM[:5]).max(axis=1).min() < 250  # by chance, in one study of 10^5
 
 
 @pytest.mark.slow
