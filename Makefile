@@ -7,7 +7,7 @@ MINUTES ?= 60
 # The tests and benchmarks already use every core, so the libraries in them get one thread each.
 PYTEST = OMP_NUM_THREADS=1 $(<D)/bin/python -m pytest -q -n auto --dist worksteal
 
-.PHONY: example test test-slow lint test-postgres test-mariadb test-oldest test-pythons
+.PHONY: example test test-slow lint test-postgres test-mariadb test-oldest test-core
 .PHONY: test-package test-recipes test-long bench bench-hebo papers
 
 example: .venv-examples/installed
@@ -31,10 +31,10 @@ test-postgres test-mariadb: test-%: .venv-dev/installed
 	.ci/with-$* .venv-dev/bin/python -m pytest -q -m server tests/optuna
 
 test-oldest: .venv-oldest/installed
-	$(PYTEST) tests/optuna tests/test_plot.py
+	$(PYTEST) tests/optuna tests/face tests/test_plot.py
 
-test-pythons:
-	.ci/check-pythons
+test-core: .venv-core/installed
+	$(PYTEST) --ignore tests/test_integrations.py
 
 test-package: .venv-dev/installed
 	.ci/check-package .venv-dev/bin/python
@@ -52,11 +52,11 @@ papers: .venv-examples/installed
 	.venv-examples/bin/python -m benchmarks.papers $(ARGS)
 
 # The lower limits in pyproject.toml, each as an exact version.
-OLDEST = $(shell grep -oE '"(optuna|numpy|scipy|matplotlib)>=[0-9.]+"' pyproject.toml | sed 's/>=/==/')
+OLDEST = $(shell grep -oE '"(joblib|optuna|numpy|scipy|matplotlib)>=[0-9.]+"' pyproject.toml | sed 's/>=/==/')
 
 .venv-oldest/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet --editable . $(OLDEST) hypothesis pytest pytest-xdist threadpoolctl
+	$(@D)/bin/python -m pip install --quiet --editable ".[core]" $(OLDEST)
 	touch $@
 
 .venv-hebo/installed: benchmarks/hebo-requirements.txt

@@ -6,6 +6,8 @@ since the box is [-1, 1].
 
 from dataclasses import dataclass
 
+Normal = tuple[float, float]  # a prior's mean and standard deviation
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -22,7 +24,7 @@ class Settings:
     most_branches: int = 30  # choices of one parameter. It also limits those early trials.
     branch_shares: tuple[float, float] = 0.3, 0.8  # of the trials: after a gain, and long after
     patience: int = 40  # results with no gain, over which that share rises
-    small_gain: float = 0.01  # of the losses' spread, or of the best loss: less is no gain
+    small_gain: float = 0.002  # of the losses' spread, or of the best loss: less is no gain
     least_gap: float = 0.02  # added to a branch's gap, so that a close second cannot take all
     catching_up: float = 0.25  # the share of that gap which is a gain for a branch
     from_the_leader: float = 0.4  # of a branch's candidates, which take its other parameters
@@ -45,16 +47,22 @@ class Settings:
     random_candidates: int = 100
     exploration: tuple[float, float] = 2.0, 1.5  # a factor on the standard deviation: first, last
     branch_exploration: float = 1.0  # the same in a branch that is behind
-    local_exploration: float = 1.4  # the same in a local trial
+    local_explorations: tuple[float, ...] = (
+        0.1,
+        1.4,
+        1.4,
+        1.4,
+        1.4,
+    )  # a local trial draws one of these
     local_ages: tuple[int, ...] = 24, 25, 75, 120  # results of a branch
     local_shares: tuple[float, ...] = 0.0, 0.2, 0.2, 0.9  # of its trials that are local, by then
     crowd: float = 0.01  # a best trial with its runners-up this near is finer than the model sees
     local_reach: float = 3.0  # of a local move, over the farthest neighbour's distance
     neighbours_per_axis: int = 16  # trials that a local model sees
     best_neighbours: float = 0.8  # the share of them that are the best, and not the nearest
-    neighbourhood: float = 12.0  # their greatest distance, over that of the runners-up
+    neighbourhood: float = 12.0  # while they are few: their distance over the runners-up's
     gap_share: float = 0.12  # of the trials with several objectives, which look for a gap
-    quadratic_share: float = 0.5  # of the default's trials
+    quadratic_share: float = 0.5  # of the default's local trials
     quadratic_misfit: float = 0.1  # the share of the variance that a trusted quadratic may miss
     quadratic_reach: float = 1.0  # of its step, in radii of the fitted points
 
@@ -75,12 +83,12 @@ class Settings:
     cap: float = 2.0  # median gaps above the best loss, beyond which losses level off
     clearly_worse: float = 0.1  # in fitted targets: by this much, a best score is taken for luck
     kernel_steps: tuple[int, int] = 10, 2  # on the marginal likelihood: at first, and at each use
-    # The mean and spread of the prior on the log of the noise's share of the variance
-    noise: tuple[float, float] = -5.5, 3.0
-    told_noise: tuple[float, float] = -2.5, 3.0  # the same if the user says that scores are noisy
+    # The prior on the log of the noise's share of the variance
+    noise: Normal = -5.5, 3.0
+    told_noise: Normal = -2.5, 3.0  # the same if the user says that scores are noisy
     # The same for the model of failures, with few results and with more. While few trials have run,
     # failures are taken to have a cause. Later they are taken for chance until the trials show one.
-    failure_noises: tuple[tuple[float, float], ...] = (-4.0, 0.2), (4.0, 3.0)
+    failure_noises: tuple[Normal, Normal] = (-4.0, 0.2), (4.0, 3.0)
     few_trials: int = 30  # would overfit the length scales
     length_spreads: tuple[float, float] = 1.0, 1.7  # of their log prior: with few trials, and more
     count_power: float = 0.7  # before any trial, cost grows as this power of a stepped number

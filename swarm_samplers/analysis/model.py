@@ -25,7 +25,7 @@ LOG_FROM = (0.1, 1.0, 10.0)  # candidates for the gap at which the log scale set
 CAP = 500.0  # median gaps, beyond which losses level off
 ESTIMATE_NOISE = 0.01  # a pruned trial's extra noise, as a share of the variance
 LEAST_SKILL = 0.25  # a model that predicts less of the variance is not trusted
-LOG_NOISE = -3.0  # the prior's log of the noise's share of the variance
+NOISE = -3.0, 3.0  # the prior on the log of the noise's share of the variance
 CLIMB = 25  # steps to the most likely kernel
 CHAINS, CHAIN_STEPS = 8, 15
 STRIDES = 0.25, 0.6  # of a chain's random step: in a log length scale, and in the log of the noise
@@ -54,8 +54,8 @@ class StudyModel:
         self.trials, self.space = [trials[row] for row in rows], space
         points, losses = points[rows], losses[rows]
         features = Features(points, space)
-        # The longer scales of the search's local models suit a study that is looked at as a whole.
-        prior = Prior.of(features.log_lengths() + math.log(2) / 2, 1.0, LOG_NOISE)
+        # These length scales are longer than the search's, which must not overlook an optimum.
+        prior = Prior.of(features.log_lengths() + math.log(2) / 2, 1.0, NOISE)
         extra = ESTIMATE_NOISE * np.array([not trial.rank.complete for trial in self.trials])
 
         # Noise is even on a straight scale, and a cliff or a bowl is smooth on a log scale.
@@ -73,6 +73,9 @@ class StudyModel:
         errors = np.mean([one.process.left_out()[0] for one in self._models], axis=0)
         self.trusted = bool(np.mean(errors**2) <= (1 - LEAST_SKILL) * targets.var())
         self._noises = np.array([one.process.noise_deviation for one in self._models])
+        # One learner may be noisy where the rest are exact, and the model has one noise for all.
+        alike = (np.isnan(points) == np.isnan(points[0])).all(axis=1)
+        self._typical_error = np.median(np.abs(errors[alike])) / ndtri(0.75)
         good = max(np.quantile(model.fitted, 0.25), 0)
         slope = log_from * self.median_gap * math.exp(good)
         self.noise = float(np.sqrt(np.mean(self._noises**2)) * slope)
@@ -97,7 +100,7 @@ class StudyModel:
     def interval(self, point: np.ndarray) -> np.ndarray:
         """The ends between which 19 of 20 new losses lie, at a point of shape (1, axes)."""
         means, spreads = self._predictions(point)
-        draws = means + np.hypot(spreads, self._noises) * NORMAL
+        draws = means + np.hypot(spreads, self._noises).clip(self._typical_error) * NORMAL
         return self._warp.backward(np.quantile(draws, [0.025, 0.975]))
 
 

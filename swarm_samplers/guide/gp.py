@@ -16,6 +16,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from .._linalg import product
+from ..settings import Normal
 
 LOG_LENGTH_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-16.0, 4.0)
 BLOCK = 10_000  # covariances worked on at once: larger arrays fall out of the processor's cache
@@ -29,11 +30,9 @@ class Prior(NamedTuple):
     spread: np.ndarray
 
     @classmethod
-    def of(
-        cls, log_lengths: np.ndarray, spread: float, log_noise: float, noise_spread: float = 3.0
-    ) -> "Prior":
-        spreads = np.append(np.full(len(log_lengths), spread), noise_spread)
-        return cls(np.append(log_lengths, log_noise), spreads)
+    def of(cls, log_lengths: np.ndarray, spread: float, noise: Normal) -> "Prior":
+        spreads = np.full(len(log_lengths), spread)
+        return cls(np.append(log_lengths, noise[0]), np.append(spreads, noise[1]))
 
 
 def within_limits(kernel: np.ndarray) -> np.ndarray:

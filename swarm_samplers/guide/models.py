@@ -8,7 +8,7 @@ import numpy as np
 from ..problem.conditions import Conditions
 from ..problem.reading import read
 from ..problem.trial import Record, Trial, positions_of
-from ..settings import Settings
+from ..settings import Normal, Settings
 from .features import Features, LocalFeatures
 from .gp import Prior, within_limits
 from .regression import Regression
@@ -92,22 +92,14 @@ class Models:
         return self.fit(f"loss{objective}", self.points, targets[:, None], noise, rise)
 
     def fit(
-        self,
-        name: str,
-        points: np.ndarray,
-        targets: np.ndarray,
-        noise: tuple[float, float],
-        rise: float = 0,
+        self, name: str, points: np.ndarray, targets: np.ndarray, noise: Normal, rise: float = 0
     ) -> Regression:
-        """`targets` is (n, k). A row with a NaN teaches nothing, but counts as explored.
-
-        `noise` is the mean and the spread of the prior on the log of the noise.
-        """
+        """`targets` is (n, k). A row with a NaN teaches nothing, but counts as explored."""
         settings, known = self.settings, ~np.isnan(targets).any(axis=1)
         explored = np.concatenate([points[~known], self.pending])
         model = Regression(self._features, points[known], targets[known], rise, explored)
         spread = settings.length_spreads[len(targets) > settings.few_trials]
-        prior = Prior.of(self._features.log_lengths(), spread, *noise)
+        prior = Prior.of(self._features.log_lengths(), spread, noise)
         name += ".local" if self._local else ""
         kernel, steps = prior.mean, settings.kernel_steps[0]
         if self._previous and name in self._previous.kernels:
@@ -119,7 +111,7 @@ class Models:
 
 
 def _lowest(losses: np.ndarray, trials: list[Trial]) -> float:
-    """Of those that could run again. One far ahead of all others would flatten their differences."""
+    """Of those that could run again. One far ahead of the rest would flatten their differences."""
     values = np.unique(losses[~np.isnan(losses) & [trial.may_lead for trial in trials]])
     if len(values) < 6:
         return float(values[0] if len(values) else np.nanmin(losses))

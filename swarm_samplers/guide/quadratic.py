@@ -7,6 +7,8 @@ from ..problem.conditions import Conditions
 from ..problem.trial import Trial, positions_of
 from ..settings import Settings
 
+Pairs = tuple[np.ndarray, ...]  # the two axes of each product in the quadratic
+
 
 def minimum(
     own: list[Trial], taken: list[Trial], conditions: Conditions, settings: Settings
@@ -29,9 +31,8 @@ def minimum(
         pairs = np.triu_indices(count) if products > count else np.diag_indices(count)
         used = int(1.5 * terms) + 2
         try:
-            step = _step(
-                gaps[np.ix_(alike[:used], axes)], losses[:used], pairs, settings, points[0, axes]
-            )
+            rows = np.ix_(alike[:used], axes)
+            step = _step(gaps[rows], losses[:used], points[0, axes], pairs, settings)
         except (np.linalg.LinAlgError, FloatingPointError):  # the points lie along a line
             return None
         if step is not None:
@@ -43,8 +44,9 @@ def minimum(
 
 
 def _step(
-    gaps: np.ndarray, losses: np.ndarray, pairs: tuple[np.ndarray, ...], settings: Settings, origin
+    gaps: np.ndarray, losses: np.ndarray, origin: np.ndarray, pairs: Pairs, settings: Settings
 ) -> np.ndarray | None:
+    """From `origin`, and within the box. `gaps` are the fitted points less that origin."""
     if not 0 < losses[-1] < np.inf:
         return None
     (count, dimension), unit = gaps.shape, np.sqrt((gaps**2).mean(axis=0)) + 1e-100
@@ -64,6 +66,8 @@ def _step(
     steps = -slope / (values + 1.01 * max(-values[0], 0) + shifts[:, None])
     within = np.linalg.norm(steps, axis=1) <= settings.quadratic_reach * dimension**0.5
     within[-1] = True
-    z = ((origin + unit * (steps[within] @ (shape @ vectors).T)).clip(-1, 1) - origin) / unit
-    promised = z @ fit[1 : 1 + dimension] + (z @ curvature * z).sum(axis=1)
-    return unit * z[promised.argmin()]
+    # A bound may cut a long step short, so that a shorter one promises more.
+    ends = (origin + unit * (steps[within] @ (shape @ vectors).T)).clip(-1, 1)
+    steps = (ends - origin) / unit
+    promised = steps @ fit[1 : 1 + dimension] + (steps @ curvature * steps).sum(axis=1)
+    return unit * steps[promised.argmin()]

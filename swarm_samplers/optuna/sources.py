@@ -145,7 +145,7 @@ def _predicted(one: _Read, own: list[Trial], candidates: list[Trial], space: Spa
     """The rank that each candidate would have had in one study."""
     if len(space):
         features = Features(points := points_of(own, space), space)
-        prior = Prior.of(features.log_lengths(), spread=0.6, log_noise=-4.0)
+        prior = Prior.of(features.log_lengths(), spread=0.6, noise=(-4.0, 3.0))
         with suppress(np.linalg.LinAlgError):
             model = Regression(features, points, one.ranks[:, None], DEFAULT.rise)
             model.fit(prior, prior.mean, steps=10)

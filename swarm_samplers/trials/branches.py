@@ -26,22 +26,15 @@ def chosen(turn: Turn, free: np.ndarray) -> Branch:
         return Branch([study.leader] if study.leader else [])
     results, cells = study.at_hand(), study.space.cells
     whole = Branch([trial for trial in results if trial.may_lead])
-    parents = [
-        a for a in study.conditions.parents() if free[a] and cells[a] <= settings.most_branches
-    ]
-    draw = turn.number * 2**0.5 % 1  # these multiples fill [0, 1) evenly
+    parents = [axis for axis in study.conditions.parents() if cells[axis] <= settings.most_branches]
+    parents = [axis for axis in parents if free[axis]]
     if not whole.trials or study.flat or not (parents or len(results) > settings.patience):
         return whole
     losses = _losses(turn, results)
-    idle = _idle(
-        losses, settings.small_gain * min(np.median(losses) - losses.min(), abs(losses.min()))
-    )
-    if study.front.trials:
-        idle = sum(trial.number > study.front.sample[-1].number for trial in results)
+    idle = _idle(turn, results, losses)
     may_leave = idle >= 2 * settings.patience and not study.front.trials
-    if draw >= np.interp(idle, (0, settings.patience), settings.branch_shares):
-        return whole
-    if not (parents or may_leave):
+    share = np.interp(idle, (0, settings.patience), settings.branch_shares)
+    if turn.number * 2**0.5 % 1 >= share or not (parents or may_leave):  # it fills [0, 1) evenly
         return whole
     field = _Field(turn, results, losses)
     offers = field.behind(parents) if parents else None, field.away() if may_leave else None
@@ -80,9 +73,13 @@ def _losses(turn: Turn, trials: list[Trial]) -> np.ndarray:
     return np.where(leads, losses[:, 0], losses[leads, 0].max())
 
 
-def _idle(losses: np.ndarray, tolerance: float) -> int:
-    """How many of the losses came after the first that is within `tolerance` of their best."""
-    return len(losses) - 1 - int(np.argmax(losses <= losses.min() + tolerance))
+def _idle(turn: Turn, trials: list[Trial], losses: np.ndarray) -> int:
+    """How many of the trials came after the last gain."""
+    if front := turn.study.front.sample:
+        return sum(trial.number > front[-1].number for trial in trials)
+    least = losses.min()
+    tolerance = turn.settings.small_gain * min(np.quantile(losses, 0.95) - least, abs(least))
+    return len(losses) - 1 - int(np.argmax(losses <= least + tolerance))
 
 
 class _Field:
@@ -107,6 +104,19 @@ class _Field:
     def _leading(self, members: np.ndarray) -> list[Trial]:
         return [trial for trial in compress(self._results, members) if trial.may_lead]
 
+    def _prospects(self, members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By branch: its gap, and how many of its trials do not count against it."""
+        excess = np.sort(np.where(members, self._excess[:, None], np.inf), axis=0)
+        least, middle = excess[0], excess[members.sum(axis=0) // 2, range(members.shape[1])]
+        # A branch whose trials differ by much of its gap may well close it.
+        varies = (least < middle) & (middle < np.inf)
+        shares = np.divide(least, middle, out=np.ones(len(least)), where=varies)
+        gaps = np.minimum(np.where(members, self._gaps[:, None], 1.0).min(axis=0), shares**2)
+        # The trials that brought it near its present gap count for little, so it may go on gaining.
+        catching_up = self._turn.settings.catching_up
+        near = members & (self._excess[:, None] <= (1 + catching_up) * least)
+        return gaps, (1 - catching_up) * (members & (near.cumsum(axis=0) == 0)).sum(axis=0)
+
     def behind(self, parents: list[int]) -> tuple[float, Branch] | None:
         """The next of the choices that the leader does not have."""
         space, used, below = self._space, self._used, self._conditions.below()
@@ -116,27 +126,13 @@ class _Field:
         members = used[:, axes] & (cells[:, axes] == indices)  # (trials, branches)
         own = below[axes] & (members.T.astype(np.float32) @ used > 0)
         # A trial counts for the branch that it was meant for, since that may have no legal point.
-        counted, columns = (
-            members.copy(),
-            {(space.names[a], i): n for n, (a, i) in enumerate(pairs)},
-        )
+        columns = {(space.names[axis], index): n for n, (axis, index) in enumerate(pairs)}
+        counted = members.copy()
         for row, trial in enumerate(self._trials):
-            for choice in trial.record.branch.items() if trial.record else ():
-                if choice in columns:
-                    counted[row, columns[choice]] = True
-        excess = np.sort(np.where(members, self._excess[:, None], np.inf), axis=0)
-        least, middle = excess[0], excess[members.sum(axis=0) // 2 % len(excess), range(len(pairs))]
-        # A branch whose trials differ by much of its gap may well close it.
-        shares = np.divide(
-            least, middle, out=np.ones(len(pairs)), where=(least < middle) & (middle < np.inf)
-        )
-        gaps = np.minimum(np.where(members, self._gaps[:, None], 1.0).min(axis=0), shares**2)
-        # The trials that brought it near its present gap count for little, so it may go on gaining.
-        catching_up = self._turn.settings.catching_up
-        near = members & (self._excess[:, None] <= (1 + catching_up) * least)
-        early = (np.cumsum(near, axis=0) == 0) & members
-        trials = counted.sum(axis=0) - (1 - catching_up) * early.sum(axis=0)
-        scores = self._score(trials, gaps, own.sum(axis=1))
+            meant = trial.record.branch.items() if trial.record else ()
+            counted[row, [columns[choice] for choice in meant if choice in columns]] = True
+        gaps, discounts = self._prospects(members)
+        scores = self._score(counted.sum(axis=0) - discounts, gaps, own.sum(axis=1))
         scores[members[self._leader]] = np.inf
         if scores[column := scores.argmin()] == np.inf:
             return None

@@ -161,7 +161,7 @@ class TrialEngine:
             if self.keeps_inside:
                 point = off_the_bounds(point, space, self._settings.edge_gap)
             point = limits.apply(point).round(DECIMALS)
-            is_new = not len(space) or tried.untried(point, turn.number, limits.free)
+            is_new = not len(space) or bool(tried.untried(point, turn.number, limits.free)[0])
             if is_new and next(limits.verdicts(point)):
                 return Offer.of_one(particles.start(turn.stage.algorithm, point, turn.rng)), index
         return None, -1

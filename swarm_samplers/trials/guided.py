@@ -101,19 +101,22 @@ def _kind(turn: Turn) -> Kind:
     if study.front.trials:  # it has no one best to close in on
         has_gaps = len(study.front.trials) > 4 and study.space.continuous.any()
         return Kind.GAP if has_gaps and draw < settings.gap_share else Kind.SWARM
+    changed = study.space.since[turn.branch.best.used_mask].max()
+    if max(turn.branch.best.number, turn.number - settings.local_ages[0]) < changed:
+        return Kind.SWARM  # a new range is explored before the best is refined further
     share = np.interp(len(turn.branch.trials), settings.local_ages, settings.local_shares)
-    share = settings.local_shares[-1] if _is_settled(turn) else share
-    return Kind.LOCAL if draw < share else Kind.SWARM
+    is_local = draw < share or (draw < settings.local_shares[-1] and _is_settled(turn))
+    return Kind.LOCAL if is_local else Kind.SWARM
 
 
 def _is_settled(turn: Turn) -> bool:
     """Whether the best trial has stayed next to its runners-up, or to a start of the user's."""
     best, *others = heapq.nsmallest(4, turn.branch.trials, key=lambda trial: trial.key)
-    points = positions_of([*others, turn.study.users_best or best], len(best.position))
-    near = np.abs(points - best.position)[:, best.used_mask] < turn.settings.crowd
-    if turn.study.users_best and near[-1].mean() >= 0.5:
-        return True
-    return len(others) == 3 and bool(near[:-1].all())
+    start, space = turn.study.users_best or best, turn.study.space
+    near = np.abs(positions_of([*others, start], len(space)) - best.position) < turn.settings.crowd
+    near[-1] &= [name in start.chosen for name in space.names]
+    near = near[:, best.used_mask]
+    return bool(near[-1].mean() >= 0.5 or (len(others) == 3 and near[:-1].all()))
 
 
 def _newest(turn: Turn, best: Trial) -> list[Trial]:
@@ -140,7 +143,7 @@ def _neighbours(turn: Turn) -> list[Trial]:
     points = turn.study.conditions.canonical(positions_of(trials, len(space)))[0]
     apart = np.linalg.norm(space.gaps(points, points[0]), axis=1)
     if len(trials) <= count:
-        count = max(np.count_nonzero(apart <= settings.neighbourhood * np.median(apart[:4])), 4)
+        count = max(int((apart <= settings.neighbourhood * np.median(apart[:4])).sum()), 4)
     apart[: int(count * settings.best_neighbours)] = 0
     return [trials[row] for row in np.sort(apart.argsort(kind="stable")[:count])]
 
@@ -223,15 +226,7 @@ def _scores(kind: Kind, turn: Turn, models: Models, has_one_loss: bool) -> list[
     if turn.branch.away:
         scores.append(lambda points: terms.VETO * ~is_away(turn, np.nan_to_num(points)))
     if has_one_loss:
-        weight = float(np.interp(turn.progress, (0, 1), settings.exploration))
-        weight = settings.branch_exploration if turn.branch.choices else weight
-        if (
-            kind is Kind.LOCAL
-        ):  # a model of few trials is unsure everywhere, and would never close in
-            weight = (
-                settings.local_exploration * len(models.evidence.results) / _most_neighbours(turn)
-            )
-        scores.append(terms.improvement(models, weight))
+        scores.append(terms.improvement(models, _exploration(kind, turn, models)))
     if study.front.trials and settings.hypervolume:
         scores.append(terms.hypervolume(models, study.front, turn.rng))
     if study.constraints and settings.feasibility:
@@ -239,3 +234,12 @@ def _scores(kind: Kind, turn: Turn, models: Models, has_one_loss: bool) -> list[
     if turn.spent is not None and settings.cost_cooling:
         scores.append(terms.cost_cooling(models, turn.spent))
     return scores
+
+
+def _exploration(kind: Kind, turn: Turn, models: Models) -> float:
+    if kind is Kind.LOCAL:  # a model of few trials is unsure everywhere, and would never close in
+        fullness = len(models.evidence.results) / _most_neighbours(turn)
+        return float(turn.rng.choice(turn.settings.local_explorations)) * fullness
+    if turn.branch.choices:
+        return turn.settings.branch_exploration
+    return float(np.interp(turn.progress, (0, 1), turn.settings.exploration))

@@ -17,7 +17,7 @@ NONE = np.empty((0, 3))
 
 
 def fitted(values, explored=NONE):
-    prior = Prior.of(np.full(3, np.log(3) / 2), spread=1.7, log_noise=-4.0)
+    prior = Prior.of(np.full(3, np.log(3) / 2), spread=1.7, noise=(-4.0, 3.0))
     kernel = prior.mean
     for _ in range(40):
         model = GaussianProcess(POINTS, np.arange(3), values[:, None], kernel, explored)

@@ -27,3 +27,8 @@ def box():
 
 def bowl(x):
     return float(((x - [2, -3]) ** 2).sum())
+
+
+def late(name, values, count):
+    """The last values, or with the guide the last before it may look for another optimum."""
+    return (values[:90] if name == "GuidedPSO" else values)[-count:]

@@ -11,7 +11,7 @@ import swarm_samplers.nevergrad
 from swarm_samplers import InertiaPSO
 from swarm_samplers.nevergrad import ConfiguredSwarm
 
-from .runs import bowl, box, build, drive
+from .runs import bowl, box, build, drive, late
 
 pytestmark = pytest.mark.filterwarnings("ignore::nevergrad.common.errors.NevergradWarning")
 
@@ -94,7 +94,7 @@ def test_parameter_kinds(name, kind):
     losses = list(map(loss, values))
     assert loss(optimizer.recommend().value) == min(losses) < bar
     if kind not in GRIDS:  # on one axis chance reaches the bar too, but only now and then
-        stays = np.quantile(losses[-60:], 0.25) < bar
+        stays = np.quantile(late(name, losses, 60), 0.25) < bar
         may_explore = name == "GuidedPSO" and min(losses) < 1e-9 * bar  # nothing is left to gain
         assert stays or may_explore
 
@@ -149,8 +149,9 @@ def test_cheap_constraints(name):
     space.register_cheap_constraint(lambda x: x[0] <= -3.5 and x[1] <= 0)
     values = drive(build(name, space), bowl, 150)
     assert max(x[0] for x in values) <= -3.5 and min(map(bowl, values)) < 5.5**2 + 1.5
-    late = values[-40:]
-    assert np.median([bowl(x) for x in late]) < 36  # random allowed points have 41
+    assert (
+        np.median([bowl(x) for x in late(name, values, 40)]) < 36
+    )  # random allowed points have 41
 
 
 @pytest.mark.slow

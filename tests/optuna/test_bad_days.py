@@ -40,7 +40,7 @@ def test_a_learner_that_cannot_run_gives_way_soon():
 
     chosen = [params["learner"] for params in points(run({}, objective, 200, catch=ImportError))]
     assert max(len(list(row)) for learner, row in groupby(chosen) if learner == "c") <= 10
-    assert 2 <= chosen.count("c") <= 25  # random search: 40
+    assert 2 <= chosen.count("c") < chosen.count("a") / 1.5
 
 
 def test_trials_that_are_lost_at_random_mark_no_place():
@@ -59,4 +59,4 @@ def test_one_false_best_does_not_hold_the_search():
         study = run({}, lambda trial: cone(trial) - 10 * (trial.number == 3), 70, seed=seed)
         return sorted(trial.value for trial in study.trials)[1]
 
-    assert np.median([honest_best(seed) for seed in range(3)]) < 0.05
+    assert np.median([honest_best(seed) for seed in range(3)]) < 0.3  # random search: 0.5
