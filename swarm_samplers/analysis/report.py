@@ -9,7 +9,7 @@ from .branches import Fork, forks
 from .findings import FEWEST_TRIALS, Findings
 from .words import Metric, columns, counted, irregular, value, wrapped
 
-MOST_NAMES, MOST_BRANCHES, MOST_FORKS, BAR = 6, 20, 8, 20
+MOST_NAMES, MOST_BRANCHES, MOST_FORKS, MOST_REPEATS, BAR = 6, 20, 8, 4, 20
 HARDLY_TRIED = 10  # a branch with fewer trials
 CLEAR_SHARE = 0.1  # a barely explored parameter with less may well matter in the rest of its range
 
@@ -196,12 +196,12 @@ def _level(findings: Findings, metric: Metric, shortlist: Sequence[Trial]) -> st
     if len(shortlist) > 1:
         others = ", ".join(f"{t.number} ({_scored(findings, metric, t)})" for t in shortlist[1:])
         lines.append(f"Level with the recommended trial, but different: {others}.")
-    repeated = [trial for trial in findings.ranked if len(repeats.losses(trial)) > 1]
     if findings.noise and len(shortlist) > 1 and len(repeats.losses(shortlist[0])) == 1:
         lines[-1] += " To choose among them, train them again with other seeds."
     numbers = {trial.number for trial in shortlist}
-    repeated.sort(key=lambda trial: -len(repeats.losses(trial)))
-    if behind := [trial for trial in repeated if trial.number not in numbers][:MOST_NAMES]:
+    repeated = [trial for trial in findings.ranked if len(repeats.losses(trial)) > 1]
+    repeated.sort(key=lambda trial: len(repeats.losses(trial)) < HARDLY_TRIED)
+    if behind := [trial for trial in repeated if trial.number not in numbers][:MOST_REPEATS]:
         others = ", ".join(f"{t.number} ({_scored(findings, metric, t)})" for t in behind)
         lines.append(f"Also repeated: {others}.")
     return "\n".join(map(wrapped, lines))

@@ -26,5 +26,7 @@ def upgraded(attributes: dict[str, Any]) -> dict[str, Any]:
     plan = vars(attributes["_plan"])
     if "guide" in plan:
         plan["guided"] = plan.pop("guide") is not None
+    constants = list(vars(plan["algorithm"]))
+    plan |= {"for_short_runs": plan["algorithm"], "cost_budget": None, "boundary": "rebound"} | plan
     lacking = dict.fromkeys(["_deterministic", "_constraints_func", "_allowed", "_cost_func"])
-    return {**lacking, "_sources": [], "_earlier": Earlier(), **attributes}
+    return {**lacking, "_constants": constants, "_sources": [], "_earlier": Earlier(), **attributes}

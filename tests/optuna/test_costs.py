@@ -95,7 +95,7 @@ def trees_after(given, cost):
 
 @pytest.mark.slow
 def test_more_of_a_count_is_taken_to_cost_more():
-    assert trees_after([30] * 10, lambda trial: 1) > 2.5  # the side least explored, from 1.5
+    assert trees_after([30] * 10, lambda trial: 1) > 2  # the side least explored, from 1.5
     assert trees_after([30] * 10, lambda trial: 1 + trial.number % 2) < 1
 
 

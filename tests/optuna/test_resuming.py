@@ -179,6 +179,17 @@ def test_a_study_that_the_last_release_pickled_resumes_with_all_its_searches_tri
     assert repr(study.sampler) == "SwarmSampler(GuidedPSO(), seed=3)"
 
 
+def test_studies_that_the_first_release_pickled_resume():
+    def objective(trial):
+        return trial.suggest_float("x", 0, 1) + trial.suggest_categorical("c", [3, 1, 2])
+
+    studies = pickle.loads((HERE / "stored" / "studies-format-1.pickle").read_bytes())
+    for study in studies:
+        study.optimize(objective, n_trials=3)
+        assert [record["format"] for record in records(study)] == [1] * 14 + [FORMAT] * 3
+    assert "far_threshold=0.2" in repr(studies[1].sampler)
+
+
 def test_a_pickled_sampler_names_no_class_of_the_engine():
     source = run({}, mixed, 12)
     for sampler in (

@@ -1,0 +1,1 @@
+"""It holds only a name that old pickles need."""

@@ -1,0 +1,5 @@
+"""A name that the pickled samplers of the first release hold."""
+
+
+class Plan:
+    pass
