@@ -55,7 +55,7 @@ _WIDE, _RACED = training.names(models.WIDE), [*USUAL, "GP"]
 _WITH_LENGTHS = [name for name in _WIDE if models.WIDE[name.partition("/")[0]].length]
 _SLOW = {"SMAC3": 2, "GP": 2, IN_NEVERGRAD: 1}
 _ALL = [
-    Suite("written", "written", training.names(written.WRITTEN), 100, 4, UNTOLD),
+    Suite("written", "written", training.names(written.WRITTEN), 100, 8, UNTOLD),
     Suite("wide", "training", _WIDE, 60, 4, [*UNTOLD, "GP"], {"GP": 2}),
     Suite("wide-20", "training", _WIDE, 20, 4, [*UNTOLD, "GP"], {"GP": 1}),
     Suite("wide-pruned", "training-pruned", _WITH_LENGTHS, 30, 2, USUAL[:2]),

@@ -47,13 +47,7 @@ class Settings:
     random_candidates: int = 100
     exploration: tuple[float, float] = 2.0, 1.5  # a factor on the standard deviation: first, last
     branch_exploration: float = 1.0  # the same in a branch that is behind
-    local_explorations: tuple[float, ...] = (
-        0.1,
-        1.4,
-        1.4,
-        1.4,
-        1.4,
-    )  # a local trial draws one of these
+    local_explorations: tuple[float, ...] = 0.1, 1.4, 1.4, 1.4, 1.4  # a local trial draws one
     local_ages: tuple[int, ...] = 24, 25, 75, 120  # results of a branch
     local_shares: tuple[float, ...] = 0.0, 0.2, 0.2, 0.9  # of its trials that are local, by then
     crowd: float = 0.01  # a best trial with its runners-up this near is finer than the model sees

@@ -19,7 +19,7 @@ from ..plan import WITHIN_THE_BOX, Plan
 from ..problem.history import History
 from ..problem.outcome import Outcome, Rank
 from ..problem.trial import Record, Trial
-from ..trials import TrialEngine
+from ..trials.engine import TrialEngine
 from ..trials.restrictions import Admits
 from .parameters import Parameters, check_size
 

@@ -17,7 +17,7 @@ from ..problem.earlier import Earlier
 from ..problem.space import check_dimension, same
 from ..problem.trial import Record
 from ..settings import Settings
-from ..trials import TrialEngine
+from ..trials.engine import TrialEngine
 from ..trials.restrictions import Range
 from . import ranges, storage
 from . import record as records

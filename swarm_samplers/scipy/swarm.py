@@ -16,7 +16,7 @@ from ..problem.history import History
 from ..problem.outcome import Outcome
 from ..problem.trial import Trial
 from ..settings import DEFAULT
-from ..trials import TrialEngine
+from ..trials.engine import TrialEngine
 from .box import Bounds, Box
 from .evaluation import checked_loss, checked_losses
 from .generations import GenerationEngine

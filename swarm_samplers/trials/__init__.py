@@ -1,5 +1,1 @@
-"""The engine that goes a trial at a time. `engine.py` lists the steps, and each has a file."""
-
-from .engine import TrialEngine
-
-__all__ = ["TrialEngine"]
+"""The engine that goes a trial at a time. `docs/design.md` lists the steps and their files."""

@@ -2,13 +2,6 @@
 
 A proposal depends only on the history, its seed and the trial's number. That is what makes
 resuming exact, and what lets many workers share one study without talking to each other.
-
-    state.py, swarm.py     what the trials amount to, and the particles
-    branches.py            which branch gets the trial
-    starts.py              a fresh start, or else
-    moves.py, guided.py    a move: the update rule's own, or many that guide/ ranks
-    restrictions.py        what is fixed, forbidden or too near a bound
-    admissible.py          the first point that is untried and allowed
 """
 
 from collections.abc import Collection, Mapping, Sequence

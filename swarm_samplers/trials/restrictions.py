@@ -12,10 +12,8 @@ from ..problem.space import Space, reflected
 from ..problem.trial import DECIMALS
 from .turn import Turn
 
-EDGE_SAMPLE, BISECTIONS = (
-    40,
-    7,
-)  # candidates that may be moved onto the allowed edge, and how finely
+EDGE_SAMPLE = 40  # candidates that may be moved onto the edge of what is allowed
+BISECTIONS = 7
 LEAST_GAP = 1e-9  # from a bound, which a model may refuse: ten times a record's resolution
 SIDES = np.array([[-1.0], [1.0]])
 

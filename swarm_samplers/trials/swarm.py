@@ -43,17 +43,14 @@ class Particles:
         self.last_moves: list[Trial | None] = [None] * size  # where each particle is
         self.bests: list[Trial | None] = [None] * size
         self.leader: Trial | None = None
-        self._last_recorded: Trial | None = None  # of those with a record by this algorithm
+        # This algorithm's newest record, whose shared memory and kernel parameters carry on
+        self.last_record: Record | None = None
+        self._last_number = -1
         self._axis_bests: dict[int, Trial] = {}  # the best trial that used each axis
         self._full_best: Trial | None = None  # and the best that used them all
         self._state = particles.blank_state(algorithm, size, space)
         self._best_at_move = np.full(size, -1)
         self._best_now = np.full(size, -1)
-
-    @property
-    def last_record(self) -> Record | None:
-        """The newest record, whose shared memory and kernel parameters carry on."""
-        return self._last_recorded.record if self._last_recorded else None
 
     def latest(self, particle: int) -> Trial | None:
         return self.last_moves[particle] or self.bests[particle]
@@ -71,8 +68,8 @@ class Particles:
 
     def _move(self, trial: Trial, record: Record) -> None:
         ours = record.algorithm == type(self._algorithm).__name__
-        if ours and (not self._last_recorded or trial.number >= self._last_recorded.number):
-            self._last_recorded = trial
+        if ours and trial.number >= self._last_number:
+            self.last_record, self._last_number = record, trial.number
         particle, state, names = self.particle(trial), self._state, self.space.names
         if (last := self.last_moves[particle]) and trial.number < last.number:
             return

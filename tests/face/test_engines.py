@@ -19,7 +19,7 @@ from swarm_samplers.problem.outcome import Outcome
 from swarm_samplers.problem.space import Axis
 from swarm_samplers.problem.trial import Record, Trial
 from swarm_samplers.scipy.generations import GenerationEngine
-from swarm_samplers.trials import TrialEngine
+from swarm_samplers.trials.engine import TrialEngine
 
 from ..algorithms.handmade import Constant
 from ..conftest import VARIANTS
