@@ -104,7 +104,7 @@ def test_four_in_five_ranked_proposals_are_moves_of_the_swarms_rules(monkeypatch
         return move
 
     monkeypatch.setattr(guided, "pooled", noted)
-    for seed in range(4):
+    for seed in range(5):
         swarm = Swarm(BOX, budget=60, seed=seed)
         for _ in range(60):
             offered.clear()
