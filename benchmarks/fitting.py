@@ -84,7 +84,7 @@ def _run(job: tuple[str, str, int, int]) -> list[float]:
     else:
         squares, bounds, regret = fits.problem(name, seed)
         log = np.zeros(len(bounds), bool)
-    scaled, losses, inside = np.log(bounds, where=log[:, None], out=bounds.copy()), [], []
+    scaled, losses, inside = np.log(bounds, where=log[:, None], out=bounds * 1.0), [], []
 
     def fun(x: np.ndarray) -> float:
         if len(losses) == budget:
