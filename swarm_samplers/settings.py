@@ -82,7 +82,7 @@ class Settings:
     told_noise: Normal = -2.5, 3.0  # the same if the user says that scores are noisy
     # The same for the model of failures, with few results and with more. While few trials have run,
     # failures are taken to have a cause. Later they are taken for chance until the trials show one.
-    failure_noises: tuple[Normal, Normal] = (-4.0, 0.2), (4.0, 3.0)
+    failure_noises: tuple[Normal, ...] = (-4.0, 0.2), (-1.0, 2.0), (4.0, 3.0)
     few_trials: int = 30  # would overfit the length scales
     length_spreads: tuple[float, float] = 1.0, 1.7  # of their log prior: with few trials, and more
     count_power: float = 0.7  # before any trial, cost grows as this power of a stepped number

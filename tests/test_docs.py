@@ -13,8 +13,6 @@ import swarm_samplers.nevergrad
 import swarm_samplers.optuna
 import swarm_samplers.plot
 
-from .conftest import VARIANTS
-
 ROOT = Path(__file__).parents[1]
 PAGES = [
     *sorted(ROOT.glob("*.md")),
@@ -138,29 +136,13 @@ def row(page, *first):
 
 
 def test_the_readmes_figures_are_the_benchmarks():
-    _, validation, unseen, *_ = row("benchmarks.md", "Wide, 60 trials", "**`SwarmSampler()`**")
-    best, _, recommended, _ = row("benchmarks.md", "`SwarmSampler()`", "192")
-    page = (ROOT / "docs/benchmarks.md").read_text(encoding="utf-8")
-    luck, error = re.search(r"`SwarmSampler\(\)` \| \+(\S+) ± \S+ \| [+-](\S+)", page).groups()
-    runs, spoilt, tpe, *_ = row("benchmarks.md", "**All**")
-    moves = [row("ablations.md", "any swarm's moves", suite)[-1] for suite in ("realistic", "wide")]
-    ours = row("fitting.md", "2 to 9 parameters, 1,000 evaluations, 50 runs")[1]
-    cma, de = (row("fitting.md", "", peer)[0] for peer in ("`CMA-ES`", "`differential_evolution`"))
+    _, validation, unseen, *_ = row("benchmarks.md", "**All four**")
+    pipeline, network = (row("benchmarks.md", space)[1] for space in ("Pipeline", "Network"))
+    shipped = row("benchmarks.md", "`SwarmSampler()`")[1].partition(",")[0]
     claims = [
-        f"beats TPE in {validation} of 60-trial studies on validation**, and in {unseen} on unseen",
-        f"wins {best} by the best trial, and {recommended} by the report's",
-        f"is {float(luck):.1f} points of accuracy too high on average",
-        f"the report's is {float(error):.1f} off",
-        f"Of {runs} studies",
-        f"spoilt {spoilt} and TPE {tpe}.",
-        f"win {moves[0]} on surrogates of training, and {moves[1]} in real",
-        f"solves {ours} of",
-        f"CMA-ES {cma} and `differential_evolution` {de}",
+        f"beats TPE in {validation} of those studies on validation**, and in {unseen} on unseen",
+        f"wins {pipeline} on the pipelines, and {network} on the networks",
+        f"the better model in {shipped} of studies",
     ]
-    for variant in VARIANTS:
-        wins = (
-            row("benchmarks.md", f"`{variant}`", guide)[1].split()[0] for guide in ("no", "yes")
-        )
-        claims.append(f"`{variant}` | {' | '.join(wins)} |")
     readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
     assert [claim for claim in claims if claim not in readme] == []

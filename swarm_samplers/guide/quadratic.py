@@ -11,15 +11,15 @@ Pairs = tuple[np.ndarray, ...]  # the two axes of each product in the quadratic
 
 
 def minimum(
-    own: list[Trial], taken: list[Trial], conditions: Conditions, settings: Settings
+    own: list[Trial], recent: list[Trial], conditions: Conditions, settings: Settings
 ) -> np.ndarray | None:
     """The minimum of a quadratic through the best trials that share the leader's categories.
 
-    None if no quadratic fits, or if one of `taken`, which gave no loss so far, is already there.
+    None if no quadratic fits, or if a `recent` trial is already there, and not among the fitted.
     """
     space = conditions.space
     good = sorted((t for t in own if t.rank.feasible), key=lambda t: t.key)[:100]
-    points = conditions.canonical(positions_of(good + taken, len(space)))[0]
+    points = conditions.canonical(positions_of(good + recent, len(space)))[0]
     gaps = points - points[:1]
     alike = np.flatnonzero(~gaps[: len(good), space.categorical].any(axis=1))
     losses = np.array([good[row].rank.loss - good[0].rank.loss for row in alike.tolist()])
@@ -38,7 +38,8 @@ def minimum(
         if step is not None:
             point = points[0].copy()
             point[axes] = (point[axes] + step).clip(-1, 1)
-            apart = np.linalg.norm(points[len(good) :] - point, axis=1).min(initial=np.inf)
+            others = points[len(good) :][[t.key > good[alike[:used][-1]].key for t in recent]]
+            apart = np.linalg.norm(others - point, axis=1).min(initial=np.inf)
             return point if apart > np.linalg.norm(point - points[0]) / 2 else None
     return None
 

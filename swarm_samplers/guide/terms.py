@@ -21,6 +21,7 @@ from .models import Models
 
 Score = Callable[[np.ndarray], np.ndarray]
 VETO = -1e12  # below any other score
+FEW_RESULTS = 2, 6, 20  # the counts at which each of the `failure_noises` holds
 
 
 def improvement(models: Models, weight: float) -> Score:
@@ -88,9 +89,8 @@ def success(models: Models) -> Score | None:
     failed = np.array([trial.failed or trial.rank.feasibility_unknown for trial in trials])
     if not failed.any():
         return None
-    counts = settings.few_trials / 6, settings.few_trials * 2 / 3
     mean, spread = (
-        float(np.interp(len(models.evidence.results), counts, ends))
+        float(np.interp(len(models.evidence.results), FEW_RESULTS, ends))
         for ends in zip(*settings.failure_noises, strict=True)
     )
     model = models.fit("failure", models.points_of_all, 2.0 * failed[:, None] - 1, (mean, spread))

@@ -64,8 +64,9 @@ def _quadratic_step(turn: Turn, limits: Restrictions) -> np.ndarray | None:
     recent = study.finished[-settings.few_trials :]
     if any(trial.rank.violation for trial in recent):  # its minimum lies beyond the constraint
         return None
-    taken = [trial for trial in recent if not trial.rank.feasible] + turn.in_flight
-    point = quadratic.minimum(turn.branch.trials, taken, study.conditions, settings)
+    point = quadratic.minimum(
+        turn.branch.trials, recent + turn.in_flight, study.conditions, settings
+    )
     if point is None or not next(limits.verdicts(point := limits.apply(point[None]))):
         return None
     return None if turn.branch.away and not is_away(turn, point) else point

@@ -77,10 +77,12 @@ def share_near_a_bound(run, seed):
     return np.mean(np.abs(np.array([[*params.values()] for params in points(study)]) - 0.5) > 0.4)
 
 
-def with_lucky_scores(run, seed):
-    rng = np.random.default_rng(seed)
-    study = run({}, lambda trial: gap(trial) + 0.2 * rng.normal(), 80, seed=seed)
-    return np.mean([gap(optuna.trial.FixedTrial(params)) for params in points(study)[50:]])
+def after_a_false_best(run, seed):
+    def objective(trial):
+        return (1 + ((unit(trial, "x", 3) - 0.4) ** 2).sum()) * (trial.number != 3)
+
+    values = sorted(trial.value for trial in run({}, objective, 50, seed=seed).trials)
+    return math.log10(values[1] - 1)
 
 
 def near_repeats_under_noise(run, seed):
@@ -126,7 +128,7 @@ CASES = {  # a measure of the settings, and by how much it must be worse without
     ),
     "central starts": (mean(many_floats, 8), 0.3),
     "the prior mean's rise towards the bounds": (mean(share_near_a_bound, 4), 0.05),
-    "the fitted leader": (mean(with_lucky_scores, 12), 0.0),
+    "the fitted leader": (mean(after_a_false_best, 12), 0.1),
     "leaving a local optimum": (mean(from_the_wide_basin, 4), 0.1),
     "trials for other branches": (
         mean(lambda run, s: run({}, learners, 90, seed=s).best_value, 6),

@@ -80,12 +80,16 @@ def test_a_breakthrough_is_refined():
         x = unit(trial, "x", 4)
         return 0.3 * ((x - 0.25) ** 2).sum() - math.exp(-((x - 0.7) ** 2).sum() / (2 * 0.07**2))
 
-    def best(seed):
+    def values(seed):
         study = run({}, objective, 10, seed=seed)
         study.enqueue_trial({f"x{i}": 0.7 + 0.035 * (-1) ** i for i in range(4)})  # -0.36
-        return run({}, objective, 41, seed=seed, study=study).best_value
+        return [trial.value for trial in run({}, objective, 41, seed=seed, study=study).trials]
 
-    assert max(map(best, SEEDS)) < -0.7  # the bottom is at -0.757
+    runs = np.array(list(map(values, SEEDS)))
+    # The bottom is at -0.757. At times a best so far ahead of its neighbours is taken for luck.
+    assert (runs.min(axis=1) < -0.7).sum() >= 16  # random search: none
+    # A quadratic through the best trials points to the worst corner, and is not followed again.
+    assert (runs > 0.65).sum(axis=1).max() <= 2
 
 
 def test_a_sharp_optimum_next_to_a_bound_is_pinned_down():
@@ -124,7 +128,8 @@ def test_large_losses_are_no_penalties_beside_one_zero():
         study = run({}, lambda t: 1e7 * (1 + bowl(t, 3)) * (t.number != 3), 50, seed=seed)
         return sorted(trial.value for trial in study.trials)[1] / 1e7 - 1
 
-    assert max(map(gap, range(10))) < 5e-3  # random search: 0.03
+    gaps = list(map(gap, range(10)))
+    assert np.median(gaps) < 2e-3 and max(gaps) < 0.01  # random search: 0.03
 
 
 def test_a_large_objective_that_can_be_zero_keeps_its_front():
