@@ -137,7 +137,7 @@ def row(page, *first):
 
 def test_the_readmes_figures_are_the_benchmarks():
     _, validation, unseen, *_ = row("benchmarks.md", "**All four**")
-    pipeline, network = (row("benchmarks.md", space)[1] for space in ("Pipeline", "Network"))
+    pipeline, network = (row("benchmarks.md", name, "64")[0] for name in ("Pipeline", "Network"))
     shipped = row("benchmarks.md", "`SwarmSampler()`")[1].partition(",")[0]
     claims = [
         f"beats TPE in {validation} of those studies on validation**, and in {unseen} on unseen",
