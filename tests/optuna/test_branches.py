@@ -9,6 +9,7 @@ import pytest
 
 from swarm_samplers.optuna import SwarmSampler
 from swarm_samplers.settings import DEFAULT
+from swarm_samplers.trials import branches
 
 from ..conftest import VARIANTS
 from .studies import bowl, distinct, points, records, run, unit
@@ -147,3 +148,26 @@ def test_a_trial_that_many_have_overtaken_is_no_longer_in_flight():
         return [trial.number for trial in state.in_flight(-1, DEFAULT.dead_after)]
 
     assert 5 in in_flight(DEFAULT.dead_after - 2) and 5 not in in_flight(4)
+
+
+@pytest.fixture
+def away(monkeypatch):
+    """For each proposal, whether it looked away from the leader."""
+    flags, chosen = [], branches.chosen
+
+    def noted(turn, free):
+        flags.append((branch := chosen(turn, free)).away)
+        return branch
+
+    monkeypatch.setattr(branches, "chosen", noted)
+    return flags
+
+
+def test_a_slow_and_steady_climb_is_not_cut_short(away):
+    run({}, lambda trial: 0 * trial.suggest_float("x", 0, 1) - 0.01 * trial.number, 120)
+    assert away and not any(away)
+
+
+def test_one_infeasible_trial_does_not_keep_a_study_from_looking_elsewhere(away):
+    run({}, stepped, 130, constraints_func=lambda trial: [float(trial.number == 2)])
+    assert any(away)
