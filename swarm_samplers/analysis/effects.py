@@ -14,9 +14,9 @@ FEWEST_USES = 4  # trials with a parameter, before anything is said of it
 LEAST_SUPPORT = 2  # trials with a choice, before a share may rest on it
 UNTRIED = 0.3  # the share of a range or of the choices which, if untried, makes it barely explored
 REACH = 0.25  # in half ranges: how far from the nearest trial a prediction still rests on data
-NEAR_BOUND = 0.2  # in half ranges: the outer tenth
-LAST_STRETCH = 0.5  # in half ranges: the last quarter, over which the fall is measured
-CLEAR_FALL = 0.025  # of the gap from the best loss to a random point's median
+NEAR_BOUND = 0.2  # in half ranges: the outer tenth, over which the fall is measured
+INSIDE = 0.5  # in half ranges: a trial must lie about so far from a bound, to show a fall
+CLEAR_FALL = 0.0125  # of the gap from the best loss to a random point's median
 TURN = 0.02  # of that fall: a greater rise just before the bound means that the optimum is inside
 
 
@@ -137,14 +137,14 @@ class Effects:
         side, bound = (1.0, own.high) if place > 0 else (-1.0, own.low)
         if not own.low <= given <= own.high or (abs(place) < 1 - NEAR_BOUND and given != bound):
             return None
-        inner = part.decode(np.array([side * (1 - LAST_STRETCH)])).item()
-        inner = side * min(side * inner, side * bound - own.step)  # at least to the next integer
-        inner, outer = whole.encode(np.array([[inner], [bound]], float))[:, 0]
-        if self._was_tried_beyond(axis, outer, outer - inner) or not self.support(
-            axis, np.array([inner])
-        ):
+        inside = part.decode(side * (1 - np.array([[INSIDE], [NEAR_BOUND]])))[:, 0]
+        inside = side * np.minimum(side * inside, side * bound - own.step)  # a step, at least
+        inner, near, outer = whole.encode(np.append(inside, bound)[:, None])[:, 0]
+        supported = self.support(axis, np.array([inner]))
+        if not supported or self._was_tried_beyond(axis, outer, outer - inner):
             return None
-        before, at_best, at_bound = self.along(axis, np.array([inner, self._point[axis], outer]))
+        # A loss that levels off may fall far on its way to the bound, and gain nothing beyond it.
+        before, at_best, at_bound = self.along(axis, np.array([near, self._point[axis], outer]))
         fall = before - at_bound
         falls = fall > least_fall and at_bound - at_best <= TURN * fall
         return ("high" if side > 0 else "low") if falls else None

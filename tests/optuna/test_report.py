@@ -137,6 +137,18 @@ def test_an_optimum_that_was_found_near_a_bound_needs_no_wider_range(sampler, po
     assert [explain(study_of(loss, 60, sampler, seed)).widen for seed in range(3)] == [{}] * 3
 
 
+@pytest.mark.slow
+@each_sampler
+@pytest.mark.parametrize(("last_slope", "advice"), [(0.001, {}), (0.3, {"x": "high"})])
+def test_a_range_is_named_only_if_the_score_has_not_levelled_off(sampler, last_slope, advice):
+    def loss(trial):
+        x, y = trial.suggest_float("x", 0, 1), trial.suggest_float("y", 0, 1)
+        return max(0.85 - x, 0) - last_slope * x + abs(y - 0.3) / 5
+
+    given = [explain(study_of(loss, 50, sampler, seed)).widen for seed in range(20)]
+    assert given.count(advice) >= 16
+
+
 @each_sampler
 def test_the_bound_to_widen_is_of_the_best_trials_own_range(sampler):
     def two_ranges(trial):
