@@ -1,5 +1,7 @@
 """Which axes a point would use. A host does not say, so it is learnt from the trials."""
 
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -118,17 +120,21 @@ class Conditions:
             self._ruled_out[index] |= self._used_with[index].setdefault(value, bits) ^ bits
 
     def _find_table(self) -> _Table:
-        """Of the parents that fit, and are used more than the child, the one of fewest values."""
+        """Of the parents that fit, and are used more than the child, the one of fewest values.
+
+        An axis that no trial uses beside the child lies in another branch, and is not its parent.
+        """
         found, uses = [], self._uses.tolist()
         orphans = _bits((self._uses > 0) & (self._uses < self._trials))
         for index, parent in enumerate(self._parents):
-            fitting = orphans & ~self._ruled_out[index]
+            seen = self._used_with[index].items()
+            beside = reduce(or_, (bits for value, bits in seen if value != UNUSED), 0)
+            fitting = orphans & beside & ~self._ruled_out[index]
             while fitting:
                 child = fitting.bit_length() - 1
                 fitting ^= 1 << child
                 if uses[parent] > uses[child]:
                     orphans ^= 1 << child
-                    seen = self._used_with[index].items()
                     found += [(parent, value, child) for value, bits in seen if ~bits >> child & 1]
         parents, values, children = np.reshape(found, (-1, 3)).T
         return _Table(parents.astype(int), values, children.astype(int))
