@@ -76,7 +76,8 @@ class StudyModel:
         # One learner may be noisy where the rest are exact, and the model has one noise for all.
         alike = (np.isnan(points) == np.isnan(points[0])).all(axis=1)
         self._typical_error = np.median(np.abs(errors[alike])) / ndtri(0.75)
-        good = max(np.quantile(model.fitted, 0.25), 0)
+        # A good trial is at the lower quartile, unless most trials share one dreadful loss.
+        good = np.quantile(model.fitted, 0.25).clip(0, math.log1p(1 / log_from))
         slope = log_from * self.median_gap * math.exp(good)
         self.noise = float(np.sqrt(np.mean(self._noises**2)) * slope)
 

@@ -200,3 +200,32 @@ def test_of_trials_that_are_level_on_one_objective_it_names_the_best_on_the_othe
 def test_deterministic_is_none_or_a_bool(function):
     with pytest.raises(TypeError, match="deterministic must be True, False or None, got 'yes'"):
         function(study_of(smooth, 3), deterministic="yes")
+
+
+def study_of_mostly_networks():
+    """`bias` has as few choices as `model`, and is absent exactly when `columns` is present."""
+
+    def objective(trial):
+        if trial.suggest_categorical("model", ["linear", "network"]) == "linear":
+            weights = trial.suggest_int("columns", 100, 999)
+            return 0.4 - weights / 1e4, weights
+        return 0.1 + smooth(trial), 3e8 + 1e8 * trial.suggest_categorical("bias", [False, True])
+
+    study = optuna.create_study(sampler=RandomSampler(seed=0), directions=["minimize"] * 2)
+    for columns in 200, 230, 300, 400, 550, 600, 750, 900:
+        study.enqueue_trial({"model": "linear", "columns": columns})
+    for _ in range(50):
+        study.enqueue_trial({"model": "network"})
+    study.optimize(objective, 58)
+    return study
+
+
+def test_a_choice_inside_one_branch_does_not_decide_the_parameters_of_another():
+    text = words(explain(study_of_mostly_networks(), 1))
+    assert "By model: linear 8 trials" in text and "bias =" not in text
+
+
+def test_a_huge_score_that_most_trials_share_is_not_taken_for_noise():
+    study = study_of_mostly_networks()
+    assert explain(study, 1).noise < 5
+    assert "Best for objective 1: trial 0," in words(explain(study))
