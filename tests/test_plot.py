@@ -199,3 +199,10 @@ def test_labels_stay_apart_on_a_short_log_axis_and_among_thirty_choices():
         labels = [label for label in ax.get_xticklabels(which="both") if label.get_text()]
         boxes = [label.get_window_extent() for label in labels]
         assert len(boxes) > 2 and all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_long_choices_that_differ_only_in_the_middle_get_different_labels():
+    prompts = [f"Answer the question in {n} words or fewer." for n in range(6)]
+    study = run({}, lambda trial: prompts.index(trial.suggest_categorical("prompt", prompts)), 12)
+    labels = [label.get_text() for label in plot.effects(study)[0].get_xticklabels()]
+    assert [label[:3] for label in labels] == [f"[{n}]" for n in range(6)]

@@ -75,6 +75,8 @@ def in_units(ax: Axes, side: Side, axis: Axis) -> None:
     if axis.choices:
         shown = range(0, len(axis.choices), 1 + (len(axis.choices) - 1) // 30)
         labels = [_tick(axis.choices[index]) for index in shown]
+        if len(set(labels)) < len(labels):  # such as prompts that differ only in the middle
+            labels = [f"[{index}] {label}" for index, label in zip(shown, labels, strict=True)]
         side.set_ticks(shown, labels, parse_math=False)
         if side is ax.xaxis and sum(len(label) + 1 for label in labels) > MOST_LEVEL_TICKS:
             side.set_tick_params(labelrotation=90)

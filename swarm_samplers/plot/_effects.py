@@ -8,7 +8,7 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from optuna import Study
 
-from ..analysis.effects import Effects
+from ..analysis.effects import LEAST_SUPPORT, Effects
 from ..analysis.findings import FEWEST_TRIALS, Findings
 from ..optuna.explaining import Reading
 from ..optuna.reader import objective_index
@@ -104,9 +104,8 @@ def _draw(ax: Axes, findings: Findings, model: Effects, axis: int, sign: int) ->
     grid = grid if choices else np.concatenate([[-1], grid, [1]])
     x = values(grid)
     low, mean, high = (sign * model.along(axis, grid, d) for d in (-DEVIATIONS, 0, DEVIATIONS))
-    support = model.support(axis, grid)
-    everywhere = mean.copy()
-    mean[support < 1 + bool(choices)] = low[support < 2] = high[support < 2] = np.nan
+    everywhere, unknown = mean.copy(), model.support(axis, grid) < (LEAST_SUPPORT if choices else 1)
+    low[unknown] = mean[unknown] = high[unknown] = np.nan
     if choices:
         ax.vlines(x, low, high, "C0", linewidth=min(10, 150 / len(x)), alpha=0.25, label="95% band")
         ax.plot(
