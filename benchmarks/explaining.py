@@ -24,7 +24,7 @@ from .tasks.problem import Problem, value_at
 
 SAMPLERS = {"Ours": SwarmSampler, "TPE": optuna.samplers.TPESampler}
 HIDDEN_GAIN = 0.02  # of (median - best)
-SEEDS = {"real": 1, "pruned": 1, "cut": 3, "noisy": 1}
+SEEDS = {"real": 4, "pruned": 2, "cut": 10, "noisy": 2}
 
 
 def study_of(sampler: str, seed: int, objective: Callable, trials: int) -> optuna.Study:

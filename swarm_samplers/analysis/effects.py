@@ -1,5 +1,7 @@
 """What the model predicts when one parameter of a trial is varied, and the others stay."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ..problem.conditions import Conditions
@@ -87,19 +89,25 @@ class Effects:
         losses = self.along(axis, np.append(self._point[axis], supported))
         return float(np.maximum(losses - losses[0], 0).sum() / max(len(losses) - 1, 1))
 
-    def unexplored(self, axis: int) -> str:
-        """In words, the large part of a range or of the choices that trials hardly touched."""
-        own, tried = self._space.axes[axis], self._tried(axis, self._all_points)
-        alone = Space([own])
+    def unexplored(self, axis: int, ranges: Mapping[str, Axis]) -> str:
+        """In words, the large part of a range or of the choices that trials hardly touched.
+
+        `ranges` are the centre's own: another branch may give the same name a wider one.
+        """
+        own = self._space.axes[axis]
+        tried = Space([own]).decode(self._tried(axis, self._all_points)[:, None])
         if axis in self._space.categorical:
-            indices = alone.decode(tried[:, None])[:, 0].astype(int)
-            counts = np.bincount(indices, minlength=len(own.choices))
+            counts = np.bincount(tried[:, 0].astype(int), minlength=len(own.choices))
             if len(rare := np.flatnonzero(counts < LEAST_SUPPORT)) < UNTRIED * len(counts):
                 return ""
             if len(rare) > 1:
                 return f"{len(rare)} of {len(counts)} choices had one trial or none"
             return f"{counted(counts[rare[0]], 'trial')} with {own.choices[rare[0]]}"
-        ends = np.concatenate([[-1], np.unique(tried), [1]])
+        own = own if own.choices else ranges.get(own.name, own)
+        if own.low == own.high:
+            return ""
+        alone = Space([own])
+        ends = np.concatenate([[-1], np.unique(alone.encode(tried.clip(own.low, own.high))), [1]])
         # A stepped value has explored its whole cell.
         cells = alone.cell_width(ends[1:-1, None])[:, 0] / 2
         widths = np.diff(ends) - np.append(0, cells) - np.append(cells, 0)

@@ -8,7 +8,7 @@ from scipy.stats import rankdata
 from ..problem.front import Front
 from ..problem.trial import Trial, losses_of
 from .findings import LEVEL, Findings
-from .report import counts
+from .report import binding, counts
 from .words import Metric, columns, counted, value, wrapped
 
 SHOWN = 6  # trials of the front
@@ -26,10 +26,7 @@ def text(finished: list[Trial], findings: Sequence[Findings], metrics: Sequence[
         rows.append([str(trials[row].number), *map(Metric.score, metrics, losses[row].tolist())])
     heading = f"The Pareto front has {counted(len(trials), 'trial')}"
     heading += ":" if len(trials) <= SHOWN else ". These are spread along it:"
-    picks = [
-        _pick(trials, losses, index, one.noise if one.trusted else 0.0, metrics)
-        for index, one in enumerate(findings)
-    ]
+    picks = [_pick(trials, losses, index, one, metrics) for index, one in enumerate(findings)]
     more = f"For what matters to one objective, call explain(study, {_argument(metrics[0])})."
     ending = "\n".join([counts(findings[0]), wrapped(more)])
     return "\n\n".join(["\n".join([heading, *columns(rows)]), *picks, ending])
@@ -49,10 +46,15 @@ def _spread(losses: np.ndarray) -> list[int]:
 
 
 def _pick(
-    trials: list[Trial], losses: np.ndarray, index: int, noise: float, metrics: Sequence[Metric]
+    trials: list[Trial],
+    losses: np.ndarray,
+    index: int,
+    findings: Findings,
+    metrics: Sequence[Metric],
 ) -> str:
     """Of the trials that are level with the best on one objective, the best on the others."""
     own, metric = losses[:, index], metrics[index]
+    noise = findings.noise if findings.trusted else 0.0
     others = rankdata(np.delete(losses, index, axis=1), axis=0).sum(axis=1)
     row = int(np.where(own <= own.min() + LEVEL * noise, others, np.inf).argmin())
     scores = ", ".join(f"{m.name} {m.score(x)}" for m, x in zip(metrics, losses[row], strict=True))
@@ -64,4 +66,4 @@ def _pick(
         )
     params = ", ".join(f"{name}={value(given)}" for name, given in trials[row].values.items())
     first = f"Best for {metric.name}: trial {trials[row].number}, with {scores}."
-    return wrapped(first, level, f"Its parameters are {params}.")
+    return wrapped(first, level, f"Its parameters are {params}.", *binding(findings, metric))

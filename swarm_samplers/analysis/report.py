@@ -7,7 +7,7 @@ from ..problem.space import Axis
 from ..problem.trial import Trial
 from .branches import Fork, forks
 from .findings import FEWEST_TRIALS, Findings
-from .words import Metric, columns, counted, irregular, value, wrapped
+from .words import Metric, columns, counted, digits_between, irregular, value, wrapped
 
 MOST_NAMES, MOST_BRANCHES, MOST_FORKS, MOST_REPEATS, BAR = 6, 20, 8, 4, 20
 HARDLY_TRIED = 10  # a branch with fewer trials
@@ -29,7 +29,7 @@ def text(
         _branches(findings, metric),
     ]
     if findings.trusted:
-        parts += [_mattered(findings, importances), _ranges(ranges, widen)]
+        parts += [_mattered(findings, importances, ranges), _ranges(ranges, widen)]
     else:
         parts.append(wrapped("Too little to tell what matters, or what to widen:", _why(findings)))
     parts += [_level(findings, metric, shortlist), counts(findings) + _progress(findings)]
@@ -47,14 +47,15 @@ def _to_ship(findings: Findings, metric: Metric) -> str:
         f"Recommended: trial {chosen.number}, which scored {_scored(findings, metric, chosen)}."
     ]
     lines += [f"  {name} = {value(given, 6)}" for name, given in chosen.values.items()]
-    about = f"about {metric.score(expected.loss, 4)}"
+    digits = digits_between(expected.low, expected.high)
+    about = f"about {metric.score(expected.loss, digits)}"
     if findings.exact:
         reason = "you say that scores repeat" if findings.told else "repeated trials agree"
         expect = f"{metric.score(expected.loss)}, since {reason}."
     elif math.isinf(expected.high):
         expect = f"{about}, with too few trials to give a range."
     else:
-        low, high = (metric.score(end, 4) for end in (expected.low, expected.high)[:: metric.sign])
+        low, high = (metric.score(end, digits) for end in expected[1:][:: metric.sign])
         expect = f"{about}, and 19 times in 20 from {low} to {high}."
         if not findings.trusted:
             expect += " No model predicts the scores, so that leans on a middling trial."
@@ -67,13 +68,19 @@ def _to_ship(findings: Findings, metric: Metric) -> str:
     return "\n".join([*lines, limit])
 
 
-def _constraints(findings: Findings, metric: Metric) -> str:
+def binding(findings: Findings, metric: Metric) -> list[str]:
+    """A sentence for each constraint that keeps the best score from being better."""
     sentences, best = [], findings.trials[0].rank.loss
     for name, trial in findings.binding().items():
         sentences.append(
             f"Constraint {name!r} binds, and costs {best - trial.rank.loss:.3g}: the best score "
             f"beyond it is {metric.score(trial.rank.loss)}, in trial {trial.number}."
         )
+    return sentences
+
+
+def _constraints(findings: Findings, metric: Metric) -> str:
+    sentences = binding(findings, metric)
     if not sentences and any(trial.rank.violation for trial in findings.finished):
         sentences.append("No constraint binds: no infeasible trial beat the best feasible one.")
     return "\n".join(map(wrapped, sentences))
@@ -139,10 +146,12 @@ def _why(findings: Findings) -> str:
     return "a model of the trials predicts left-out ones badly. The scores may be mostly noise."
 
 
-def _mattered(findings: Findings, importances: Mapping[str, float]) -> str:
+def _mattered(
+    findings: Findings, importances: Mapping[str, float], ranges: Mapping[str, Axis]
+) -> str:
     assert findings.effects
     effects, values = findings.effects, findings.recommended.values
-    gaps = {findings.space.names[axis]: effects.unexplored(axis) for axis in effects.axes}
+    gaps = {findings.space.names[axis]: effects.unexplored(axis, ranges) for axis in effects.axes}
     names, rows = [name for name in importances if name in gaps], []
     for name in names[:MOST_NAMES]:
         share = importances[name]

@@ -1,5 +1,6 @@
 """How the report writes numbers, counts and paragraphs."""
 
+import math
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
@@ -27,6 +28,12 @@ class Metric(NamedTuple):
 
 def value(given: Any, digits: int = 4) -> str:
     return f"{given:.{digits}g}" if isinstance(given, float) else str(given)
+
+
+def digits_between(low: float, high: float) -> int:
+    """Four significant digits, or as many as show the width of a narrow range."""
+    width = high - low
+    return 3 + int(math.log10(max(abs(high) / width, 10))) if 0 < width < math.inf else 4
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,6 +1,7 @@
 """The report knows how sure it is: ranges, repeats, what was barely explored, and fronts."""
 
 import math
+import re
 
 import numpy as np
 import optuna
@@ -229,3 +230,35 @@ def test_a_huge_score_that_most_trials_share_is_not_taken_for_noise():
     study = study_of_mostly_networks()
     assert explain(study, 1).noise < 5
     assert "Best for objective 1: trial 0," in words(explain(study))
+
+
+def test_a_range_that_only_another_branch_has_is_not_called_unexplored():
+    def objective(trial):
+        forest = trial.suggest_categorical("learner", ["forest", "boosting"]) == "forest"
+        depth = trial.suggest_int("depth", 2, 40 if forest else 10)
+        return forest * (1 + trial.suggest_float("share", 0, 1)) + abs(depth - 6) / 50
+
+    text = words(explain(study_of(objective, 50, RandomSampler)))
+    assert "at 6" in text and "barely explored" not in text
+
+
+@pytest.mark.parametrize(("offset", "scale"), [(0.9999, 1e-5), (12345, 1), (-1e6, 1), (0, 1e-9)])
+def test_the_printed_interval_has_the_digits_to_show_its_width(offset, scale):
+    objective = noisy(0)
+    report = explain(study_of(lambda t: offset + scale * objective(t), 40, RandomSampler))
+    low, high = re.search(r"from (\S+) to (\S+)\. Best", words(report)).groups()
+    width = report.interval[1] - report.interval[0]
+    assert (float(low), float(high)) == pytest.approx(report.interval, abs=width / 50)
+
+
+def test_a_front_names_the_constraint_that_binds_an_objective():
+    def objective(trial):
+        size = trial.suggest_float("size", 0, 1)
+        return 1 - size, size
+
+    def sampler(seed):
+        return SwarmSampler(seed=seed, constraints_func=lambda t: [t.params["size"] - 0.5])
+
+    text = words(explain(study_of(objective, 30, sampler, directions=["minimize"] * 2)))
+    first, second = text.split("Best for objective 1")
+    assert "Constraint '0' binds" in first and "binds" not in second
