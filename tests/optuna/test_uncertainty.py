@@ -234,9 +234,9 @@ def test_a_huge_score_that_most_trials_share_is_not_taken_for_noise():
 
 def test_a_range_that_only_another_branch_has_is_not_called_unexplored():
     def objective(trial):
-        forest = trial.suggest_categorical("learner", ["forest", "boosting"]) == "forest"
-        depth = trial.suggest_int("depth", 2, 40 if forest else 10)
-        return forest * (1 + trial.suggest_float("share", 0, 1)) + abs(depth - 6) / 50
+        if trial.suggest_categorical("learner", ["forest", "boosting"]) == "forest":
+            return 1 + trial.suggest_float("share", 0, 1) + trial.suggest_int("depth", 2, 40) / 50
+        return abs(trial.suggest_int("depth", 2, 10) - 6) / 50
 
     text = words(explain(study_of(objective, 50, RandomSampler)))
     assert "at 6" in text and "barely explored" not in text
