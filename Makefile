@@ -1,6 +1,6 @@
 # Each target makes the virtual environment that it needs.
 PYTHON ?= python3
-# For bench and papers: ARGS=--quick, or --help for the rest.
+# For bench, race and papers: ARGS=--quick, or --help for the rest.
 ARGS ?=
 # For test-long: how long each host's generated studies go on.
 MINUTES ?= 60
@@ -8,7 +8,7 @@ MINUTES ?= 60
 PYTEST = OMP_NUM_THREADS=1 $(<D)/bin/python -m pytest -q -n auto --dist worksteal
 
 .PHONY: example test test-slow lint test-postgres test-mariadb test-oldest test-core
-.PHONY: test-package test-recipes test-long bench bench-hebo papers
+.PHONY: test-package test-recipes test-long bench race bench-hebo papers
 
 example: .venv-examples/installed
 	.venv-examples/bin/python examples/compare.py
@@ -44,6 +44,9 @@ test-recipes: .venv-recipes/installed
 
 bench: .venv-bench/installed
 	.venv-bench/bin/python -m benchmarks $(ARGS)
+
+race: .venv-bench/installed
+	.venv-bench/bin/python -m benchmarks.release $(ARGS)
 
 bench-hebo: .venv-hebo/installed
 	OMP_NUM_THREADS=1 .venv-hebo/bin/python -m benchmarks.hebo

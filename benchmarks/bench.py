@@ -24,6 +24,7 @@ def say_missing(how: str) -> None:
 class Bench:
     quick: bool
     workers: int
+    first_seed: int = FIRST_REPORTING_SEED
     skipped: bool = False  # whether a row was left out
 
     def each(self, rows: Iterable[Row], suite_of: Callable[[Row], Suite]) -> Iterator[Row]:
@@ -40,21 +41,34 @@ class Bench:
     def tasks(self, suite: Suite) -> list[str]:
         return suite.tasks[:: max(len(suite.tasks) // 2, 1)] if self.quick else suite.tasks
 
-    def curves(self, suite: Suite, method: str) -> np.ndarray:
-        """(tasks, seeds, tenths of the budget), and after those any figures of the task."""
+    def jobs(self, suite: Suite, method: str) -> list[Job]:
+        """By task, and then by seed."""
         count = 1 if self.quick else suite.other_seeds.get(method, suite.seeds)
-        seeds, tasks = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + count), self.tasks(suite)
-        realistic.check_data(tasks)
-        jobs = [
+        realistic.check_data(tasks := self.tasks(suite))
+        return [
             Job(suite.kind, task, method, suite.budget, seed, suite.in_flight)
             for task in tasks
-            for seed in seeds
+            for seed in range(self.first_seed, self.first_seed + count)
         ]
-        return np.reshape(curves(suite.name, jobs, self.workers), (len(tasks), count, -1))
+
+    def curves(self, suite: Suite, method: str) -> np.ndarray:
+        """(tasks, seeds, tenths of the budget), and after those any figures of the task."""
+        rows = np.array(curves(suite.name, self.jobs(suite, method), self.workers))
+        return rows.reshape(len(self.tasks(suite)), -1, rows.shape[1])
 
     def regrets(self, suite: Suite, method: str, tenths: int = CHECKPOINTS) -> np.ndarray:
         """(tasks, seeds)"""
         return self.curves(suite, method)[..., tenths - 1]
+
+
+def along_the_run(log_regrets: np.ndarray) -> np.ndarray:
+    """(tasks, seeds): the mean after each fifth of the budget, which is steadier than the last."""
+    return log_regrets[..., 1:CHECKPOINTS:2].mean(axis=-1)
+
+
+def logarithm(regrets: np.ndarray) -> np.ndarray:
+    """Of regrets that are shares from 0 to 1."""
+    return np.log10(np.maximum(regrets, 0) + 0.01)
 
 
 def half_width(values: np.ndarray) -> np.ndarray:

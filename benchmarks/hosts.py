@@ -53,6 +53,8 @@ def through_optuna(
 
 def _finish(study: optuna.Study, trial: optuna.Trial, task: Task, result: Result) -> Result:
     if result.state is not None:
+        for step, value in enumerate(result.curve):
+            trial.report(value, step)
         study.tell(trial, state=result.state)
         return result
     for index, value in enumerate(result.constraints):

@@ -22,7 +22,8 @@ class Figures(NamedTuple):
 
     @classmethod
     def of(cls, bench: Bench, suite: Suite, method: str) -> "Figures":
-        return cls(*np.moveaxis(bench.curves(suite, method)[..., CHECKPOINTS - 1 :], -1, 0))
+        columns = np.moveaxis(bench.curves(suite, method)[..., CHECKPOINTS - 1 :], -1, 0)
+        return cls(*columns[: len(cls._fields)])
 
 
 def shares(bench: Bench, suite: Suite, losses: np.ndarray, unseen: bool = False) -> np.ndarray:

@@ -50,6 +50,9 @@ class Store:
         scratch.write_text("{\n" + ",\n".join(sorted(lines)) + "\n}\n")
         scratch.replace(self.path)
 
+    def missing(self, jobs: Sequence[tuple[str, int, Any]]) -> list[tuple[str, int, Any]]:
+        return [entry for entry in jobs if str(entry[1]) not in self.rows.get(entry[0], {})]
+
     def results(
         self,
         work: Callable[[Any], Any],
@@ -58,8 +61,7 @@ class Store:
         workers: int,
     ) -> list[Any]:
         """`work(job)` for every (key, seed, job) that is not stored yet."""
-        todo = [entry for entry in jobs if str(entry[1]) not in self.rows.get(entry[0], {})]
-        if todo:
+        if todo := self.missing(jobs):
             done = Parallel(workers, return_as="generator")(delayed(work)(job) for *_, job in todo)
             saved = time.monotonic()
             for (key, seed, _), result in zip(tqdm(todo, title, mininterval=5), done, strict=True):
@@ -72,7 +74,11 @@ class Store:
 
 
 def regret_curve(job: Job) -> list[float]:
-    """The regret after each tenth of the budget. A trial counts once it has been paid for."""
+    """The regret after each tenth of the budget. A trial counts once it has been paid for.
+
+    The task's own figures follow. For our methods, the last is the count of trials that were lost:
+    failed, pruned, or spent on a hopeless branch.
+    """
     from . import peers
     from .tasks.kinds import KINDS
 
@@ -89,10 +95,12 @@ def regret_curve(job: Job) -> list[float]:
     regrets = [task.regret(results[:end]) for end in ends]
     if task.figures:
         regrets += task.figures(results)
+    if job.method not in peers.PACKAGE:
+        regrets.append(sum(result.hopeless or np.isnan(result.losses[0]) for result in results))
     return [float(f"{regret:.5g}") for regret in regrets]
 
 
-def _packed_curve(job: Job) -> str:
+def packed_curve(job: Job) -> str:
     return packed(regret_curve(job))
 
 
@@ -119,4 +127,4 @@ def curves(suite: str, jobs: list[Job], workers: int) -> list[list[float]]:
         stamp, folder = source_version(), OUR_RESULTS
     keyed = [(f"{method}|{stamp}|{job.task}", job.seed, job) for job in jobs]
     store = Store(folder / f"{suite}.json")
-    return list(map(unpacked, store.results(_packed_curve, keyed, f"{suite}: {method}", workers)))
+    return list(map(unpacked, store.results(packed_curve, keyed, f"{suite}: {method}", workers)))

@@ -30,6 +30,7 @@ class Result(NamedTuple):
     curve: Sequence[float] = ()  # reported step by step to the pruner
     cost: float = 1.0  # what it takes of the suite's budget
     state: TrialState | None = None  # if the trial ends at once, by an error or by pruning
+    hopeless: bool = False  # whether it was in a branch that cannot win
 
 
 @dataclass

@@ -30,6 +30,7 @@ class Model(NamedTuple):
     # From parameters, features, target, the number of classes and other rows, to a prediction for
     # those rows: numbers, probabilities or labels.
     predict: Callable[[Params, np.ndarray, np.ndarray, int, np.ndarray], np.ndarray]
+    defaults: Callable[[int], Params] | None = None  # the library's, for so many features
     length: tuple[str, int] | None = None  # the argument that stops training early, and its value
 
 
@@ -106,6 +107,24 @@ def _network_space(classifies: bool) -> Space:
     }
 
 
+def _boosting_defaults(features: int) -> Params:
+    """A default of 0 is the lower end of its log range."""
+    zeros = dict.fromkeys(["lambda_l1", "lambda_l2", "min_gain_to_split"], 1e-8)
+    shares = {"feature_fraction": 1.0, "bagging_fraction": 1.0}
+    return {"learning_rate": 0.1, "num_leaves": 31, "min_child_samples": 20, **shares, **zeros}
+
+
+def _kernel_defaults(features: int) -> Params:
+    """scikit-learn's gamma of "scale" is one over the number of features, once they are scaled."""
+    either = {"class_weight": None, "epsilon": 0.1}
+    return {"scaler": "standard", "C": 1.0, "gamma": 1 / features, **either}
+
+
+def _network_defaults(features: int) -> Params:
+    adam = {"learning_rate_init": 1e-3, "batch_size": 200, "beta_1": 0.9}
+    return {"layers": 1, "width": 100, "activation": "relu", "alpha": 1e-4, **adam}
+
+
 def _tree_space(classifies: bool) -> Space:
     shares = {"max_features": (0.01, 0.99), "min_samples_split": (0.01, 0.99)}
     shares |= dict.fromkeys(["min_samples_leaf", "min_weight_fraction_leaf"], (0.01, 0.49))
@@ -139,10 +158,13 @@ _FORESTS = ensemble.RandomForestClassifier, ensemble.RandomForestRegressor
 
 # Ranges as wide as people write them to be safe.
 WIDE = {
-    "LightGBM": Model(_boosting_space, lightgbm_predictions, ("trees", TREES)),
-    "kernel": Model(_kernel_space, _KERNEL),
+    "LightGBM": Model(_boosting_space, lightgbm_predictions, _boosting_defaults, ("trees", TREES)),
+    "kernel": Model(_kernel_space, _KERNEL, _kernel_defaults),
     "network": Model(
-        _network_space, _scikit(*_NETWORKS, max_iter=EPOCHS, random_state=0), ("max_iter", EPOCHS)
+        _network_space,
+        _scikit(*_NETWORKS, max_iter=EPOCHS, random_state=0),
+        _network_defaults,
+        ("max_iter", EPOCHS),
     ),
 }
 # The ranges of Uber's Bayesmark, whose best values often lie on a bound.

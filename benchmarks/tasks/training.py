@@ -19,6 +19,7 @@ from scipy.stats import zscore
 
 from .base import CACHE, Params, Result, Task
 from .models import BAYESMARK, WIDE
+from .problem import value_at
 from .written import WRITTEN
 
 ROWS, FOLDS, UNSEEN_ROWS = 600, 3, 400  # a small data set keeps 30% of its rows unseen
@@ -132,8 +133,28 @@ def _task(name: str, seed: int, predict: Callable) -> Task:
 
 def training(name: str, seed: int) -> Task:
     model, data_set = name.split("/")
-    space, predict, _ = (WIDE | BAYESMARK)[model]
+    space, predict, *_ = (WIDE | BAYESMARK)[model]
     return replace(_task(name, seed, predict), space=space(bool(load(data_set)[2])))
+
+
+def defaults(name: str, space: Iterable[str]) -> Params:
+    """The library's default settings, for a task in a wide space."""
+    model, data_set = name.split("/")
+    values = WIDE[model].defaults(load(data_set)[0].shape[1])
+    return {key: values[key] for key in space}
+
+
+def from_the_defaults(name: str, seed: int) -> Task:
+    task = training(name, seed)
+    return replace(task, queued=[defaults(name, task.space)])
+
+
+def from_a_poor_start(name: str, seed: int) -> Task:
+    """The worst of ten random points is queued."""
+    task, rng = training(name, seed), np.random.default_rng([seed, 18])
+    points = [{n: value_at(kind, rng.random()) for n, kind in task.space.items()} for _ in range(10)]
+    worst = max(points, key=lambda params: np.fmax(task.evaluate(params).losses[0], -np.inf))
+    return replace(task, queued=[worst])
 
 
 def written(name: str, seed: int) -> Task:

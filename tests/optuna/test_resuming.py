@@ -179,6 +179,18 @@ def test_a_study_that_the_last_release_pickled_resumes_with_all_its_searches_tri
     assert repr(study.sampler) == "SwarmSampler(GuidedPSO(), seed=3)"
 
 
+def test_studies_pickled_in_format_4_resume_with_their_samplers():
+    studies = pickle.loads((HERE / "stored" / "studies-format-4.pickle").read_bytes())
+    for study in studies:
+        before = study.trials
+        study.optimize(eventful, n_trials=12)
+        assert study.trials[:18] == before and {r["seed"] for r in records(study) if r} == {3}
+        state = study.sampler._known(study).proposer._engine._study
+        assert state.result_count + state.failed_count == 29
+    assert "deterministic=False, source_studies=<1 studies>" in repr(studies[0].sampler)
+    assert "far_threshold=0.2" in repr(studies[1].sampler)
+
+
 def test_studies_that_the_first_release_pickled_resume():
     def objective(trial):
         return trial.suggest_float("x", 0, 1) + trial.suggest_categorical("c", [3, 1, 2])
