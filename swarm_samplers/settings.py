@@ -16,22 +16,55 @@ class Settings:
     start_spreads: tuple[float, float] = 0.7, 0.95  # the middle share of a range: at first, later
     failed_start: float = 0.25  # what a start that fails counts for
     start_cost: float = 0.1  # the share of a cost budget that starts may take
-    near_user: tuple[float, float] = 0.02, 0.2  # how near a user's start, and how far, others lie
     edge_gap: float = 0.01  # from a bound, for an earlier study's best that is on it
+
+    # A start that the user gave
+    start_deviation: float = 0.4  # of the first trials round it
+    kept_choice: float = 0.75  # the chance that such a trial keeps the user's choice of a category
+    prior_deviation: float = 0.5  # of the normal prior round it
+    prior_weight: float = 5.0  # of that prior's log density, divided by the number of results
+    polish_after: int = 8  # results, which a guided swarm gets to beat the start before any polish
+    most_polishers: int = 6  # every second particle draws the start's neighbours, up to so many
+    plain_polish_reach: float = 0.1  # a better point that is farther from the start ends the polish
+    guided_polish_reach: float = 0.01  # the same with the guide, whose model sees coarser gains
+    first_shrinkage: float = 0.3  # of the polish's radius with each miss, until its first gain
+    polish_shrinkage: float = 0.85  # the same after that
+    polish_growth: float = 2.5  # the radius after a gain, over the length of that step
+    neighbour_radii: float = 2.0  # within which a worse point is a miss
+    least_radius: float = 1e-6  # of the first radius, below which the polish ends
+    rough_slope: float = 4.0  # a score is rough if its slope is so many times that of wider steps,
+    wider_by: float = 10.0  # which are those that were so many times as long
 
     # Branches
     branch_trials: int = 2  # that each choice of the topmost deciding category gets early
     most_branches: int = 30  # choices of one parameter. It also limits those early trials.
-    branch_shares: tuple[float, float] = 0.3, 0.8  # of the trials: after a gain, and long after
+    branch_share: float = 0.3  # of the trials, which is offered to other branches after a gain
+    idle_branch_share: float = 0.8  # the same long after a gain. Restarts take what is left of it.
     patience: int = 40  # results with no gain, over which that share rises
-    small_gain: float = 0.002  # of the losses' spread, or of the best loss: less is no gain
+    small_gain: float = 0.002  # of the losses' spread: less is no gain
+    alpha: float = 0.5  # MaxUCB's: a branch gets trials while its score is below alpha * log(t)
     least_gap: float = 0.02  # added to a branch's gap, so that a close second cannot take all
-    catching_up: float = 0.25  # the share of that gap which is a gain for a branch
+    bare_branch: float = 0.5  # added to the count of a branch's own parameters
+    optimism: float = 0.7  # a branch may gain this share of what its best has over its median
+    hopeless_gap: float = 0.3  # from which on a branch whose share has ended gets no trial at all
     from_the_leader: float = 0.4  # of a branch's candidates, which take its other parameters
     afresh: float = 0.3  # of them, which draw the branch's own parameters anew
-    away: float = 0.4  # from the leader, as the root mean square over its axes
-    restart_per_axis: int = 10  # trials beside the patience, after which that branch begins anew
 
+    # Restarts
+    restart_after: int = 80  # results with no gain
+    away: float = 0.4  # from the leader, as the root mean square over its axes
+    restart_length: int = 40  # trials, after which a restart forgets its trials and begins anew
+    restart_length_per_axis: int = 10  # more of them for each of the leader's axes
+
+    # Checking a surprising leader
+    surprise: float = 4.0  # standard deviations by which it must beat the model's prediction
+    least_surprise: float = 0.2  # and the same in targets, where a middling trial has 0.7
+    fewest_for_surprise: int = 7  # results: a model of fewer is surprised by anything
+    check_distance: float = 0.02  # from the leader to the trial that checks it, at most
+    check_share: float = 0.1  # and at most this share of the way to the nearest other trial
+    check_candidates: int = 12  # for that trial, since some may be forbidden
+
+    cap_progress: bool = True
     # Moves
     inheritance: tuple[float, float] = 0.5, 0.3  # chances of the leader's choice, and of one's own
     mutation_decay: float = 0.8  # the share by which a category's mutation rate falls in a stage
@@ -75,7 +108,6 @@ class Settings:
     rise: float = 0.3  # of the prior mean towards the bounds, in standard deviations of the targets
     whitening: bool = True  # of a local model
     cap: float = 2.0  # median gaps above the best loss, beyond which losses level off
-    clearly_worse: float = 0.1  # in fitted targets: by this much, a best score is taken for luck
     kernel_steps: tuple[int, int] = 10, 2  # on the marginal likelihood: at first, and at each use
     # The prior on the log of the noise's share of the variance
     noise: Normal = -5.5, 3.0

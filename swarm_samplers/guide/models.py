@@ -1,6 +1,7 @@
 """Fit the model to what a trial needs, and carry its kernel parameters from trial to trial."""
 
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -27,8 +28,17 @@ class Evidence(NamedTuple):
 
 class Loss(NamedTuple):
     model: Regression
-    best: float  # the lowest fitted target, which unlike the measured one is no lucky draw
-    leader: Trial  # the best contender, unless its neighbours show that it was one
+    warp: Warp  # from losses to its targets
+    known: list[Trial]  # the results that it was fitted to, in its order
+    incumbent: float  # the contenders' lowest fitted target, which unlike a measured one is no luck
+
+
+class Surprise(NamedTuple):
+    """How much better a trial is than the other trials predict."""
+
+    predicted: float  # the loss
+    size: float  # in targets
+    deviations: float  # in standard deviations of that prediction, noise included
 
 
 class Models:
@@ -74,16 +84,29 @@ class Models:
         numbers, known = {trial.number for trial in self.evidence.contenders}, ~np.isnan(losses)
         rows = [row for row, trial in enumerate(trials) if trial.number in numbers]
         # The contenders set the scale, so that a branch which is far behind can still be tuned.
-        warp = Warp(losses[rows], settings.cap, lowest=_lowest(losses, trials))
+        warp = Warp(losses[rows], settings.cap)
         model = self.of_a_loss(0, warp.forward(losses))
         fitted = np.full(len(trials), np.inf)
         fitted[known] = model.fitted[:, 0]
-        measured = min(rows, key=lambda row: trials[row].key)
-        rows = [row for row in rows if trials[row].rank.tier == trials[measured].rank.tier]
-        best = rows[fitted[rows].argmin()]
-        was_lucky = fitted[measured] > fitted[best] + settings.clearly_worse
-        lowest = min(fitted[best], fitted[known].max())  # a branch may have no estimate at all
-        return Loss(model, lowest, trials[best if was_lucky else measured])
+        tier = min(trials[row].rank.tier for row in rows)
+        lowest = fitted[[row for row in rows if trials[row].rank.tier == tier]].min()
+        incumbent = min(lowest, fitted[known].max())  # a branch may have no estimate at all
+        return Loss(model, warp, list(compress(trials, known)), incumbent)
+
+    def surprise(self, trial: Trial) -> Surprise:
+        """Of one of the complete results."""
+        model, warp, known, _ = self.loss
+        row = next(row for row, other in enumerate(known) if other is trial)
+        errors, variances = model.process.left_out()
+        size, variance = -errors[row, 0], variances[row, 0]
+        # The trial's own error is part of the fitted variance, and would hide an outlier.
+        variance *= max(len(known) - size**2 / variance, 1e-9) / max(len(known) - 1, 1)
+        predicted = warp.backward(warp.forward(np.array(trial.rank.loss)) + size)
+        return Surprise(float(predicted), size, size / np.sqrt(variance) * (len(known) >= self.settings.fewest_for_surprise))
+
+    def length_scales(self) -> np.ndarray:
+        """(axes,): of the model of the losses, once that is fitted."""
+        return np.exp(self.kernels["loss0"][: len(self.conditions.space)])
 
     def of_a_loss(self, objective: int, targets: np.ndarray) -> Regression:
         settings = self.settings
@@ -108,11 +131,3 @@ class Models:
             steps = settings.kernel_steps[1] if len(targets) < settings.window else 1
         self.kernels[name] = model.fit(prior, kernel, steps).tolist()
         return model
-
-
-def _lowest(losses: np.ndarray, trials: list[Trial]) -> float:
-    """Of those that could run again. One far ahead of the rest would flatten their differences."""
-    values = np.unique(losses[~np.isnan(losses) & [trial.may_lead for trial in trials]])
-    if len(values) < 6:
-        return float(values[0] if len(values) else np.nanmin(losses))
-    return float(max(values[0], values[1] - 2 * (values[len(values) // 2] - values[1])))

@@ -15,13 +15,10 @@ class Warp:
         losses: (n,). A NaN stays NaN.
         cap: The gap beyond which losses level off, so that a cliff does not swamp the model.
         log_from: The gap at which the logarithm sets in. Both are in median gaps.
-        lowest: The loss that gaps are measured from, if not the least. Lower ones count as it.
     """
 
-    def __init__(
-        self, losses: np.ndarray, cap: float, log_from: float = 1.0, lowest: float | None = None
-    ) -> None:
-        self.lowest = np.nanmin(losses) if lowest is None else lowest
+    def __init__(self, losses: np.ndarray, cap: float, log_from: float = 1.0) -> None:
+        self.lowest = np.nanmin(losses)
         # A dreadful loss that many trials share counts once, or it would become the unit.
         gaps = np.unique(losses[losses > self.lowest] - self.lowest)
         self.median_gap = max(float(gaps[len(gaps) // 2]), 1e-290) if len(gaps) else 1.0

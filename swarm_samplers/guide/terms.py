@@ -5,7 +5,7 @@ A term fits what it needs once for a turn, and returns a function that scores po
 axes that it does not use.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.random import Generator
@@ -14,7 +14,9 @@ from scipy.spatial.distance import cdist
 from ..problem.conditions import Conditions
 from ..problem.front import Front, directions, shape_for
 from ..problem.reading import read
+from ..problem.space import Space
 from ..problem.trial import Trial, losses_of, positions_of
+from ..settings import Settings
 from . import acquisition, targets
 from .cost import Trend
 from .models import Models
@@ -24,12 +26,12 @@ VETO = -1e12  # below any other score
 FEW_RESULTS = 2, 6, 20  # the counts at which each of the `failure_noises` holds
 
 
-def improvement(models: Models, weight: float) -> Score:
-    """Expected improvement on the fitted best. `weight` is a factor on the standard deviation.
+def improvement(models: Models, best: float, weight: float) -> Score:
+    """Expected improvement on the target `best`. `weight` is a factor on the standard deviation.
 
     A point that would only measure the noise again earns less.
     """
-    model, best, _ = models.loss
+    model = models.loss.model
     # What they promise counts as gained already, except in a branch that is behind.
     if len(models.pending) and best <= model.fitted.min():
         best = min(best, model.predict(models.pending)[0].min())
@@ -113,6 +115,28 @@ def cost_cooling(models: Models, spent: float) -> Score | None:
     residuals, power = trend.log_costs - trend.at(models.points), np.sqrt(1 - spent)
     rest = models.fit("cost", models.points, residuals[:, None], models.settings.noise)
     return lambda points: -power * (trend.at(points) + rest.predict(points)[0][:, 0])
+
+
+def prior(centre: np.ndarray, space: Space, weight: float, settings: Settings) -> Score:
+    """`weight` times the log density of a prior round `centre`, which is NaN where it says nothing.
+
+    A category keeps the centre's choice at the same odds as a first trial does.
+    """
+    categories, kept = space.categorical, settings.kept_choice
+    odds = np.log1p(space.cells[categories] * kept / (1 - kept))
+
+    def score(points: np.ndarray) -> np.ndarray:
+        gaps = np.nan_to_num(points - centre)
+        numbers = (gaps[:, space.numeric] ** 2).sum(axis=1) / (2 * settings.prior_deviation**2)
+        return -weight * (numbers + (gaps[:, categories] != 0) @ odds)
+
+    return score
+
+
+def avoiding(choices: Sequence[tuple[int, int]], space: Space) -> Score:
+    """Vetoes points that have any of the choices, each an axis and the index of a value."""
+    axes, indices = np.transpose(choices)
+    return lambda points: VETO * (space.indices(points)[:, axes] == indices).any(axis=1)
 
 
 def distance(trials: list[Trial], conditions: Conditions) -> Score:

@@ -94,7 +94,7 @@ class SwarmOptimizer(base.Optimizer):
         values = space.decode(point)
         if self._engine.keeps_inside:  # far from 0, the engine's gap is lost in rounding
             inside = np.nextafter(space.low, space.high), np.nextafter(space.high, space.low)
-            values = np.where(space.continuous, values.clip(*inside), values)
+            values = np.where(space.continuous & (abs(point) < 1), values.clip(*inside), values)
         self._started().write(candidate, {**space.named(values), **fixed})
         return candidate
 

@@ -99,7 +99,11 @@ class StudyProposer:
                 value = allowed.mended(value, name, distribution, trial, proposal.expected, seed)
             if proposal.expected.keys() <= {name, *trial.params}:  # nothing is guessed now
                 allowed.raise_any_error({**trial.params, name: value})
-        return strictly_inside(value, distribution) if self._engine.keeps_inside else value
+        inside = strictly_inside(value, distribution) if self._engine.keeps_inside else value
+        if allowed and inside is not value:  # the rule may want the very bound
+            whole = {**proposal.expected, **trial.params}
+            return inside if allowed.accepts({**whole, name: inside}) else value
+        return inside
 
     def _decide(
         self,

@@ -10,7 +10,7 @@ from optuna.trial import FrozenTrial
 
 from ..algorithms.base import UNKNOWN
 from ..plan import MAX_SEED
-from ..problem.trial import Record
+from ..problem.trial import Check, Record
 from . import storage
 
 KEY = "swarm_samplers"
@@ -36,6 +36,8 @@ def attributes(number: int, record: Record) -> dict[str, Any]:
     pieces = {}
     body, defaults = record._asdict(), Record._field_defaults
     body = {key: value for key, value in body.items() if defaults.get(key, ...) != value}
+    if record.check:
+        body["check"] = list(record.check)
     if len(text := json.dumps(body)) > LONGEST:
         starts = range(0, len(text), PIECE)
         pieces = {f"{KEY}:{i}": text[start : start + PIECE] for i, start in enumerate(starts)}
@@ -62,6 +64,8 @@ def load(trial: FrozenTrial) -> Record | None:
         if version != FORMAT:
             fields = _upgraded(fields)
         fields = {**Record._field_defaults, **fields}
+        if fields["check"] is not None:
+            fields["check"] = Check(*fields["check"])
         record = Record(*[fields[field] for field in Record._fields])
         if version in range(1, FORMAT + 1) and _sound(record):
             return record if stored["trial"] == trial.number else None
@@ -83,8 +87,9 @@ def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
 
 def _sound(record: Record) -> bool:
     """Sums test many numbers at once: anything else raises, and NaN fails every comparison."""
-    vectors, numbers = record.vectors.values(), (*record.scalars.values(), *record.shared.values())
-    counts = record.seed, record.size, record.particle, *record.branch.values()
+    vectors, check = record.vectors.values(), record.check or Check(0, 0.0)
+    numbers = *record.scalars.values(), *record.shared.values(), check.limit
+    counts = record.seed, record.size, record.particle, *record.branch.values(), check.trial
     return (
         isinstance(record.algorithm, str)
         and all(type(count) is int and 0 <= count <= MAX_SEED for count in counts)

@@ -75,7 +75,8 @@ class History:
     @property
     def placement(self) -> tuple[object, ...]:
         """All that `place` depends on."""
-        return self.space, self.seed, self.constraints, self.fixed, self._penalties.limit
+        penalties = self._penalties.limit, self._penalties.constants
+        return self.space, self.seed, self.constraints, self.fixed, penalties
 
     def read(self, everything: bool) -> Iterator[Trial]:
         """The trials added since the last call, or all of them, placed."""

@@ -6,7 +6,7 @@ if it was pruned. An estimate never leads a complete trial, and is never recomme
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence, Set
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,9 +16,15 @@ import numpy as np
 from .outcome import FAILURE, LARGEST_LOSS, Outcome, Rank, Tier
 from .trial import Trial
 
-# Powers of ten between penalties and every smaller loss, or 1, and for each such jump, how many
-# distinct losses must lie below it for each one above.
-JUMPS = {6: 1, 2: 8}
+
+class Jump(NamedTuple):
+    """A gap in magnitude between penalties and every smaller loss, or 1."""
+
+    powers: int  # of ten
+    below_for_each: int  # distinct losses that must lie below it, for each one above
+
+
+HUGE, LARGE = Jump(6, 1), Jump(2, 8)
 
 
 class Penalties:
@@ -30,27 +36,35 @@ class Penalties:
 
     Attributes:
         limit: The loss from which on one is a penalty.
+        constants: Smaller penalties, such as 999. A real loss can be as large, so several trials
+            must have returned that very value.
     """
 
     def __init__(self) -> None:
-        self.limit = math.inf
-        self._by_power: defaultdict[int, set[float]] = defaultdict(set)
+        self.limit, self.constants = math.inf, frozenset[float]()
+        self._by_power: defaultdict[int, Counter[float]] = defaultdict(Counter)
 
     def add(self, losses: Sequence[float]) -> None:
-        if all(map(math.isfinite, losses)):
-            loss = min(losses)
-            self._by_power[int(math.log10(max(abs(loss), 1)))].add(loss)
-            self.limit = self._limit()
+        if not all(map(math.isfinite, losses)):
+            return
+        loss = min(losses)
+        self._by_power[int(math.log10(max(abs(loss), 1)))][loss] += 1
+        self.limit, large = self._above(HUGE), self._above(LARGE)
+        groups = (counts for power, counts in self._by_power.items() if 10.0**power >= large)
+        repeated = (value for counts in groups for value, count in counts.items() if count > 1)
+        self.constants = frozenset(value for value in repeated if value > 0)
 
     def among(self, losses: Sequence[float]) -> bool:
-        return self.limit < math.inf and min(losses, default=0.0) >= self.limit
+        loss = min(losses, default=0.0)
+        return self.limit <= loss < math.inf or loss in self.constants
 
-    def _limit(self) -> float:
+    def _above(self, jump: Jump) -> float:
+        """The loss from which on one lies above the first such jump."""
         below, total = 0, sum(map(len, self._by_power.values()))
         for low, high in pairwise(sorted(self._by_power)):
             below += len(self._by_power[low])
-            if any(high - low >= j and below >= n * (total - below) for j, n in JUMPS.items()):
-                return 10.0 ** min(high, low + max(JUMPS) - 1)
+            if high - low >= jump.powers and below >= jump.below_for_each * (total - below):
+                return 10.0 ** min(high, low + HUGE.powers - 1)
         return math.inf
 
 

@@ -12,6 +12,13 @@ from .space import Space
 DECIMALS = 10  # of a coordinate: points closer than this on every axis are the same point
 
 
+class Check(NamedTuple):
+    """What a trial next to a surprisingly good one is to find out."""
+
+    trial: int  # the number of the surprising trial
+    limit: float  # a loss above this refutes it
+
+
 class Record(NamedTuple):
     """All that the swarm decided when it proposed a trial. The trials' records are its state."""
 
@@ -28,6 +35,7 @@ class Record(NamedTuple):
     imposed: list[str]  # parameters that a wrapper round the sampler had fixed
     branch: dict[str, int] = {}  # noqa: RUF012  that it was meant for: each choice's index
     start: int = -1  # which of the starts from earlier studies it took, or -1
+    check: Check | None = None
 
     def on_axes(self, stored: Sequence[float], names: list[str], default: np.ndarray) -> np.ndarray:
         """Numbers stored by axis, on the axes `names`, with `default` on those that are new."""

@@ -10,14 +10,14 @@ import numpy as np
 
 from ..algorithms import particles
 from ..algorithms.base import UNKNOWN, Move
+from ..algorithms.polish import Polish
 from ..plan import WITHIN_THE_BOX, Plan
 from ..problem.outcome import LARGEST_LOSS
-from ..problem.space import Space, reflected
+from ..problem.space import Space
+from ..settings import DEFAULT
 from .regions import Region
 
-# How near a user's start, and how far from it, others lie, in half ranges. Evaluations are cheap
-# here, so some are nearer than a study's trials would be.
-NEAR_START = 1e-3, 0.2
+POLISHERS = slice(1, 2 * DEFAULT.most_polishers, 2)  # the particles that draw a start's neighbours
 
 
 class GenerationEngine:
@@ -37,6 +37,7 @@ class GenerationEngine:
         self._stage = plan.stage(0, len(space))
         self.moved = 0  # counts skipped particles too, so that a run always ends
         self._some_lost = True
+        self._polish: Polish | None = None
         self._asked: slice | np.ndarray | None = None
         self.state = particles.blank_state(self._stage.algorithm, self._stage.size, space)
 
@@ -104,6 +105,8 @@ class GenerationEngine:
                 start.position[afresh],
                 start.velocity[afresh],
             )
+        if self._polish:
+            move = self._polishing(move, self._polish)
         return move
 
     def _start(self) -> Move:
@@ -111,14 +114,33 @@ class GenerationEngine:
         return particles.start(self._stage.algorithm, position, self._rng)
 
     def _start_round(self) -> Move:
-        """The first particle is on the user's start, and every second one is near it."""
+        """The first particle is on the user's start, and the polishers are ever nearer it."""
         assert self._given is not None
-        (position, velocity, _), given = self._start(), self._space.encode(self._given)
-        scales = np.geomspace(*NEAR_START, len(position[1::2]))[:, None]
-        steps = scales * self._rng.normal(size=position[1::2].shape)
-        position[0], position[1::2] = given, reflected(given + steps, -1.0, 1.0)
-        velocity[0], velocity[1::2] = 0.0, scales * velocity[1::2]
-        return Move(position, velocity, self._stage.algorithm.start_memory(position))
+        start, scales = self._space.encode(self._given), np.ones(len(self._space), bool)
+        move = self._polishing(self._start(), self._new_polish(start, UNKNOWN, scales))
+        move.position[0], move.velocity[0] = start, 0.0
+        return move._replace(memory=self._stage.algorithm.start_memory(move.position))
+
+    def _new_polish(self, start: np.ndarray, loss: float, axes: np.ndarray) -> Polish:
+        scales = DEFAULT.start_deviation * axes
+        return Polish(start.copy(), loss, scales, DEFAULT.plain_polish_reach, DEFAULT)
+
+    def _polishing(self, move: Move, polish: Polish) -> Move:
+        """The move, with the polishers at rest on the start's neighbours."""
+        position, velocity = move.position.copy(), move.velocity.copy()  # not the state's own
+        position[POLISHERS] = polish.neighbours(np.arange(len(position[POLISHERS])), self._rng)
+        velocity[POLISHERS] = 0.0
+        return Move(position, velocity, move.memory)
+
+    def _tell_the_polish(self) -> None:
+        """It learns of its neighbours, and of the best other point."""
+        state = self.state
+        if self._given is not None and self.moved <= self._stage.size and not self._stage.start:
+            self._polish = self._new_polish(state.position[0], state.loss[0], self._space.continuous)
+        if polish := self._polish:
+            for row in dict.fromkeys([*range(len(state.loss))[POLISHERS], state.loss.argmin()]):
+                polish.tell(state.position[row].copy(), state.loss.item(row))
+            self._polish = None if polish.is_over else polish
 
     def _next_stage(self) -> None:
         """Appended particles begin on the leader, and so count as collapsed."""
@@ -139,6 +161,8 @@ class GenerationEngine:
             state.loss = np.full(len(state.best), UNKNOWN)
             state.loss[self._asked] = losses
         self._asked = None
+        if self._given is not None:
+            self._tell_the_polish()
         state.improved = state.loss < state.best_loss
         if not (rows := state.improved.nonzero()[0]).size:
             return None

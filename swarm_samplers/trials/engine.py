@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..algorithms import particles
-from ..algorithms.base import Shared
+from ..algorithms.base import Move, Shared
 from ..plan import FIRST_STAGE, Plan
 from ..problem.conditions import Conditions
 from ..problem.earlier import Earlier
@@ -18,10 +18,10 @@ from ..problem.history import History
 from ..problem.space import Axis, Space, unseen_coordinate
 from ..problem.trial import DECIMALS, Record, Trial
 from ..settings import DEFAULT, Settings
-from . import branches, moves, starts
+from . import branches, moves, starts, user_start
 from .admissible import first_admissible
 from .guided import Guide
-from .restrictions import Admits, Range, Restrictions, box_for_a_move, off_the_bounds
+from .restrictions import Admits, Range, Restrictions, box_for_a_move, off_the_bounds, open_box
 from .state import StudyState
 from .turn import Offer, Turn
 
@@ -67,9 +67,12 @@ class TrialEngine:
         turn = turn._replace(branch=branches.chosen(turn, limits.free))
         shared = previous.shared if previous else {}
         offer, start = self._earlier_start(turn, limits, undecided)
-        if moved := offer is None and not starts.is_due(turn):
-            if self.keeps_inside:
-                limits = limits.within(box_for_a_move(turn))
+        moved = offer is None and not starts.is_due(turn)
+        if self.keeps_inside:
+            limits = limits.within(box_for_a_move(turn) if moved else open_box(space))
+        if allowed and turn.study.leader:
+            limits = limits.keeping_the_bounds_of(turn.study.leader)
+        if moved:
             offer, shared = self._move(turn, limits, shared)
         offer = offer or Offer.of_one(starts.drawn(turn))
 
@@ -140,7 +143,7 @@ class TrialEngine:
         if spent is not None:
             # Without a budget of trials, the stages' lengths are no plan of the user's.
             progress = max(progress if plan.budget else 0.0, spent)
-        if plan.guided:  # it is laid out for no more trials than a study with no budget
+        if plan.guided and settings.cap_progress:  # it is laid out for no more trials than a study with no budget
             progress = min(max(progress, (study.result_count + len(in_flight)) / FIRST_STAGE), 1.0)
         rng = np.random.default_rng([study.seed, number, 0])
         return Turn(study, plan, settings, number, asked, stage, in_flight, progress, spent, rng)
@@ -162,6 +165,9 @@ class TrialEngine:
     def _move(self, turn: Turn, limits: Restrictions, shared: Shared) -> tuple[Offer, Shared]:
         """The first move of a generation also updates the swarm's memory, `shared`."""
         study, branch, algorithm = turn.study, turn.branch, turn.stage.algorithm
+        if (point := user_start.neighbour(turn, limits.free)) is not None:
+            at_rest = Move(point, np.zeros_like(point), algorithm.start_memory(point))
+            return Offer.of_one(at_rest), shared
         trials = study.at_hand() if study.front.trials else []
         state, leader = study.particles.state(study.front, trials, turn.rng)
         state.progress, state.shared = turn.progress, shared
@@ -202,4 +208,5 @@ class TrialEngine:
             imposed=[],
             branch=turn.branch.choices,
             start=start,
+            check=offer.check,
         )

@@ -14,8 +14,9 @@ from ..algorithms.guided import POOL, pooled, random_points
 from ..guide import quadratic, terms
 from ..guide.models import Evidence, Models
 from ..problem.trial import Trial, positions_of
-from .branches import is_away
+from . import checks, user_start
 from .moves import legal
+from .restarts import is_away
 from .restrictions import Restrictions
 from .swarm import loss_for_rules
 from .turn import Offer, Turn
@@ -74,6 +75,10 @@ def _quadratic_step(turn: Turn, limits: Restrictions) -> np.ndarray | None:
 
 def _ranked(turn: Turn, state: State, best: Trial, limits: Restrictions) -> Offer:
     study, settings, kind = turn.study, turn.settings, _kind(turn)
+    has_one_loss = not (study.front.trials or best.rank.violation)
+    is_drifting = has_one_loss and _has_other_fixed_values(best, limits)
+    if is_drifting:
+        kind = Kind.SWARM
     if kind is Kind.LOCAL and (point := _quadratic_step(turn, limits)) is not None:
         return Offer.of_one(Move(point, point - state.position[[turn.particle]], {}))
     results = _neighbours(turn) if kind is Kind.LOCAL else _newest(turn, best)
@@ -81,8 +86,13 @@ def _ranked(turn: Turn, state: State, best: Trial, limits: Restrictions) -> Offe
     evidence = Evidence(results, failures, turn.in_flight, turn.branch.trials, turn.plan.noisy)
     previous = study.particles.last_record
     models = Models(evidence, study.conditions, settings, previous, local=kind is Kind.LOCAL)
-    has_one_loss = not (study.front.trials or best.rank.violation)
-    leader = models.loss.leader if has_one_loss else best
+    leader, incumbent = best, models.loss.incumbent if has_one_loss else None
+    if is_drifting:
+        leader, incumbent = _best_at_the_fixed_values(turn, models, limits)
+    elif has_one_loss and kind is Kind.SWARM and (check := checks.due(turn, models)):
+        if len(points := checks.neighbours(turn, models, best, limits.free)):
+            moves = particles.start(turn.stage.algorithm, points, turn.rng)
+            return Offer(points, np.arange(len(points)), moves, models.kernels, check)
     if kind is Kind.LOCAL:
         moves = _local_moves(turn, _standing_in(turn, state, leader, results))
     else:
@@ -91,10 +101,27 @@ def _ranked(turn: Turn, state: State, best: Trial, limits: Restrictions) -> Offe
     if settings.onto_the_edge:
         points = limits.onto_the_edge(points, leader.position)
     masked, total = study.conditions.masked(points), np.zeros(len(points))
-    for score in filter(None, _scores(kind, turn, models, has_one_loss)):
+    for score in filter(None, _scores(kind, turn, models, incumbent)):
         total += score(masked)
     rows = np.argsort(-total, kind="stable")
     return Offer(points[rows], rows, moves, models.kernels)
+
+
+def _has_other_fixed_values(trial: Trial, limits: Restrictions) -> bool:
+    """Such as the day's heat, which the user fixes anew for each trial."""
+    return not limits.fixes_as_in(trial)
+
+
+def _best_at_the_fixed_values(
+    turn: Turn, models: Models, limits: Restrictions
+) -> tuple[Trial, float]:
+    """The trial whose other parameters have the best prediction there, and that prediction."""
+    trials = turn.branch.trials[-turn.settings.window :]
+    points = limits.apply(positions_of(trials, len(turn.study.space)))
+    predicted = models.loss.model.predict(turn.study.conditions.masked(points))[0][:, 0]
+    infeasible = [trial.rank.violation > 0 for trial in trials]
+    row = np.lexsort((predicted, infeasible))[0]
+    return trials[row], float(predicted[row])
 
 
 def _kind(turn: Turn) -> Kind:
@@ -111,13 +138,10 @@ def _kind(turn: Turn) -> Kind:
 
 
 def _is_settled(turn: Turn) -> bool:
-    """Whether the best trial has stayed next to its runners-up, or to a start of the user's."""
+    """Whether the branch's best trial has its three runners-up next to it."""
     best, *others = heapq.nsmallest(4, turn.branch.trials, key=lambda trial: trial.key)
-    start, space = turn.study.users_best or best, turn.study.space
-    near = np.abs(positions_of([*others, start], len(space)) - best.position) < turn.settings.crowd
-    near[-1] &= [name in start.chosen for name in space.names]
-    near = near[:, best.used_mask]
-    return bool(near[-1].mean() >= 0.5 or (len(others) == 3 and near[:-1].all()))
+    gaps = np.abs(positions_of(others, len(best.position)) - best.position)[:, best.used_mask]
+    return len(others) == 3 and bool((gaps < turn.settings.crowd).all())
 
 
 def _newest(turn: Turn, best: Trial) -> list[Trial]:
@@ -217,17 +241,19 @@ def _swarms_moves(turn: Turn, state: State) -> Move:
     return move
 
 
-def _scores(kind: Kind, turn: Turn, models: Models, has_one_loss: bool) -> list[terms.Score | None]:
+def _scores(kind: Kind, turn: Turn, models: Models, incumbent: float | None) -> list[terms.Score | None]:
     settings, study = turn.settings, turn.study
     if kind is Kind.GAP:
         return [terms.distance(study.finished + turn.in_flight, study.conditions)]
     if not settings.ranking:
         return [lambda points: turn.rng.random(len(points))]
-    scores = [terms.success(models)]
+    scores = [terms.success(models), user_start.pull(turn)]
     if turn.branch.away:
         scores.append(lambda points: terms.VETO * ~is_away(turn, np.nan_to_num(points)))
-    if has_one_loss:
-        scores.append(terms.improvement(models, _exploration(kind, turn, models)))
+    if turn.branch.barred:
+        scores.append(terms.avoiding(turn.branch.barred, study.space))
+    if incumbent is not None:
+        scores.append(terms.improvement(models, incumbent, _exploration(kind, turn, models)))
     if study.front.trials and settings.hypervolume:
         scores.append(terms.hypervolume(models, study.front, turn.rng))
     if study.constraints and settings.feasibility:
@@ -241,6 +267,6 @@ def _exploration(kind: Kind, turn: Turn, models: Models) -> float:
     if kind is Kind.LOCAL:  # a model of few trials is unsure everywhere, and would never close in
         fullness = len(models.evidence.results) / _most_neighbours(turn)
         return float(turn.rng.choice(turn.settings.local_explorations)) * fullness
-    if turn.branch.choices:
+    if turn.branch.is_behind:
         return turn.settings.branch_exploration
     return float(np.interp(turn.progress, (0, 1), turn.settings.exploration))

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from ..problem.conditions import Conditions
 from ..problem.space import Space, reflected
-from ..problem.trial import DECIMALS
+from ..problem.trial import DECIMALS, Trial
 from .turn import Turn
 
 EDGE_SAMPLE = 40  # candidates that may be moved onto the edge of what is allowed
@@ -65,6 +65,23 @@ class Restrictions:
         narrower._box = box
         return narrower
 
+    def keeping_the_bounds_of(self, leader: Trial) -> "Restrictions":
+        """A float that the leader has on a bound may stay there, if no step off it is allowed.
+
+        Such as a weight that must be exactly 0. A move would never land there.
+        """
+        point = leader.position
+        axes = np.flatnonzero(self._space.continuous & self.free & (np.abs(point) == 1))
+        if not axes.size or not next(self.verdicts(point[None])):
+            return self
+        stepped_off = np.tile(point, (len(axes), 1))
+        stepped_off[range(len(axes)), axes] *= 1 - LEAST_GAP
+        held = axes[~np.fromiter(self.verdicts(stepped_off), bool)]
+        narrower = copy.copy(self)
+        narrower._box = (SIDES + 0 * point if self._box is None else self._box).copy()
+        narrower._box[:, held] = point[held]
+        return narrower
+
     def apply(self, points: np.ndarray) -> np.ndarray:
         """The points that would really run."""
         space = self._space
@@ -92,6 +109,13 @@ class Restrictions:
         # It passes a point that lacks a value that it reads, so it is shown any that may be used.
         used = self._conditions.possibly_used(space.snap(points))
         return map(self.allowed, space.decode(points), used)
+
+    def fixes_as_in(self, trial: Trial) -> bool:
+        """Whether the trial had the values that are fixed now, on the axes that it used."""
+        if not self._any_fixed:
+            return True
+        gaps = self._space.snap(trial.position) - self._space.snap(np.nan_to_num(self._fixed))
+        return not (np.abs(gaps[~self.free & trial.used_mask]) > LEAST_GAP).any()
 
     def refuses_the_fixed(self) -> bool:
         """Whether the fixed values are refused on their own, so that others will seldom help."""
@@ -123,6 +147,10 @@ class Restrictions:
         points = points.copy()
         points[rows[~allowed]] = inner
         return points
+
+
+def open_box(space: Space) -> Corners:
+    return SIDES * (1 - LEAST_GAP * space.continuous)
 
 
 def box_for_a_move(turn: Turn) -> Corners:

@@ -1,4 +1,4 @@
-"""Where a particle starts: drawn from the prior, near a user's start, or from an earlier study."""
+"""Where a particle starts: drawn at random, near a user's start, or from an earlier study."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -11,9 +11,9 @@ from ..algorithms.base import Move
 from ..guide.cost import Trend
 from ..problem.conditions import Conditions
 from ..problem.earlier import Earlier
-from ..problem.space import reflected
 from ..problem.trial import Trial, positions_of
 from ..settings import Settings
+from . import user_start
 from .turn import Turn
 
 RETRY_STEP = 1e-6  # in half ranges, which makes a retry a new point
@@ -38,8 +38,8 @@ def is_due(turn: Turn) -> bool:
 
 
 def _count(turn: Turn) -> int:
-    """The guide needs few, but a size that the user chose holds, and a user's start needs room."""
-    if turn.plan.guided and not (turn.plan.swarm_size or turn.study.users_best):
+    """The guide needs few starts, but a size that the user chose holds."""
+    if turn.plan.guided and not turn.plan.swarm_size:
         return min(turn.stage.size, turn.settings.first_starts)
     return turn.stage.size
 
@@ -47,16 +47,14 @@ def _count(turn: Turn) -> int:
 def drawn(turn: Turn) -> Move:
     study, algorithm, first = turn.study, turn.stage.algorithm, turn.number < _count(turn)
     uniform = stratified(turn, _count(turn)) if first or not study.finished else _farthest(turn)
-    central = first or bool(turn.branch.choices)
+    central = first or turn.branch.is_behind
     costs = study.results[-100:] if turn.plan.guided and turn.spent is not None else None
     position = from_prior(uniform, turn.number, central, costs, study.conditions, turn.settings)
-    velocity = algorithm.start_velocity(position, turn.rng)
-    if first and turn.number % 2 and (given := study.users_best):
-        chosen, scale = _round_a_users(turn, given)
-        near = reflected(given.position + scale * turn.rng.normal(size=len(scale)), -1.0, 1.0)
-        position, velocity = np.where(chosen, near, position), np.where(chosen, scale, 1) * velocity
-    position = study.space.in_branch(position, turn.branch.choices)
-    return Move(position, velocity, algorithm.start_memory(position))
+    move = particles.start(algorithm, position, turn.rng)
+    if first:
+        move = user_start.moved_near(move, turn)
+    position = study.space.in_branch(move.position, turn.branch.choices)
+    return Move(position, move.velocity, algorithm.start_memory(position))
 
 
 def from_prior(
@@ -106,22 +104,6 @@ def _farthest(turn: Turn) -> np.ndarray:
     room = (np.minimum(gaps, 2 - gaps) ** 2).sum(axis=2).min(axis=1)
     failed = np.array([trial.failed for trial in trials])
     return points[np.lexsort((-room, failed[cdist(points, taken).argmin(axis=1)]))[:1]]
-
-
-def _round_a_users(turn: Turn, start: Trial) -> tuple[np.ndarray, np.ndarray]:
-    """By axis: whether the user chose a value in its range, and how far off to draw a neighbour.
-
-    That distance grows from trial to trial, from the user's own scale if there is one.
-    """
-    space, (nearest, farthest) = turn.study.space, turn.settings.near_user
-    values = {name: start.values[name] for name in start.chosen if name in start.values}
-    chosen = np.abs(space.locate(values, start.position)) <= 1 + 1e-6
-    sigmas = np.array([start.chosen.get(name, 0.0) for name in space.names])
-    given = space.encode(space.decode(start.position) + sigmas) - space.snap(start.position)
-    smallest = np.where(sigmas > 0, given, nearest).clip(1e-9, farthest)
-    scale = smallest * (farthest / smallest) ** ((turn.number - 1) / max(turn.stage.size - 2, 1))
-    scale[space.categorical] = 0
-    return chosen, scale
 
 
 def from_earlier(

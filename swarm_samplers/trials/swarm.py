@@ -4,6 +4,8 @@ A particle is where its latest record put it, and its best is its lowest (rank, 
 """
 
 import math
+from bisect import insort
+from collections.abc import Set
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +17,8 @@ from ..problem.front import Front, directions
 from ..problem.outcome import LARGEST_LOSS, Rank, Tier, bounded
 from ..problem.space import Space
 from ..problem.trial import Record, Trial, losses_of
+
+RESERVES = 8  # a particle's best trials, from which the next steps up if one is refuted
 
 
 def loss_for_rules(rank: Rank) -> float:
@@ -42,6 +46,8 @@ class Particles:
         self.size, self.space, self._algorithm = size, space, algorithm
         self.last_moves: list[Trial | None] = [None] * size  # where each particle is
         self.bests: list[Trial | None] = [None] * size
+        self._reserves: list[list[Trial]] = [[] for _ in range(size)]  # the best first
+        self._refuted: Set[int] = frozenset()
         self.leader: Trial | None = None
         # This algorithm's newest record, whose shared memory and kernel parameters carry on
         self.last_record: Record | None = None
@@ -86,11 +92,11 @@ class Particles:
 
     def _compete(self, trial: Trial) -> None:
         particle = self.particle(trial)
-        if _beats(trial, self.bests[particle]):
-            self.bests[particle], self._best_now[particle] = trial, trial.number
-            self._state.best[particle] = trial.position
-            self._state.best_loss[particle] = loss_for_rules(trial.rank)
-            if _beats(trial, self.leader):
+        reserves = self._reserves[particle]
+        if len(reserves) < RESERVES or _beats(trial, reserves[-1]):
+            insort(reserves, trial, key=lambda trial: trial.key)
+            del reserves[RESERVES:]
+            if self._choose_best(particle) is trial and _beats(trial, self.leader):
                 self.leader = trial
         if trial.used is not None:
             for axis in np.flatnonzero(trial.used).tolist():
@@ -98,6 +104,20 @@ class Particles:
                     self._axis_bests[axis] = trial
         elif _beats(trial, self._full_best):
             self._full_best = trial
+
+    def _choose_best(self, particle: int) -> Trial | None:
+        standing = (t for t in self._reserves[particle] if t.number not in self._refuted)
+        best = self.bests[particle] = next(standing, None)
+        self._best_now[particle] = best.number if best else -1
+        self._state.best[particle] = best.position if best else 0.0
+        self._state.best_loss[particle] = loss_for_rules(best.rank) if best else UNKNOWN
+        return best
+
+    def leave_out(self, refuted: Set[int]) -> None:
+        """The trials with these numbers are no particle's best, now or once they are added."""
+        self._refuted = refuted
+        bests = filter(None, map(self._choose_best, range(self.size)))
+        self.leader = min(bests, key=lambda trial: trial.key, default=None)
 
     def notable(self) -> list[Trial]:
         """The bests of the particles, and of the conditional parameters."""

@@ -1,5 +1,6 @@
 """What the steps of one proposal hand to each other."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.random import Generator
 
 from ..algorithms.base import Move
 from ..plan import Plan, Stage
-from ..problem.trial import Trial
+from ..problem.trial import Check, Trial
 from ..settings import Settings
 from .state import StudyState
 
@@ -19,6 +20,12 @@ class Branch(NamedTuple):
     choices: dict[str, int] = {}  # noqa: RUF012  by name, the index of each choice that it keeps to
     own: np.ndarray | None = None  # (axes,): those below its choice
     away: bool = False  # whether it is all that lies away from the leader
+    barred: Sequence[tuple[int, int]] = ()  # choices that it avoids: an axis, and an index
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether it is a choice that the leader does not have."""
+        return bool(self.choices) and not self.away
 
     @property
     def best(self) -> Trial:
@@ -44,12 +51,17 @@ class Turn(NamedTuple):
     def particle(self) -> int:
         return self.asked % self.stage.size
 
+    def is_among(self, share: float) -> bool:
+        """Whether it is one of a share of the trials. An irrational stride spreads those evenly."""
+        return self.number * 2**0.5 % 1 < share
+
 
 class Offer(NamedTuple):
     points: np.ndarray  # (m, axes), the most promising first
     rows: np.ndarray  # (m,), the row of `moves` whose velocity and memory go with each point
     moves: Move
     kernels: dict[str, list[float]]  # of the models that were fitted, for the record
+    check: Check | None = None  # if the points are to check a surprising leader
 
     @classmethod
     def of_one(cls, move: Move) -> "Offer":

@@ -19,10 +19,8 @@ def test_a_start_is_evaluated_first_and_searched_round(family):
         return (3 * (1 - np.cos(5 * (x - 3.3))) + abs(x - 3.3)).sum()
 
     fun, start = Watched(ripples), 3.3 + np.linspace(-0.03, 0.03, 6)
-    # AQPSO's steps are as wide as its bests are spread, so it closes in only with the whole swarm.
-    keywords = {"x0": start, "budget": 3000 if family["algorithm"] == "AQPSO" else 120, **family}
-    seeds = range(5 if family["algorithm"] == "GuidedPSO" else 41)  # plain runs scatter widely
-    ends = [minimize(fun, [(-5, 5)] * 6, seed=seed, **keywords).fun for seed in seeds]
+    keywords = {"x0": start, "budget": 120, **family}
+    ends = [minimize(fun, [(-5, 5)] * 6, seed=seed, **keywords).fun for seed in range(5)]
     assert_array_equal(fun.points[0], start)
     assert np.median(ends) < ripples(start) / 2  # with no start it stays above 3
 

@@ -6,6 +6,7 @@ import pytest
 
 from swarm_samplers.nevergrad import ConfiguredSwarm
 
+from ..conftest import VARIANTS
 from .runs import bowl, box, build, drive
 
 pytestmark = pytest.mark.filterwarnings("ignore::nevergrad.common.errors.NevergradWarning")
@@ -128,6 +129,19 @@ def test_a_legal_init_leads_to_other_legal_points(family, share):
     space.register_cheap_constraint(lambda x: x.sum() <= 1)
     values = np.array(drive(build(family["algorithm"], space), lambda x: -x @ np.arange(10), 15))
     assert values.sum(axis=1).max() <= 1 and len(np.unique(values, axis=0)) == 15
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_variant_with_no_guide_improves_on_a_good_start(variant):
+    optimum = np.linspace(-3000, 2500, 10)
+
+    def best(seed):
+        space = ng.p.Array(init=optimum + 0.6).set_mutation(sigma=0.5).set_bounds(-5000, 5000)
+        optimizer = build(variant, space, 200, seed)
+        return optimizer.minimize(lambda x: float(((x - optimum) ** 2).sum())).loss
+
+    assert np.median([best(seed) for seed in range(3)]) < 0.5 * 10 * 0.6**2
 
 
 def test_too_many_parameters_are_refused_when_the_optimiser_is_made():

@@ -59,4 +59,4 @@ def test_one_false_best_does_not_hold_the_search():
         study = run({}, lambda trial: cone(trial) - 10 * (trial.number == 3), 70, seed=seed)
         return sorted(trial.value for trial in study.trials)[1]
 
-    assert np.median([honest_best(seed) for seed in range(3)]) < 0.3  # random search: 0.5
+    assert np.median([honest_best(seed) for seed in range(3)]) < 0.05  # random search: 0.5

@@ -86,8 +86,7 @@ def test_a_breakthrough_is_refined():
         return [trial.value for trial in run({}, objective, 41, seed=seed, study=study).trials]
 
     runs = np.array(list(map(values, SEEDS)))
-    # The bottom is at -0.757. At times a best so far ahead of its neighbours is taken for luck.
-    assert (runs.min(axis=1) < -0.7).sum() >= 16  # random search: none
+    assert runs.min(axis=1).max() < -0.7  # the bottom is at -0.757
     # A quadratic through the best trials points to the worst corner, and is not followed again.
     assert (runs > 0.65).sum(axis=1).max() <= 2
 
@@ -120,7 +119,7 @@ def test_learners_that_are_only_pruned_give_way():
             params["learner"] for params in points(run({}, with_a_pruner(loss), 100, seed=seed))
         ]
         poor = [learner >= 2 for learner in tried]
-        assert longest(poor) <= 10 and sum(poor) <= 40, seed  # random search: 50
+        assert longest(poor) <= 10 and sum(poor) <= 25, seed  # random search: 50
 
 
 def test_large_losses_are_no_penalties_beside_one_zero():
@@ -128,8 +127,7 @@ def test_large_losses_are_no_penalties_beside_one_zero():
         study = run({}, lambda t: 1e7 * (1 + bowl(t, 3)) * (t.number != 3), 50, seed=seed)
         return sorted(trial.value for trial in study.trials)[1] / 1e7 - 1
 
-    gaps = list(map(gap, range(10)))
-    assert np.median(gaps) < 2e-3 and max(gaps) < 0.01  # random search: 0.03
+    assert max(map(gap, range(10))) < 2e-3  # random search: 0.03
 
 
 def test_a_large_objective_that_can_be_zero_keeps_its_front():

@@ -195,7 +195,7 @@ def started(method, offset, seed):
 @pytest.mark.slow
 def test_a_given_start_is_refined_at_its_own_scale():
     studies = [started({}, 2, seed) for seed in range(5)]
-    assert np.median([study.best_value / study.trials[0].value for study in studies]) < 0.6
+    assert np.median([study.best_value / study.trials[0].value for study in studies]) < 0.25
 
 
 @pytest.mark.slow

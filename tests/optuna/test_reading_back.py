@@ -7,6 +7,7 @@ import pytest
 from swarm_samplers.optuna import ranges, recommend
 from swarm_samplers.optuna.reader import history_of
 
+from ..conftest import VARIANTS
 from ..generated.machines import interrupted
 from .studies import points, run
 
@@ -29,8 +30,15 @@ def test_a_start_with_one_value_out_of_range_is_still_searched_round(family):
         return squared_gap(trial, 5) + abs(trial.suggest_int("depth", 2, 12) - 6)
 
     study = run(family, objective, 20, study=started(5, depth=-1))
-    later = np.array([[params[f"x{i}"] for i in range(5)] for params in points(study)[1:]])
-    assert np.abs(later - OPTIMUM[:5]).max(axis=1).min() < 400  # by chance, in one study of 10^4
+    assert min(trial.value for trial in study.trials[1:]) < 100  # with no start: over 10^5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_variant_with_no_guide_improves_on_a_good_start(variant):
+    settings = {"algorithm": variant, "budget": 200}
+    studies = [run(settings, squared_gap, 200, seed=seed, study=started(10)) for seed in range(3)]
+    assert np.median([study.best_value / study.trials[0].value for study in studies]) < 0.5
 
 
 def narrowed(low, rng):

@@ -27,6 +27,8 @@ def penalties_among(losses):
         ([*[n / 10 for n in range(8)], 999, 999], {999}),
         ([*range(5000, 5008), 1e9], {1e9}),
         ([0.1, 0.2, 0.3, 999], set()),
+        ([*[1 + n / 20 for n in range(20)], 150], set()),
+        ([*[1 + n / 20 for n in range(20)], 150, 999, 999], {999}),
         ([*range(8), 500, 600], set()),
         ([10.0**power for power in range(12)], set()),
     ],

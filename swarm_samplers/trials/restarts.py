@@ -1,0 +1,46 @@
+"""Once the leader has long stopped gaining, trials look for another optimum, away from it."""
+
+import numpy as np
+
+from ..problem.trial import Trial, positions_of
+from .turn import Branch, Turn
+
+
+def idle(turn: Turn, results: list[Trial], losses: np.ndarray) -> int:
+    """How many of the results came after the last gain."""
+    if front := turn.study.front.sample:
+        return sum(trial.number > front[-1].number for trial in results)
+    least = losses.min()
+    tolerance = turn.settings.small_gain * (np.quantile(losses, 0.95) - least)
+    return len(losses) - 1 - int(np.argmax(losses <= least + tolerance))
+
+
+def is_due(turn: Turn, idle: int) -> bool:
+    return idle >= turn.settings.restart_after and not turn.study.front.trials
+
+
+def branch(turn: Turn, parents: list[int], results: list[Trial]) -> Branch:
+    """All that lies away from the leader, and has its choices on the axes `parents`.
+
+    The other choices have a share of their own, which ends. A restart forgets its trials at regular
+    times, so that each time it may find another basin.
+    """
+    study, space, settings, leader = turn.study, turn.study.space, turn.settings, turn.study.leader
+    assert leader
+    axes, indices = leader.used_mask, space.indices(leader.position)
+    choices = {space.names[axis]: int(indices[axis]) for axis in parents if axes[axis]}
+    period = settings.restart_length + settings.restart_length_per_axis * int(axes.sum())
+    since = turn.number - turn.number % period
+    recent = [trial for trial in results if trial.number >= since and trial.may_lead]
+    points, used = study.conditions.canonical(positions_of(recent, len(space)))
+    far = (used == axes).all(axis=1) & is_away(turn, points)
+    trials = [trial for trial, is_far in zip(recent, far, strict=True) if is_far]
+    return Branch(trials if len(trials) >= settings.first_starts else [], choices, away=True)
+
+
+def is_away(turn: Turn, points: np.ndarray) -> np.ndarray:
+    """Whether each of the snapped points is far from the leader, on the axes that that uses."""
+    space, leader = turn.study.space, turn.study.leader
+    assert leader
+    gaps = space.gaps(points, space.snap(leader.position))[:, leader.used_mask]
+    return (gaps**2).mean(axis=1) > turn.settings.away**2
