@@ -65,6 +65,19 @@ class Settings:
     check_candidates: int = 12  # for that trial, since some may be forbidden
 
     cap_progress: bool = True
+    # Folds
+    race_size: int = 6
+    least_fold_deviation: float = 0.05
+    pooled_ease: bool = True
+    shrink: float = 0.0
+    fold_noise: float = 1.0
+    race_after: int = 3
+    bar: float = 1.0
+    bar_power: float = 0.0
+    bar_growth: float = 0.0
+    age_by_cost: bool = False
+    keep_whole: int = 0
+
     # Moves
     inheritance: tuple[float, float] = 0.5, 0.3  # chances of the leader's choice, and of one's own
     mutation_decay: float = 0.8  # the share by which a category's mutation rate falls in a stage

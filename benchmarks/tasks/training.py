@@ -77,20 +77,41 @@ def _loss(predicted: np.ndarray, target: np.ndarray, classes: int) -> float:
     return float(-np.log(predicted[np.arange(len(target)), target].clip(1e-6)).mean())
 
 
-def _train(predict: Callable, data_set: str, seed: int, params: Params) -> list[float]:
-    """The cross-validated loss, and the same fitted models' mean loss on the unseen rows."""
+def fitted(
+    predict: Callable, data_set: str, seed: int, params: Params, fold: int, folds: int
+) -> list[float]:
+    """One fit's loss on its fold, and on the unseen rows. Both are NaN if training diverged."""
     features, target, classes = load(data_set)
     order = np.random.default_rng([seed, 11]).permutation(len(target))
     count = min(ROWS, int(0.7 * len(order)))
-    seen, unseen, losses = order[:count], order[count : count + UNSEEN_ROWS], []
-    for held in np.array_split(seen, FOLDS):
-        fitted, asked = np.setdiff1d(seen, held), np.append(held, unseen)
-        predicted = predict(
-            dict(params), features[fitted], target[fitted], classes, features[asked]
-        )
-        parts = zip(np.split(predicted, [len(held)]), (target[held], target[unseen]), strict=True)
-        losses.append([_loss(*part, classes) for part in parts])
-    return np.mean(losses, axis=0).tolist()
+    seen, unseen = order[:count], order[count : count + UNSEEN_ROWS]
+    held = np.array_split(seen, folds)[fold]
+    rows, asked = np.setdiff1d(seen, held), np.append(held, unseen)
+    quick = sklearn.config_context(assume_finite=True, skip_parameter_validation=True)
+    with warnings.catch_warnings(), quick:
+        warnings.simplefilter("ignore")
+        try:
+            answers = predict(dict(params), features[rows], target[rows], classes, features[asked])
+        except ValueError:
+            return [math.nan, math.nan]
+        parts = zip(np.split(answers, [len(held)]), (target[held], target[unseen]), strict=True)
+        return [_loss(*part, classes) for part in parts]
+
+
+def kept(name: str, train: Callable[..., list[float]]) -> Callable[..., list[float]]:
+    """`train`, with each result kept in a file of that name, so that a rerun costs little."""
+    path = CACHE / "trainings" / f"{name}.jsonl"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    known = dict(map(json.loads, path.read_text().splitlines())) if path.exists() else {}
+
+    def trained(params: Params, *more: int) -> list[float]:
+        if (key := ",".join(json.dumps(a, sort_keys=True) for a in (params, *more))) not in known:
+            known[key] = train(params, *more)
+            with path.open("a") as file:
+                file.write(json.dumps([key, known[key]]) + "\n")
+        return known[key]
+
+    return trained
 
 
 def _picked(results: list[Result]) -> Result:
@@ -109,24 +130,18 @@ def _figures(results: list[Result]) -> list[float]:
 
 
 def _task(name: str, seed: int, predict: Callable) -> Task:
-    """Regret is the least validation loss. Each training is kept, so a rerun costs little."""
+    """Regret is the least validation loss."""
     model, data_set = name.split("/")
-    path = CACHE / "trainings" / f"{model}-{data_set}-{seed}.jsonl"
-    path.parent.mkdir(parents=True, exist_ok=True)
-    known = dict(map(json.loads, path.read_text().splitlines())) if path.exists() else {}
+
+    def cross_validated(params: Params) -> list[float]:
+        fits = [fitted(predict, data_set, seed, params, fold, FOLDS) for fold in range(FOLDS)]
+        return np.mean(fits, axis=0).tolist()
+
+    train = kept(f"{model}-{data_set}-{seed}", cross_validated)
 
     def evaluate(params: Params) -> Result:
-        if (key := json.dumps(params, sort_keys=True)) not in known:
-            quick = sklearn.config_context(assume_finite=True, skip_parameter_validation=True)
-            with warnings.catch_warnings(), quick:
-                warnings.simplefilter("ignore")
-                try:
-                    known[key] = _train(predict, data_set, seed, params)
-                except ValueError:  # training diverged
-                    known[key] = [math.nan, math.nan]
-            with path.open("a") as file:
-                file.write(json.dumps([key, known[key]]) + "\n")
-        return Result(known[key][:1], truth=known[key][1])
+        validation, unseen = train(params)
+        return Result([validation], truth=unseen)
 
     return Task(evaluate, lambda results: _picked(results).losses[0], {}, figures=_figures)
 

@@ -80,12 +80,16 @@ class Models:
     def loss(self) -> Loss:
         """Of a study's one objective."""
         trials, settings = self.evidence.results, self.settings
-        losses = read(trials).losses[:, 0]
+        reading = read(trials)
+        losses = reading.losses[:, 0]
         numbers, known = {trial.number for trial in self.evidence.contenders}, ~np.isnan(losses)
         rows = [row for row, trial in enumerate(trials) if trial.number in numbers]
         # The contenders set the scale, so that a branch which is far behind can still be tuned.
         warp = Warp(losses[rows], settings.cap)
-        model = self.of_a_loss(0, warp.forward(losses))
+        targets = warp.forward(losses)
+        # An estimate from a few folds is noisier than a whole trial's loss.
+        errors = settings.fold_noise * (warp.forward(losses + reading.errors) - targets)
+        model = self.of_a_loss(0, targets, errors**2 / (np.nanvar(targets) or 1.0))
         fitted = np.full(len(trials), np.inf)
         fitted[known] = model.fitted[:, 0]
         tier = min(trials[row].rank.tier for row in rows)
@@ -108,19 +112,20 @@ class Models:
         """(axes,): of the model of the losses, once that is fitted."""
         return np.exp(self.kernels["loss0"][: len(self.conditions.space)])
 
-    def of_a_loss(self, objective: int, targets: np.ndarray) -> Regression:
+    def of_a_loss(self, objective: int, targets: np.ndarray, extra_noise: np.ndarray | float = 0.0) -> Regression:
         settings = self.settings
         noise = settings.told_noise if self.evidence.noisy else settings.noise
         rise = 0.0 if self._local else settings.rise
-        return self.fit(f"loss{objective}", self.points, targets[:, None], noise, rise)
+        return self.fit(f"loss{objective}", self.points, targets[:, None], noise, rise, extra_noise)
 
     def fit(
-        self, name: str, points: np.ndarray, targets: np.ndarray, noise: Normal, rise: float = 0
+        self, name: str, points: np.ndarray, targets: np.ndarray, noise: Normal, rise: float = 0, extra_noise: np.ndarray | float = 0.0
     ) -> Regression:
         """`targets` is (n, k). A row with a NaN teaches nothing, but counts as explored."""
         settings, known = self.settings, ~np.isnan(targets).any(axis=1)
         explored = np.concatenate([points[~known], self.pending])
-        model = Regression(self._features, points[known], targets[known], rise, explored)
+        extra_noise = np.broadcast_to(extra_noise, len(known))[known]
+        model = Regression(self._features, points[known], targets[known], rise, explored, extra_noise)
         spread = settings.length_spreads[len(targets) > settings.few_trials]
         prior = Prior.of(self._features.log_lengths(), spread, noise)
         name += ".local" if self._local else ""

@@ -55,7 +55,8 @@ def log_costs(trials: list[Trial]) -> np.ndarray:
     A pruned trial's cost is scaled up to the steps that complete trials take. A failed one may have
     stopped anywhere.
     """
-    full = max((len(trial.outcome.curve) for trial in trials if trial.rank.complete), default=0)
+    complete = [trial.outcome for trial in trials if trial.rank.complete]
+    full = max((len(one.curve if one.folds is None else one.folds) for one in complete), default=0)
     costs = np.array([trial.outcome.cost for trial in trials], float)
     for row, trial in enumerate(trials):
         if not trial.rank.complete:

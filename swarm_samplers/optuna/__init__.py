@@ -5,6 +5,7 @@
 """
 
 from .explaining import Report, SurrogateImportanceEvaluator, explain, recommend
+from .pruner import RacingPruner
 from .sampler import (
     AQPSOSampler,
     GoldenRatioPSOSampler,
@@ -18,6 +19,7 @@ __all__ = [
     "GoldenRatioPSOSampler",
     "GreatDelugeMPSOSampler",
     "MLDWCLPSOSampler",
+    "RacingPruner",
     "Report",
     "SurrogateImportanceEvaluator",
     "SwarmSampler",

@@ -16,6 +16,7 @@ from ..problem.trial import Record, Trial
 from . import record as records
 from . import storage
 from .allowed import Allowed
+from .caches import Cursor
 from .distributions import is_bounded
 from .ranges import Eras
 from .warn import Once
@@ -64,31 +65,20 @@ class Reader:
         warn: Once | None = None,
     ) -> None:
         self.history = History([], fresh_seed() if seed is None else seed)
-        self.unfinished: dict[int, object] = {}  # what each looked like when it was last read
+        self.cursor = Cursor()
+        self._looks: dict[int, object] = {}  # of each unfinished trial, when it was last read
         self.undecided: set[int] = set()  # running, and with no record yet
         self.dependent: list[str] = []  # parameters whose range depends on others
         self.allowed, self._cost_func, self._warn_once = allowed, cost, warn or Once()
-        self._directions, self._cursor = directions, 0
+        self._directions = directions
         self._seed_from = math.inf if seed is None else -1  # the earliest record supplies the seed
         self._eras: dict[str, Eras] = {}
         self._ranges_changed = False
         self._fixed: Mapping[str, Any] = {}
-        self._landmark: FrozenTrial | None = None  # a finished trial, by which we know the study
-
-    def outdated(self, trials: list[FrozenTrial]) -> bool:
-        """Whether the study was deleted, and another now has its id."""
-        if (old := self._landmark) is None:
-            return False
-        new = storage.find(trials, old.number)
-        return new is None or new.datetime_complete != old.datetime_complete
 
     def read(self, trials: list[FrozenTrial]) -> None:
-        end = trials[-1].number + 1 if trials else 0
-        self.unfinished.update(dict.fromkeys(range(self._cursor, end)))
-        self._cursor = max(self._cursor, end)
-        for number in list(self.unfinished):
-            if trial := storage.find(trials, number):
-                self._read(trial)
+        for trial in self.cursor.open_trials(trials):
+            self._read(trial)
         if self._ranges_changed:
             self._reshape()
 
@@ -114,7 +104,7 @@ class Reader:
     def _read(self, trial: FrozenTrial) -> None:
         number, state, attrs = trial.number, trial.state, trial.system_attrs
         look = state, len(trial.params), len(attrs), attrs.get(records.KEY)
-        if state == TrialState.WAITING or self.unfinished[number] == look:
+        if state == TrialState.WAITING or self._looks.get(number) == look:
             return
         record, finished = self._record(trial), state.is_finished()
         if record and number < self._seed_from:
@@ -136,10 +126,9 @@ class Reader:
             self.undecided.discard(number)
         else:
             self.undecided.add(number)
-        self.unfinished[number] = look
+        self._looks[number] = look
         if finished:
-            del self.unfinished[number]
-            self._landmark = trial
+            del self._looks[number]
 
     def _record(self, trial: FrozenTrial) -> Record | None:
         try:

@@ -2,18 +2,14 @@
 
 import inspect
 import math
-import os
-import threading
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any, ClassVar
-from weakref import WeakKeyDictionary
 
 from optuna import Study
 from optuna.distributions import BaseDistribution
 from optuna.samplers import BaseSampler
-from optuna.storages import BaseStorage
 from optuna.trial import FrozenTrial, TrialState
 
 from .. import _checks
@@ -23,6 +19,7 @@ from ..plan import WITHIN_THE_BOX, Plan, checked_seed
 from ..settings import DEFAULT
 from . import pickles, sources, storage
 from .allowed import Allowed, AllowedFunc
+from .caches import ByStudy, Known
 from .proposer import StudyProposer
 from .reader import CostFunc, Reader, history_of, seconds
 from .warn import Once
@@ -31,12 +28,8 @@ ConstraintsFunc = Callable[[FrozenTrial], Sequence[float]]
 
 
 @dataclass
-class _Known:
-    """What the sampler keeps for one study."""
-
+class _Known(Known):
     proposer: StudyProposer | None = None
-    warn: Once = field(default_factory=Once)
-    lock: threading.Lock = field(default_factory=threading.Lock)
 
 
 class SwarmSampler(BaseSampler):
@@ -109,7 +102,7 @@ class SwarmSampler(BaseSampler):
         if cost_func is not None and cost_budget is None:
             raise ValueError(_checks.refusal("cost_budget", "given along with cost_func", None))
         self._sources, self._earlier = sources.read(source_studies)
-        self._forget_studies()
+        self._caches = ByStudy(_Known)
 
     def _functions(self) -> dict[str, object]:
         functions = {
@@ -118,11 +111,6 @@ class SwarmSampler(BaseSampler):
             "cost_func": self._cost_func,
         }
         return {name: function for name, function in functions.items() if function is not None}
-
-    def _forget_studies(self) -> None:
-        # By process id: a forked child must not wait for a lock, or trust a cache, that another
-        # thread of its parent was using.
-        self._caches: dict[int, WeakKeyDictionary[BaseStorage, dict[int, _Known]]] = {}
 
     def _arguments(self) -> dict[str, Any]:
         """From which its class makes the same sampler, but for the sources."""
@@ -211,7 +199,7 @@ class SwarmSampler(BaseSampler):
             proposer, known.proposer = known.proposer, None
             if proposer is None or not proposer.has(trial):
                 trials = storage.all_trials(study)
-                if proposer is None or proposer.reader.outdated(trials):
+                if proposer is None or proposer.reader.cursor.outdated(trials):
                     proposer = self._proposer(study, known.warn)
                 proposer.begin(study, trial, trials, param_name, param_distribution)
             value = proposer.value(study, trial, param_name, param_distribution)
@@ -219,11 +207,7 @@ class SwarmSampler(BaseSampler):
         return value
 
     def _known(self, study: Study) -> _Known:
-        home, study_id = storage.identity(study)
-        if os.getpid() not in self._caches:
-            self._caches.setdefault(os.getpid(), WeakKeyDictionary())
-        studies = self._caches[os.getpid()].setdefault(home, {})
-        return studies.get(study_id) or studies.setdefault(study_id, _Known())
+        return self._caches.of(study)
 
     def _proposer(self, study: Study, warn: Once) -> StudyProposer:
         cost = (self._cost_func or seconds) if self._plan.cost_budget else None

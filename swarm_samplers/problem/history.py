@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .folds import Folds
 from .outcome import FAILURE, Outcome
 from .reading import Penalties, rank_of
 from .space import Axis, Space, same, unseen_coordinate
@@ -31,6 +32,7 @@ class History:
         self.constraints: frozenset[str] = frozenset()  # the names that any trial has set
         self.trials: dict[int, Trial] = {}  # as the host gave them
         self.fixed: Mapping[str, Any] = {}  # values that every new trial will have
+        self.folds = Folds()
         self._unread: dict[int, Trial] = {}
         self._penalties = Penalties()
         self._cost = Fraction()  # exact, so that the order of adding does not matter
@@ -50,6 +52,7 @@ class History:
             self.trials[trial.number] = trial
             if trial.outcome.losses:
                 self._penalties.add(trial.outcome.losses)
+                self.folds.add(trial.number, trial.outcome)
         if trial.outcome.losses and trial.outcome.constraints:
             self.constraints = self.constraints.union(trial.outcome.constraints)
         if trial.outcome.doubtful_cost:
@@ -76,7 +79,7 @@ class History:
     def placement(self) -> tuple[object, ...]:
         """All that `place` depends on."""
         penalties = self._penalties.limit, self._penalties.constants
-        return self.space, self.seed, self.constraints, self.fixed, penalties
+        return self.space, self.seed, self.constraints, self.fixed, penalties, self.folds.steps
 
     def read(self, everything: bool) -> Iterator[Trial]:
         """The trials added since the last call, or all of them, placed."""
@@ -115,21 +118,21 @@ class History:
                 position, used = np.where(missing, proposed, position), ~missing
             inside = bool(np.abs(position).max() <= 1 + 1e-6)
             position = position.clip(-1, 1)
-        values = trial.values
+        values, outcome = trial.values, trial.outcome
+        if self.folds.steps and not self._penalties.among(outcome.losses):
+            outcome = self.folds.read(outcome)
         differing = [n for n, v in self.fixed.items() if n in values and not same(values[n], v)]
         return Trial(
             trial.number,
             trial.values,
             record,
             trial.pending,
-            trial.outcome,
+            outcome,
             trial.chosen,
             position=position,
             used=used,
             # A fixed parameter without an axis cannot take another value.
             in_range=inside and all(name in space.index for name in differing),
             may_lead=trial.may_lead and not differing,
-            rank=FAILURE
-            if trial.pending
-            else rank_of(trial.outcome, self.constraints, self._penalties),
+            rank=FAILURE if trial.pending else rank_of(outcome, self.constraints, self._penalties),
         )

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Set
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+
 LARGEST_LOSS = 1e300  # losses are held within this, so that arithmetic on them stays finite
 
 
@@ -22,7 +24,7 @@ class Rank(NamedTuple):
     tier: Tier
     violation: float = 0.0  # the sum over the constraints
     earliness: int = 0  # of a pruned trial: minus the steps that it ran
-    loss: float = 0.0  # the first objective's, or a pruned trial's last report
+    loss: float = 0.0  # the first objective's, or a pruned trial's last report or mean over folds
 
     @property
     def feasible(self) -> bool:
@@ -56,6 +58,8 @@ class Outcome(NamedTuple):
     cost: float | None = None  # None if costs are not read, and NaN if this one is unknown
     doubtful_cost: bool = False  # it may include a time in which nothing ran
     unset_are_met: bool = False  # the host's rule: Nevergrad's, and Optuna's from version 5
+    # If the study's steps are folds: the loss on each of them, or NaN. `folds.py` fills it in.
+    folds: np.ndarray | None = None
 
     def constraint(self, name: str) -> float:
         """NaN if unknown, and minus infinity if it is met because it was not set."""
@@ -67,6 +71,10 @@ class Outcome(NamedTuple):
         if self.pruned:
             if violation := math.fsum(value for value in values if 0 < value < LARGEST_LOSS):
                 return Rank(Tier.PRUNED_INFEASIBLE, violation)
+            if self.folds is not None:  # they come in any order, and the last says no more
+                mean = bounded(sum(self.curve.values()) / len(self.curve))
+                rank = Rank(Tier.PRUNED, earliness=-len(self.curve), loss=mean)
+                return FAILURE if mean == LARGEST_LOSS else rank
             step = max(self.curve, default=-1)
             if (last_report := bounded(self.curve.get(step, math.inf))) == LARGEST_LOSS:
                 return FAILURE  # it reported nothing, or had diverged

@@ -5,14 +5,17 @@ pruned with nothing to show. One that ran has a *measured* loss if it is complet
 if it was pruned. An estimate never leads a complete trial, and is never recommended.
 """
 
+import heapq
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from ..settings import DEFAULT
+from .folds import Race
 from .outcome import FAILURE, LARGEST_LOSS, Outcome, Rank, Tier
 from .trial import Trial
 
@@ -75,30 +78,47 @@ def rank_of(outcome: Outcome, constraints: Set[str], penalties: Penalties) -> Ra
     return FAILURE if penalties.among(shown) else rank
 
 
+def best_whole(trials: Iterable[Trial]) -> list[Trial]:
+    """The few best of the trials that have a loss on every fold, the best first."""
+    scored = (t for t in trials if t.rank.complete and t.outcome.folds is not None)
+    whole = (t for t in scored if not math.isnan(t.outcome.folds.sum()))  # type: ignore[union-attr]
+    return heapq.nsmallest(DEFAULT.race_size, whole, key=lambda trial: trial.key)
+
+
+def race_of(whole: list[Trial]) -> Race:
+    """`whole` is as `best_whole` gives it, and not empty."""
+    return Race.of(np.array([trial.outcome.folds for trial in whole]), DEFAULT.least_fold_deviation)
+
+
 class Reading(NamedTuple):
     losses: np.ndarray  # (n, objectives): measured, estimated, or NaN if there is no telling
-    measured: np.ndarray  # (n,)
-    ran: np.ndarray  # (n,)
+    errors: np.ndarray  # (n,): the standard error of an estimate from folds, and otherwise 0
 
 
 def read(trials: Sequence[Trial]) -> Reading:
     """A pruned trial is estimated from the complete ones among `trials`."""
-    measured = np.array([trial.rank.complete for trial in trials], bool)
-    ran = np.array([not trial.failed for trial in trials], bool)
+    errors = np.zeros(len(trials))
     if not (complete := [trial for trial in trials if trial.rank.complete]):
         order = sorted(range(len(trials)), key=lambda row: trials[row].key)  # is all there is
-        return Reading(np.where(ran, np.argsort(order), np.nan)[:, None], measured, ran)
+        failed = [trial.failed for trial in trials]
+        return Reading(np.where(failed, np.nan, np.argsort(order))[:, None], errors)
     missing = (math.nan,) * len(complete[0].outcome.losses)
     losses = np.array([t.outcome.losses if t.rank.complete else missing for t in trials])
     losses = losses.reshape(-1, len(missing)).clip(-LARGEST_LOSS, LARGEST_LOSS)
+    pruned = [row for row, t in enumerate(trials) if not (t.rank.complete or t.failed)]
+    raced = [row for row in pruned if trials[row].outcome.folds is not None]
+    if raced and (whole := best_whole(complete)):
+        folds = np.array([trials[row].outcome.folds for row in raced])
+        losses[raced, 0], errors[raced] = race_of(whole).estimates(folds)
+        return Reading(losses, errors)
     stopped: defaultdict[int, list[int]] = defaultdict(list)
-    for row in np.flatnonzero(ran & ~measured).tolist():
+    for row in pruned:
         if curve := trials[row].outcome.curve:
             stopped[max(curve)].append(row)
     for step, rows in stopped.items():
         reached = np.array([trials[row].outcome.curve[step] for row in rows])
         losses[rows, 0] = _final_losses(reached.clip(-LARGEST_LOSS, LARGEST_LOSS), step, complete)
-    return Reading(losses, measured, ran)
+    return Reading(losses, errors)
 
 
 def _final_losses(reached: np.ndarray, step: int, complete: list[Trial]) -> np.ndarray:

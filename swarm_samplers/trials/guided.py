@@ -132,7 +132,8 @@ def _kind(turn: Turn) -> Kind:
     changed = study.space.since[turn.branch.best.used_mask].max()
     if max(turn.branch.best.number, turn.number - settings.local_ages[0]) < changed:
         return Kind.SWARM  # a new range is explored before the best is refined further
-    share = np.interp(len(turn.branch.trials), settings.local_ages, settings.local_shares)
+    age = sum(1 if t.rank.complete or t.outcome.folds is None else len(t.outcome.curve) / len(t.outcome.folds) for t in turn.branch.trials) if settings.age_by_cost else len(turn.branch.trials)
+    share = np.interp(age, settings.local_ages, settings.local_shares)
     is_local = draw < share or (draw < settings.local_shares[-1] and _is_settled(turn))
     return Kind.LOCAL if is_local else Kind.SWARM
 

@@ -1,0 +1,79 @@
+"""Cross-validation and sets of questions, with the cost counted in fits."""
+
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+import optuna
+from optuna.pruners import MedianPruner, NopPruner, WilcoxonPruner
+
+from swarm_samplers.optuna import RacingPruner, SwarmSampler
+
+from .tasks import folds
+
+PRUNERS = {
+    "no pruner": NopPruner,
+    "`MedianPruner`": MedianPruner,
+    "`WilcoxonPruner`": WilcoxonPruner,
+    "`RacingPruner`": RacingPruner,
+}
+SAMPLERS = {"TPE": optuna.samplers.TPESampler, "Ours": SwarmSampler}
+
+
+class Job(NamedTuple):
+    task: str
+    folds: int
+    trials: int  # a run has the fits of so many whole trials
+    sampler: str
+    pruner: str
+    seed: int
+
+
+class Run:
+    """One study, as the manual's recipe writes it. The median pruner sees the running mean."""
+
+    def __init__(self, job: Job) -> None:
+        optuna.logging.set_verbosity(optuna.logging.ERROR)
+        self.job, self.task = job, folds.task(job.task, job.seed, job.folds)
+        sampler, pruner = SAMPLERS[job.sampler](seed=job.seed), PRUNERS[job.pruner]()
+        self.study = optuna.create_study(sampler=sampler, pruner=pruner)
+        self.fits = 0
+        self.params: list[dict] = []  # by trial
+        self.whole: dict[int, tuple[int, float, float]] = {}  # fits so far, mean loss and truth
+
+    def objective(self, trial: optuna.Trial) -> float:
+        self.params.append(params := self.task.suggest(trial))
+        results = []
+        for fold in self.task.order(trial.number):
+            results.append(self.task.evaluate(params, fold))
+            self.fits += 1
+            if self.job.pruner == "`MedianPruner`":
+                trial.report(np.mean(results, axis=0)[0], len(results))
+            else:
+                trial.report(results[-1][0], fold)
+            if len(results) < self.job.folds and trial.should_prune():
+                raise optuna.TrialPruned
+        loss, truth = np.mean(results, axis=0).tolist()
+        if not math.isnan(loss):
+            self.whole[trial.number] = self.fits, loss, truth
+        return loss
+
+    def spend(self) -> "Run":
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            while self.fits < self.job.trials * self.job.folds:
+                self.study.optimize(self.objective, n_trials=1)
+        return self
+
+    def scores(self, number: int) -> np.ndarray:
+        """(folds, 2): a trial's loss and truth on every fold, those that it did not run too."""
+        return np.array([self.task.evaluate(self.params[number], f) for f in range(self.job.folds)])
+
+    def records(self) -> list[tuple[int, float, float]]:
+        """The whole trials that were a new best within the budget: fits, loss and truth."""
+        records: list[tuple[int, float, float]] = []
+        for fits, loss, truth in self.whole.values():
+            if fits <= self.job.trials * self.job.folds and (not records or loss < records[-1][1]):
+                records.append((fits, loss, truth))
+        return records
