@@ -55,7 +55,7 @@ papers: .venv-examples/installed
 	.venv-examples/bin/python -m benchmarks.papers $(ARGS)
 
 # The lower limits in pyproject.toml, each as an exact version.
-OLDEST = $(shell grep -oE '"(joblib|optuna|numpy|scipy|matplotlib)>=[0-9.]+"' pyproject.toml | sed 's/>=/==/')
+OLDEST = $(shell grep -oE '"(loky|optuna|numpy|scipy|matplotlib)>=[0-9.]+"' pyproject.toml | sed 's/>=/==/')
 
 .venv-oldest/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)

@@ -67,12 +67,12 @@ class Settings:
     cap_progress: bool = True
     # Folds
     race_size: int = 6
-    least_fold_deviation: float = 0.05
+    least_fold_deviation: float = 0.1
     pooled_ease: bool = True
     shrink: float = 0.0
     fold_noise: float = 1.0
     race_after: int = 3
-    bar: float = 1.0
+    bar: float = 1.5
     bar_power: float = 0.0
     bar_growth: float = 0.0
     age_by_cost: bool = False

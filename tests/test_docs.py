@@ -110,7 +110,7 @@ def test_importing_and_running_has_no_side_effects(tmp_path):
     script = """
 import logging, sys, swarm_samplers
 swarm_samplers.minimize(sum, [(0, 1)], budget=20)
-assert not {"optuna", "nevergrad", "matplotlib", "joblib"} & sys.modules.keys()
+assert not {"optuna", "nevergrad", "matplotlib", "joblib", "loky"} & sys.modules.keys()
 import swarm_samplers.optuna
 assert "nevergrad" not in sys.modules
 import swarm_samplers.nevergrad

@@ -1,4 +1,4 @@
-"""The checked box of `Swarm` and `minimize`: its bounds, scales, integers and start."""
+"""The checked box of `Swarm` and `minimize`: its bounds, scales, integers and given points."""
 
 import math
 import warnings
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from ..problem.space import Axis
+from .evaluation import checked_losses
 
 Bounds: TypeAlias = Sequence[Sequence[float]] | np.ndarray | scipy.optimize.Bounds
 PAIRS = "a non-empty list of finite (low, high) pairs, one for each parameter"
@@ -20,13 +21,14 @@ PAIRS = "a non-empty list of finite (low, high) pairs, one for each parameter"
 
 @dataclass(frozen=True)
 class Box:
-    """Each array has the shape (d,). An integer's bounds and start are whole numbers."""
+    """An integer's bounds and given values are whole numbers."""
 
-    low: np.ndarray
+    low: np.ndarray  # (d,), as are the next three
     high: np.ndarray
     integers: np.ndarray
     log: np.ndarray
-    start: np.ndarray | None
+    given: np.ndarray  # (any, d): the points of `x0`
+    known: np.ndarray | None  # (any,): their losses, if `y0` gave them
     bits: bool  # whether each parameter takes only its two bounds
 
     @classmethod
@@ -36,35 +38,51 @@ class Box:
         integrality: ArrayLike | None,
         log: ArrayLike | None,
         x0: ArrayLike | None,
+        y0: ArrayLike | None,
         bits: bool,
     ) -> "Box":
-        start = None if x0 is None else np.atleast_1d(_checks.numbers("x0", x0, "numbers"))
-        low, high = pairs_of(bounds, 1 if start is None else len(start)).T
+        given = None if x0 is None else np.atleast_2d(_checks.numbers("x0", x0, "numbers"))
+        low, high = pairs_of(bounds, 1 if given is None else max(given.shape[-1], 1)).T
         if len(low) == 2 and (low == high).all() and low[0] < low[1]:
             warnings.warn(
                 f"bounds {bounds!r} fix every parameter, since each pair is one parameter's "
                 f"(low, high). For ranges, write {[tuple(low.tolist())] * 2}.",
                 stacklevel=3,
             )
-        if start is not None and not (
-            start.shape == low.shape and ((low <= start) & (start <= high)).all()
-        ):
-            raise ValueError(_checks.refusal("x0", f"{len(low)} numbers within the bounds", x0))
+        if given is None:
+            given = np.empty((0, len(low)))
+        elif not (len(given) and given.shape[1:] == low.shape and _within(given, low, high)):
+            allowed = f"{len(low)} numbers within the bounds, or rows of such"
+            raise ValueError(_checks.refusal("x0", allowed, x0))
         integers = _flags("integrality", integrality, len(low), (), (1,))  # as SciPy takes it
         logs = _flags("log", log, len(low), ())
         for index in np.flatnonzero(logs & (low <= 0)):
-            allowed, given = "above 0, as log asks", (low.item(index), high.item(index))
-            raise ValueError(_checks.refusal(f"bounds[{index}]", allowed, given))
+            allowed, pair = "above 0, as log asks", (low.item(index), high.item(index))
+            raise ValueError(_checks.refusal(f"bounds[{index}]", allowed, pair))
         first, last = np.where(integers, [np.ceil(low), np.floor(high)], [low, high]) + 0.0
         for index in np.flatnonzero(first > last):
             allowed = "a range that holds an integer, as integrality asks"
-            given = low.item(index), high.item(index)
-            raise ValueError(_checks.refusal(f"bounds[{index}]", allowed, given))
-        if start is not None:
-            start = np.where(integers, start.round(), start).clip(first, last)
-            if bits and ((first < start) & (start < last)).any():
-                raise ValueError(_checks.refusal("x0", "on the bounds, which are the two bits", x0))
-        return cls(first, last, integers, logs, start, bits)
+            pair = low.item(index), high.item(index)
+            raise ValueError(_checks.refusal(f"bounds[{index}]", allowed, pair))
+        rounded = np.where(integers, given.round(), given).clip(first, last)
+        if bits and ((first < rounded) & (rounded < last)).any():
+            raise ValueError(_checks.refusal("x0", "on the bounds, which are the two bits", x0))
+        known = None if y0 is None else _known_losses(y0, len(given))
+        if known is not None and (rounded != given).any():  # a loss belongs to its very point
+            raise ValueError(_checks.refusal("x0", "whole where integrality asks, with y0", x0))
+        return cls(first, last, integers, logs, rounded, known, bits)
+
+    def checked_point(self, name: str, x: ArrayLike) -> np.ndarray:
+        """A point that was really run."""
+        allowed = f"{len(self.low)} numbers within the bounds"
+        point = np.atleast_1d(_checks.numbers(name, x, allowed))
+        if point.shape != self.low.shape or not _within(point, self.low, self.high):
+            raise ValueError(_checks.refusal(name, allowed, x))
+        if (point != point.round())[self.integers].any():
+            raise ValueError(_checks.refusal(name, "whole where integrality asks", x))
+        if self.bits and ((self.low < point) & (point < self.high)).any():
+            raise ValueError(_checks.refusal(name, "on the bounds, which are the two bits", x))
+        return point
 
     @cached_property
     def free(self) -> np.ndarray:
@@ -90,6 +108,16 @@ class Box:
     def values(self, x: np.ndarray) -> np.ndarray:
         """The inverse of `whole`."""
         return ((x > self.low).astype(float) if self.bits else x)[..., self.free]
+
+
+def _within(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> bool:
+    return bool(((low <= points) & (points <= high)).all())
+
+
+def _known_losses(y0: ArrayLike, count: int) -> np.ndarray:
+    if not count:
+        raise ValueError(_checks.refusal("x0", "given along with y0", None))
+    return checked_losses("y0", y0, count).copy()
 
 
 def pairs_of(bounds: Bounds, dimension: int) -> np.ndarray:

@@ -27,7 +27,8 @@ def region_of(violation: Violation, box: Box, plan: Plan, seed: int) -> Region |
     counts = [int(axis.high) - int(axis.low) + 1 for axis in box.axes()] if is_whole else []
     most = MOST_SIFTED if violation.has_equality else MOST_LISTED
     if not violation:
-        most = min(most, plan.budget or 0) if plan.boundary in WITHIN_THE_BOX else 0
+        known = 0 if box.known is None else len(box.known)
+        most = min(most, (plan.budget or 0) + known) if plan.boundary in WITHIN_THE_BOX else 0
     if counts and math.prod(counts) <= most:
         indices = np.column_stack(np.unravel_index(np.arange(math.prod(counts)), counts))
         values = box.values(box.low) + indices
@@ -42,12 +43,12 @@ def region_of(violation: Violation, box: Box, plan: Plan, seed: int) -> Region |
 
 
 def _feasible_point(violation: Violation, box: Box, seed: int) -> np.ndarray:
-    """The start, or else what a plain swarm finds by minimising the violation."""
-    if box.start is not None and not violation(box.start[None]):
-        return box.start
+    """A given point, or else what a plain swarm finds by minimising the violation."""
+    if len(box.given) and len(feasible := box.given[violation(box.given) == 0]):
+        return feasible[0]
     budget = SCOUTING // 7  # and then two longer stages, which start afresh
     plan = Plan.checked("BinaryPSO" if box.bits else "AQPSO", budget, None, False)
-    scout, calls = BaseSwarm(replace(box, start=None), plan, seed), 0
+    scout, calls = BaseSwarm(replace(box, given=box.given[:0], known=None), plan, seed), 0
     while scout.best_loss and calls < SCOUTING:
         scout.tell_generation(violation(points := scout.ask_generation()))
         calls += len(points)

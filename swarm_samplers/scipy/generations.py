@@ -5,6 +5,7 @@ papers updates them after each particle, as the trial engine does.
 """
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,18 +21,24 @@ from .regions import Region
 POLISHERS = slice(1, 2 * DEFAULT.most_polishers, 2)  # the particles that draw a start's neighbours
 
 
+class Given(NamedTuple):
+    """The values of the user's points, each (any, axes)."""
+
+    queued: np.ndarray = np.empty((0, 0))  # to evaluate first
+    earlier: np.ndarray = np.empty((0, 0))  # that were evaluated before, the best first
+    losses: np.ndarray = np.empty(0)  # (any,), of the earlier ones
+
+
+NOTHING = Given()
+
+
 class GenerationEngine:
-    """`start` has the values of a first point, and all points keep to `region`."""
+    """All its points keep to `region`."""
 
     def __init__(
-        self,
-        plan: Plan,
-        space: Space,
-        seed: int,
-        start: np.ndarray | None = None,
-        region: Region | None = None,
+        self, plan: Plan, space: Space, seed: int, given: Given = NOTHING, region: Region | None = None
     ) -> None:
-        self._given, self._region = start, region
+        self._queued, self._region = given.queued, region
         self._plan, self._space, self._boundary = plan, space, plan.boundary
         self._rng = np.random.Generator(np.random.SFC64(seed))  # NumPy's fastest
         self._stage = plan.stage(0, len(space))
@@ -40,6 +47,19 @@ class GenerationEngine:
         self._polish: Polish | None = None
         self._asked: slice | np.ndarray | None = None
         self.state = particles.blank_state(self._stage.algorithm, self._stage.size, space)
+        self._queued_rows = 0  # how many of the open generation's first rows are the user's
+        self._users_best = np.zeros(len(space)), UNKNOWN
+        if len(given.earlier):
+            self._go_on_from(given)
+
+    def _go_on_from(self, given: Given) -> None:
+        """The best earlier points become the particles. Those that are left over start afresh."""
+        state, count = self.state, min(len(given.earlier), self._stage.size)
+        points = self._space.encode(given.earlier[:count])
+        state.position[:], state.position[:count] = points[0], points
+        state.memory = self._stage.algorithm.start_memory(state.position)
+        self._asked, self._queued_rows = slice(count), 1
+        self.tell(given.losses[:count])
 
     def ask(self) -> np.ndarray:
         """The values of the particles to evaluate."""
@@ -49,17 +69,19 @@ class GenerationEngine:
         if self.moved >= self._stage.end:
             self._next_stage()
         state, stage = self.state, self._stage
-        state.position, state.velocity, state.memory = self._move()
         count = min(stage.size, stage.end - self.moved)
-        is_first, self.moved = not self.moved, self.moved + count
+        queued = self._queued[self.moved : self.moved + count]
+        move = self._start_on(queued) if len(queued) else self._move()
+        state.position, state.velocity, state.memory = move
+        self.moved, self._queued_rows = self.moved + count, len(queued)
         self._asked = slice(count)
         if self._boundary == "skip":
             self._asked = np.flatnonzero((np.abs(state.position[:count]) <= 1).all(axis=1))
         elif self._boundary == "free" and not self._space.stepped.size:
             return self._space.stretch(state.position[:count])
         values = self._space.decode(state.position[self._asked])
-        if is_first and self._given is not None:
-            values[0] = self._given  # as it is, with no rounding
+        if len(queued):
+            values[: len(queued)] = queued  # as they are, with no rounding
         return values if self._region is None else self._within(self._region, values)
 
     def _within(self, region: Region, values: np.ndarray) -> np.ndarray:
@@ -87,7 +109,7 @@ class GenerationEngine:
         state, algorithm, rng = self.state, self._stage.algorithm, self._rng
         if self._some_lost:
             if state.best_loss[state.leader] >= UNKNOWN or not state.position.size:
-                return self._start() if self.moved or self._given is None else self._start_round()
+                return self._start()
             self._some_lost = particles.follow_leader_if_lost(state)
         state.progress = self._stage.progress(self.moved)
         state.shared = algorithm.begin(state, rng)
@@ -113,12 +135,13 @@ class GenerationEngine:
         position = self._rng.uniform(-1, 1, self.state.position.shape)
         return particles.start(self._stage.algorithm, position, self._rng)
 
-    def _start_round(self) -> Move:
-        """The first particle is on the user's start, and the polishers are ever nearer it."""
-        assert self._given is not None
-        start, scales = self._space.encode(self._given), np.ones(len(self._space), bool)
-        move = self._polishing(self._start(), self._new_polish(start, UNKNOWN, scales))
-        move.position[0], move.velocity[0] = start, 0.0
+    def _start_on(self, queued: np.ndarray) -> Move:
+        """The first particles are on the user's points. Round a single one, others close in."""
+        move, points = self._start(), self._space.encode(queued)
+        if len(self._queued) == 1:
+            every_axis = np.ones(len(self._space), bool)
+            move = self._polishing(move, self._new_polish(points[0], UNKNOWN, every_axis))
+        move.position[: len(points)], move.velocity[: len(points)] = points, 0.0
         return move._replace(memory=self._stage.algorithm.start_memory(move.position))
 
     def _new_polish(self, start: np.ndarray, loss: float, axes: np.ndarray) -> Polish:
@@ -132,15 +155,20 @@ class GenerationEngine:
         velocity[POLISHERS] = 0.0
         return Move(position, velocity, move.memory)
 
-    def _tell_the_polish(self) -> None:
-        """It learns of its neighbours, and of the best other point."""
+    def _note_the_users_points(self) -> None:
+        """The best of them is the start, which is polished."""
+        row = int(self.state.loss[: self._queued_rows].argmin())
+        if self.state.loss[row] < self._users_best[1]:
+            self._users_best = self.state.position[row].copy(), self.state.loss.item(row)
+            self._polish = self._new_polish(*self._users_best, self._space.continuous)
+
+    def _tell_the_polish(self, polish: Polish) -> None:
+        """It learns of its neighbours, and of the generation's best point."""
         state = self.state
-        if self._given is not None and self.moved <= self._stage.size and not self._stage.start:
-            self._polish = self._new_polish(state.position[0], state.loss[0], self._space.continuous)
-        if polish := self._polish:
-            for row in dict.fromkeys([*range(len(state.loss))[POLISHERS], state.loss.argmin()]):
-                polish.tell(state.position[row].copy(), state.loss.item(row))
-            self._polish = None if polish.is_over else polish
+        for row in dict.fromkeys([*range(len(state.loss))[POLISHERS], int(state.loss.argmin())]):
+            polish.tell(state.position[row].copy(), state.loss.item(row))
+        if polish.is_over:
+            self._polish = None
 
     def _next_stage(self) -> None:
         """Appended particles begin on the leader, and so count as collapsed."""
@@ -161,8 +189,10 @@ class GenerationEngine:
             state.loss = np.full(len(state.best), UNKNOWN)
             state.loss[self._asked] = losses
         self._asked = None
-        if self._given is not None:
-            self._tell_the_polish()
+        if self._queued_rows:
+            self._note_the_users_points()
+        if self._polish:
+            self._tell_the_polish(self._polish)
         state.improved = state.loss < state.best_loss
         if not (rows := state.improved.nonzero()[0]).size:
             return None

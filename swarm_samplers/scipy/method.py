@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
@@ -55,8 +56,8 @@ def scipy_method(
             OptimizeWarning,
             stacklevel=3,
         )
-    if callable(callback) and not wants_the_result(callback):
-        callback = _given_the_point(callback)
+    if callback is not None:
+        callback = _as_scipy_calls(callback)
     keywords = {name: value for name, value in options.items() if name in known}
     start = numbers("x0", x0, "numbers").ravel()
     if len(pairs := pairs_of(bounds, len(start))) == len(start):
@@ -69,6 +70,13 @@ def scipy_method(
     return result
 
 
-def _given_the_point(callback: Callable[..., object]) -> Callable[[OptimizeResult], bool]:
+def _as_scipy_calls(callback: Callable[..., object]) -> Callable[[OptimizeResult], bool]:
+    """SciPy's methods ignore what a callback returns, so only True itself stops the run."""
     check_callback(callback)
-    return lambda so_far: callback(so_far.x) is True
+    by_keyword = wants_the_result(callback)
+
+    def stops(so_far: OptimizeResult) -> bool:
+        answer = callback(intermediate_result=so_far) if by_keyword else callback(so_far.x)
+        return answer is True or answer is np.True_
+
+    return stops

@@ -22,10 +22,11 @@ from .constraints import Constraint, Violation
 from .evaluation import Objective
 from .feasibility import InfeasibleError, region_of
 from .swarm import BaseSwarm, check_within_the_box, drawn_seed
-from .workers import Map, Workers
+from .workers import Evaluate, Map, Workers
 
 SUCCESS, FAILURE, INTERRUPTED = range(3)  # a result's `status`
-POINTS_PER_WORKER = 2  # of a guided batch, since joblib takes up to 10 ms to notice its end
+REACHED = "the target is reached"
+POINTS_PER_WORKER = 2  # of a guided batch, so that one slow point leaves the others less idle
 
 
 def minimize(
@@ -33,6 +34,7 @@ def minimize(
     bounds: Bounds,
     *,
     x0: ArrayLike | None = None,
+    y0: ArrayLike | None = None,
     args: Sequence[Any] = (),
     integrality: ArrayLike | None = None,
     log: ArrayLike | None = None,
@@ -58,7 +60,8 @@ def minimize(
     Args:
         fun: Maps an array of parameters to a loss. NaN or +inf marks a failure.
         bounds: A finite `(low, high)` for each parameter, or SciPy's `Bounds`.
-        x0: A point to evaluate first, and to search round.
+        x0: A point to evaluate first, and to search round. Or several, one to a row.
+        y0: The known losses of `x0`. Those points are not evaluated again, and use no budget.
         args: Further arguments of `fun`.
         integrality: For each parameter, or for all, whether it takes only whole numbers.
         log: For each parameter, or for all, whether it is searched on a log scale. Its bounds must
@@ -66,13 +69,13 @@ def minimize(
         constraints: SciPy's `LinearConstraint`, `NonlinearConstraint` or dicts, alone or in a list.
             They must be cheap, and `fun` is called only where they hold. An equality may involve
             only integers.
-        workers: How many of joblib's processes evaluate `fun`, -1 for every core, or a function
-            like `map`.
+        workers: How many processes evaluate `fun`, -1 for every core, or a function like `map`.
+            The processes are started for this call, and each gets a copy of `fun` and `args`.
         algorithm: A name, such as "AQPSO" or "AQPSOGuided", or an instance.
         budget: The most evaluations of `fun`.
         target: Stop, with success, once a loss is at or below it.
         swarm_size: By default it grows with the budget and the dimension, up to the paper's.
-        seed: One seed and one `workers` give one result.
+        seed: One seed and one `workers` give one result, if `fun` has no state of its own.
         vectorized: `fun` maps an `(n, d)` array to `n` losses. With the guide or workers, `n` is 1.
         callback: Called after the start and each iteration, with one result that has `x`, `fun`,
             `nfev` and `nit`. It stops the run by returning True or raising `StopIteration`.
@@ -91,32 +94,28 @@ def minimize(
     if not isinstance(args, tuple | list):
         raise TypeError(_checks.refusal("args", "a tuple, such as (data,)", args))
     objective = Objective(fun, tuple(args), _checks.flag("vectorized", vectorized))
-    budget, pool, stops = (
-        _checks.integer("budget", budget, 1),
-        Workers.checked(workers),
-        stopper(callback),
-    )
+    budget, stops = _checks.integer("budget", budget, 1), stopper(callback)
+    pool = Workers.checked(workers)
     target = None if target is None else _checks.real("target", target)
     plan = Plan.checked(algorithm, budget, swarm_size, guided, boundary=boundary)
-    box = Box.checked(bounds, integrality, log, x0, plan.algorithm.moves_bits)
+    box = Box.checked(bounds, integrality, log, x0, y0, plan.algorithm.moves_bits)
     seed, violation = drawn_seed(seed), Violation(constraints, box)
     if violation:
         check_within_the_box(plan, "constraints")
     size = plan.stage(0, len(box.free)).size
-    batch = {0: size, 1: 1}.get(pool.count, POINTS_PER_WORKER * pool.count)
-    if pool.count > 1 and not (plan.guided or plan.swarm_size):  # so that no worker is left idle
-        plan = replace(plan, swarm_size=_rounded_up(size, pool.count))
+    if pool.processes > 1 and not (plan.guided or plan.swarm_size):  # so that no worker is left idle
+        plan = replace(plan, swarm_size=_rounded_up(size, pool.processes))
+    batch = _guided_batch(pool, size) if plan.guided else None
     run = _Run(objective, pool, target, len(box.low))
     try:
         with ExitStack() as stack:
-            stack.enter_context(pool.ended_on_trouble())
             region = region_of(violation, box, plan, seed)
             # Floats hardly ever repeat a point by chance, so memory need not grow with the budget.
             swarm = BaseSwarm(box, plan, seed, region, bool(violation or box.integers.any()))
             count = int(min(budget, region.size)) if region else budget
             bar = stack.enter_context(tqdm(total=count, unit="eval")) if progress else None
             period = plan.algorithm.evaluations_per_iteration
-            message = run.spend(swarm, count, batch if plan.guided else None, period, stops, bar)
+            message = run.spend(swarm, count, batch, period, stops, bar)
     except InfeasibleError as error:
         run.best = error.nearest, math.inf
         return run.result("no feasible point was found: none met the constraints", FAILURE)
@@ -129,6 +128,13 @@ def minimize(
         return run.result("every loss was NaN or infinite", FAILURE)
     spent = "the budget is spent" if count == budget else "every feasible point was evaluated"
     return run.result(message or spent, SUCCESS)
+
+
+def _guided_batch(pool: Workers, swarm_size: int) -> int:
+    """How many points the guide proposes at once."""
+    if pool.mapper is not None:  # there is no telling how many workers it has
+        return swarm_size
+    return 1 if pool.is_serial else POINTS_PER_WORKER * pool.processes
 
 
 class _Run:
@@ -161,50 +167,59 @@ class _Run:
             batch: How many points are asked for at once, or None for whole generations.
             period: The generations of an iteration.
         """
+        if swarm.best_x is not None:  # an earlier point
+            self.best = swarm.best_x, swarm.best_loss
+        if self._reached or not count:
+            self._history.append(self.best[1])
+            return REACHED if self._reached else None
         size = _rounded_up(swarm.size, batch or 1)
         generations = -(-count // size)
-        for generation in range(generations):
-            points = min(size, count - generation * size)
-            if batch:
-                self._in_batches(swarm, points, batch)
-            else:
-                swarm.tell_generation(self._losses(swarm.ask_generation()))
-            if bar is not None:
-                bar.set_postfix(best=self.best[1], refresh=False)
-                bar.update(points)
-            if generation % period == 0 or generation == generations - 1 or self._reached:
-                self._history.append(self.best[1])
-                if stops and stops(self._so_far()):
-                    return "stopped by the callback"
-            if self._reached:
-                return "the target is reached"
+        with self._pool.evaluating(self._objective) as evaluate:
+            for generation in range(generations):
+                points = min(size, count - generation * size)
+                if batch:
+                    self._in_batches(swarm, points, batch, evaluate)
+                else:
+                    swarm.tell_generation(self._losses(swarm.ask_generation(), evaluate))
+                if bar is not None:
+                    bar.set_postfix(best=self.best[1], refresh=False)
+                    bar.update(points)
+                if generation % period == 0 or generation == generations - 1 or self._reached:
+                    self._history.append(self.best[1])
+                    if stops and stops(self._so_far()):
+                        return "stopped by the callback"
+                if self._reached:
+                    return REACHED
         return None
 
-    def _in_batches(self, swarm: BaseSwarm, count: int, batch: int) -> None:
+    def _in_batches(self, swarm: BaseSwarm, count: int, batch: int, evaluate: Evaluate) -> None:
         for first in range(0, count, batch):
             points = [swarm.ask() for _ in range(min(batch, count - first))]
-            losses = self._losses(np.array([point.x for point in points]))
+            losses = self._losses(np.array([point.x for point in points]), evaluate)
             if self._reached:
                 return
             for point, loss in zip(points, losses, strict=True):
                 swarm.tell(point, loss)
 
-    def _losses(self, points: np.ndarray) -> np.ndarray:
-        if self._objective.vectorized and self._pool.count == 1 and len(points):
+    def _losses(self, points: np.ndarray, evaluate: Evaluate) -> np.ndarray:
+        if self._objective.vectorized and self._pool.is_serial and len(points):
             losses = self._objective.of_all(points.copy())
             self._evaluations += len(points)
             if losses.item(row := int(np.fmin(losses, math.inf).argmin())) < self.best[1]:
                 self.best = points[row], losses.item(row)
             return losses
         losses, best_row = np.full(len(points), math.inf), -1
-        for row, loss in self._pool.results(self._objective, points):
+
+        def note(row: int, loss: float) -> bool:
+            nonlocal best_row
             losses[row] = loss
             self._evaluations += 1
             # A tie goes to the first row, in whatever order they arrive.
             if loss < self.best[1] or (loss == self.best[1] and row < best_row):
                 self.best, best_row = (points[row], loss), row
-                if self._reached and self._pool.count == 1:  # workers finish their batch
-                    break
+            return self._reached
+
+        evaluate(points, note)
         return losses
 
     def _so_far(self) -> OptimizeResult:

@@ -23,6 +23,9 @@ class Region(Protocol):
 
     def holds(self, values: np.ndarray) -> np.ndarray: ...
 
+    def leave_out(self, values: np.ndarray) -> None:
+        """Note points in it that were evaluated earlier."""
+
     def take(
         self, values: np.ndarray, towards: Callable[[np.ndarray, float], np.ndarray]
     ) -> np.ndarray:
@@ -39,6 +42,9 @@ class Continuous:
 
     def __init__(self, holds: Test, example: np.ndarray) -> None:
         self.holds, self.example = holds, example
+
+    def leave_out(self, values: np.ndarray) -> None:
+        """It keeps no list."""
 
     def take(
         self, values: np.ndarray, towards: Callable[[np.ndarray, float], np.ndarray]
@@ -72,6 +78,10 @@ class Listed:
     def holds(self, values: np.ndarray) -> np.ndarray:
         return np.array([tuple(point) in self._left for point in values.tolist()], bool)
 
+    def leave_out(self, values: np.ndarray) -> None:
+        for point in set(map(tuple, values.tolist())):
+            self._taken[self._left.pop(point)] = True
+
     def take(
         self, values: np.ndarray, towards: Callable[[np.ndarray, float], np.ndarray]
     ) -> np.ndarray:
@@ -80,7 +90,6 @@ class Listed:
             if (row := self._left.get(tuple(point.tolist()))) is None:
                 apart = np.abs(self._points - point) @ (1 / self._spans)
                 row = int(np.where(self._taken, np.inf, apart).argmin())
-            del self._left[tuple(self._points[row].tolist())]
-            self._taken[row] = True
+            self.leave_out(self._points[[row]])
             rows.append(row)
         return self._points[rows]

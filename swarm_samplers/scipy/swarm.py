@@ -19,7 +19,7 @@ from ..settings import DEFAULT
 from ..trials.engine import TrialEngine
 from .box import Bounds, Box
 from .evaluation import checked_loss, checked_losses
-from .generations import GenerationEngine
+from .generations import GenerationEngine, Given
 from .regions import Region
 
 
@@ -43,6 +43,18 @@ def check_within_the_box(plan: Plan, asker: str) -> None:
         raise ValueError(_checks.refusal("boundary", allowed, plan.boundary))
 
 
+def _feasible_given(box: Box, plan: Plan, region: Region | None) -> Given:
+    values = box.values(box.given)
+    rows = np.arange(len(values))
+    if len(values):
+        check_within_the_box(plan, "x0")
+        rows = rows if region is None else rows[region.holds(values)]
+    if box.known is None:
+        return Given(queued=values[rows])
+    rows = rows[np.argsort(box.known[rows], kind="stable")]
+    return Given(earlier=values[rows], losses=box.known[rows])
+
+
 class BaseSwarm:
     """All of `Swarm` but the checks of its arguments.
 
@@ -56,17 +68,18 @@ class BaseSwarm:
     def __init__(
         self, box: Box, plan: Plan, seed: int, region: Region | None = None, remembers: bool = True
     ) -> None:
-        self._box, self._plan, self._region, self._start = box, plan, region, None
-        if box.start is not None:
-            check_within_the_box(plan, "x0")
-            if region is None or region.holds(box.values(box.start[None])):
-                self._start = box.values(box.start)
+        self._box, self._plan, self._region = box, plan, region
         self._history = History(box.axes(), seed, remembers)
         self._pace: str | None = None
         self._asked = 0
         self._open: dict[int, Trial] = {}
         self._generation: np.ndarray | None = None
         self._best: tuple[np.ndarray | None, float] = None, math.inf
+        self._given = given = _feasible_given(box, plan, region)
+        for number, (values, loss) in enumerate(zip(given.earlier, given.losses, strict=True)):
+            self._finish(self._users_trial(number, values), float(loss))
+        if region is not None:
+            region.leave_out(given.earlier)
 
     @cached_property
     def _trials(self) -> TrialEngine:
@@ -75,7 +88,7 @@ class BaseSwarm:
     @cached_property
     def _generations(self) -> GenerationEngine:
         history = self._history
-        return GenerationEngine(self._plan, history.space, history.seed, self._start, self._region)
+        return GenerationEngine(self._plan, history.space, history.seed, self._given, self._region)
 
     def __repr__(self) -> str:
         arguments = [f"<{len(self._box.low)} bounds>", repr(self._plan.algorithm)]
@@ -102,11 +115,19 @@ class BaseSwarm:
         check_within_the_box(self._plan, "ask()")
         return self._propose()
 
-    def tell(self, point: Point, loss: float) -> None:
-        """Report a point's loss. NaN or +inf marks a failure."""
+    def tell(self, point: Point, loss: float, *, x: ArrayLike | None = None) -> None:
+        """Report a point's loss. NaN or +inf marks a failure.
+
+        If you rounded or repaired the point, pass what was really run as `x`.
+        """
         if not isinstance(point, Point) or point.number not in self._open:
             raise ValueError(_checks.refusal("point", "from ask() and not yet told", point))
-        self._finish(point.number, checked_loss("loss", loss))
+        trial, loss = self._open[point.number], checked_loss("loss", loss)
+        if x is not None:
+            values = self._box.values(self._box.checked_point("x", x))
+            trial = replace(trial, values=self._named(values))
+        del self._open[point.number]
+        self._finish(trial, loss)
 
     def ask_generation(self) -> np.ndarray:
         """A row per particle, or fewer where the budget ends. An untold generation is dropped."""
@@ -128,8 +149,9 @@ class BaseSwarm:
             raise RuntimeError("no generation is open: call ask_generation() first")
         losses, self._generation = checked_losses("losses", losses, len(points)), None
         if self._plan.guided:
-            for number, loss in zip(list(self._open), losses.tolist(), strict=True):
-                self._finish(number, loss)
+            for trial, loss in zip(self._open.values(), losses.tolist(), strict=True):
+                self._finish(trial, loss)
+            self._open.clear()
         elif (row := self._generations.tell(losses)) is not None:
             self._keep_if_best(points[row], float(losses[row]))
 
@@ -141,32 +163,37 @@ class BaseSwarm:
     def _named(self, values: np.ndarray) -> dict[str, float]:
         return self._history.space.named(values)
 
-    def _proposed(self, number: int) -> Trial:
-        if number == 0 and self._start is not None:
-            values = self._named(self._start)
-            return Trial(number, values, chosen=dict.fromkeys(values, 0.0))
+    def _users_trial(self, number: int, values: np.ndarray) -> Trial:
+        named = self._named(values)
+        return Trial(number, named, chosen=dict.fromkeys(named, 0.0))
+
+    def _proposed(self, asked: int) -> Trial:
+        """The earlier points are the first trials, and use no budget."""
+        number = asked + len(self._given.earlier)
+        if asked < len(self._given.queued):
+            return self._users_trial(number, self._given.queued[asked])
         if (region := self._region) is None:
-            record = self._trials.propose(number)
+            record = self._trials.propose(number, asked=asked)
         else:
             record = self._trials.propose(
                 number,
                 allowed=lambda values, _: bool(region.holds(values[None])[0]),
                 legal=[self._named(region.example)],
+                asked=asked,
             )
         return Trial(number, self._history.proposed_numbers(record), record)
 
     def _propose(self) -> Point:
-        number, self._asked = self._asked, self._asked + 1
-        trial = self._proposed(number)
+        asked, self._asked = self._asked, self._asked + 1
+        trial = self._proposed(asked)
         if (region := self._region) is not None:  # the engine may have found no feasible point
             values = np.array([list(trial.values.values())])
             trial.values = self._named(region.take(values, lambda *_: region.example)[0])
-        self._open[number] = trial
+        self._open[asked] = trial
         self._history.add(trial)
-        return Point(number, self._x(trial))
+        return Point(asked, self._x(trial))
 
-    def _finish(self, number: int, loss: float) -> None:
-        trial = self._open.pop(number)
+    def _finish(self, trial: Trial, loss: float) -> None:
         self._history.add(replace(trial, pending=False, outcome=Outcome((loss,))))
         self._keep_if_best(self._x(trial), loss)
 
@@ -199,6 +226,7 @@ class Swarm(BaseSwarm):
         algorithm: str | Algorithm = "GuidedPSO",
         *,
         x0: ArrayLike | None = None,
+        y0: ArrayLike | None = None,
         integrality: ArrayLike | None = None,
         log: ArrayLike | None = None,
         budget: int | None = None,
@@ -208,5 +236,5 @@ class Swarm(BaseSwarm):
         boundary: str = "rebound",
     ) -> None:
         plan = Plan.checked(algorithm, budget, swarm_size, guided, boundary=boundary)
-        box = Box.checked(bounds, integrality, log, x0, plan.algorithm.moves_bits)
+        box = Box.checked(bounds, integrality, log, x0, y0, plan.algorithm.moves_bits)
         super().__init__(box, plan, drawn_seed(seed))
