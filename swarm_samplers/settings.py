@@ -41,7 +41,7 @@ class Settings:
     branch_share: float = 0.3  # of the trials, which is offered to other branches after a gain
     idle_branch_share: float = 0.8  # the same long after a gain. Restarts take what is left of it.
     patience: int = 40  # results with no gain, over which that share rises
-    small_gain: float = 0.002  # of the losses' spread: less is no gain
+    small_gain: float = 1e-6  # of the losses' spread: less is no gain
     alpha: float = 0.5  # MaxUCB's: a branch gets trials while its score is below alpha * log(t)
     least_gap: float = 0.02  # added to a branch's gap, so that a close second cannot take all
     bare_branch: float = 0.5  # added to the count of a branch's own parameters
@@ -100,6 +100,9 @@ class Settings:
     local_reach: float = 3.0  # of a local move, over the farthest neighbour's distance
     neighbours_per_axis: int = 16  # trials that a local model sees
     best_neighbours: float = 0.8  # the share of them that are the best, and not the nearest
+    recent: int = 30  # trials. A constraint that one of them broke is taken to bind.
+    constrained_local_share: float = 0.5  # of the trials, while a constraint binds
+    constrained_best_neighbours: float = 0.4  # in place of `best_neighbours` then
     neighbourhood: float = 12.0  # while they are few: their distance over the runners-up's
     gap_share: float = 0.12  # of the trials with several objectives, which look for a gap
     quadratic_share: float = 0.5  # of the default's local trials

@@ -48,6 +48,7 @@ class Models:
         previous: The newest record, whose kernel parameters carry on.
         local: Whether the results are a branch's best, the best first, and are to be seen at
             their own scale.
+        whiten: Whether a local model also sees them in their own covariance.
     """
 
     def __init__(
@@ -57,6 +58,7 @@ class Models:
         settings: Settings,
         previous: Record | None,
         local: bool = False,
+        whiten: bool = False,
     ) -> None:
         self.evidence, self.conditions, self.settings = evidence, conditions, settings
         self._previous, self._local, space = previous, local, conditions.space
@@ -64,7 +66,7 @@ class Models:
         self.points = self.points_of(evidence.results)
         self.pending = self.points_of(evidence.pending[::-1][: settings.most_pending])
         if local:
-            self._features: Features = LocalFeatures(self.points, space, settings.whitening)
+            self._features: Features = LocalFeatures(self.points, space, whiten)
         else:
             self._features = Features(self.points_of_all, space)
 

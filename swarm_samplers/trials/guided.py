@@ -62,9 +62,9 @@ def _quadratic_step(turn: Turn, limits: Restrictions) -> np.ndarray | None:
     is_due = turn.rng.random() < settings.quadratic_share
     if not (is_due and turn.plan.algorithm.always_guided):
         return None
-    recent = study.finished[-settings.few_trials :]
-    if any(trial.rank.violation for trial in recent):  # its minimum lies beyond the constraint
+    if turn.is_constrained:  # its minimum lies beyond the constraint
         return None
+    recent = study.finished[-settings.recent :]
     point = quadratic.minimum(
         turn.branch.trials, recent + turn.in_flight, study.conditions, settings
     )
@@ -85,7 +85,8 @@ def _ranked(turn: Turn, state: State, best: Trial, limits: Restrictions) -> Offe
     failures = [trial for trial in study.finished[-settings.window :] if trial.failed]
     evidence = Evidence(results, failures, turn.in_flight, turn.branch.trials, turn.plan.noisy)
     previous = study.particles.last_record
-    models = Models(evidence, study.conditions, settings, previous, local=kind is Kind.LOCAL)
+    # At a constraint the best trials lie along its edge, and whitening would stretch that apart.
+    models = Models(evidence, study.conditions, settings, previous, kind is Kind.LOCAL, settings.whitening and not turn.is_constrained)
     leader, incumbent = best, models.loss.incumbent if has_one_loss else None
     if is_drifting:
         leader, incumbent = _best_at_the_fixed_values(turn, models, limits)
@@ -134,6 +135,8 @@ def _kind(turn: Turn) -> Kind:
         return Kind.SWARM  # a new range is explored before the best is refined further
     age = sum(1 if t.rank.complete or t.outcome.folds is None else len(t.outcome.curve) / len(t.outcome.folds) for t in turn.branch.trials) if settings.age_by_cost else len(turn.branch.trials)
     share = np.interp(age, settings.local_ages, settings.local_shares)
+    if turn.is_constrained:  # local steps only creep along its edge, so half the trials stay wide
+        return Kind.LOCAL if share and draw < settings.constrained_local_share else Kind.SWARM
     is_local = draw < share or (draw < settings.local_shares[-1] and _is_settled(turn))
     return Kind.LOCAL if is_local else Kind.SWARM
 
@@ -170,7 +173,9 @@ def _neighbours(turn: Turn) -> list[Trial]:
     apart = np.linalg.norm(space.gaps(points, points[0]), axis=1)
     if len(trials) <= count:
         count = max(int((apart <= settings.neighbourhood * np.median(apart[:4])).sum()), 4)
-    apart[: int(count * settings.best_neighbours)] = 0
+    # The best trials are all feasible. Only the nearest show where a constraint's edge is.
+    share = settings.constrained_best_neighbours if turn.is_constrained else settings.best_neighbours
+    apart[: int(count * share)] = 0
     return [trials[row] for row in np.sort(apart.argsort(kind="stable")[:count])]
 
 

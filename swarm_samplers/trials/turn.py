@@ -51,6 +51,12 @@ class Turn(NamedTuple):
     def particle(self) -> int:
         return self.asked % self.stage.size
 
+    @property
+    def is_constrained(self) -> bool:
+        """Whether a recent trial broke a constraint."""
+        recent = self.study.finished[-self.settings.recent :] if self.study.constraints else []
+        return any(trial.rank.violation for trial in recent)
+
     def is_among(self, share: float) -> bool:
         """Whether it is one of a share of the trials. An irrational stride spreads those evenly."""
         return self.number * 2**0.5 % 1 < share
