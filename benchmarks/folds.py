@@ -2,20 +2,41 @@
 
 import math
 import warnings
+from functools import cache
+from types import SimpleNamespace
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 import optuna
 from optuna.pruners import MedianPruner, NopPruner, WilcoxonPruner
+from scipy import stats
 
 from swarm_samplers.optuna import RacingPruner, SwarmSampler
 
 from .tasks import folds
 
+
+@cache
+def _signed_rank_test(gaps: tuple[float, ...], **options):
+    return stats.wilcoxon(gaps, **options)
+
+
+class _QuickWilcoxon(WilcoxonPruner):
+    """It stops the same trials. SciPy's test is slow on ties, and the same gaps keep coming up."""
+
+    def prune(self, study, trial) -> bool:
+        def wilcoxon(gaps, **options):
+            return _signed_rank_test(tuple(sorted(gaps)), **options)
+
+        with patch("optuna.pruners._wilcoxon.ss", SimpleNamespace(wilcoxon=wilcoxon)):
+            return super().prune(study, trial)
+
+
 PRUNERS = {
     "no pruner": NopPruner,
     "`MedianPruner`": MedianPruner,
-    "`WilcoxonPruner`": WilcoxonPruner,
+    "`WilcoxonPruner`": _QuickWilcoxon,
     "`RacingPruner`": RacingPruner,
 }
 SAMPLERS = {"TPE": optuna.samplers.TPESampler, "Ours": SwarmSampler}
@@ -34,6 +55,7 @@ class Run:
     """One study, as the manual's recipe writes it. The median pruner sees the running mean."""
 
     def __init__(self, job: Job) -> None:
+        warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         self.job, self.task = job, folds.task(job.task, job.seed, job.folds)
         sampler, pruner = SAMPLERS[job.sampler](seed=job.seed), PRUNERS[job.pruner]()

@@ -44,7 +44,7 @@ class Plan:
     guided: bool
     cost_budget: float | None
     boundary: str
-    noisy: bool = False  # whether the user has said that scores do not repeat
+    deterministic: bool | None = None  # the user's word on whether scores repeat
 
     @classmethod
     def checked(
@@ -69,9 +69,14 @@ class Plan:
             cost_budget = _checks.positive("cost_budget", cost_budget)
         guided = guided or algorithm.always_guided
         _checks.one_of("boundary", boundary, WITHIN_THE_BOX if guided else BOUNDARIES)
-        noisy = _checks.flag_or_none("deterministic", deterministic) is False
-        plan = cls(algorithm, algorithm, budget, swarm_size, guided, cost_budget, boundary, noisy)
+        word = _checks.flag_or_none("deterministic", deterministic)
+        plan = cls(algorithm, algorithm, budget, swarm_size, guided, cost_budget, boundary, word)
         return plan.tuned(but=()) if by_name else plan
+
+    @property
+    def noisy(self) -> bool:
+        """Whether the user has said that scores do not repeat."""
+        return self.deterministic is False
 
     def tuned(self, but: Collection[str]) -> "Plan":
         """With our constants in short runs, but for the groups that hold one of the names `but`."""

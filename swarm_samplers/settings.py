@@ -5,8 +5,14 @@ since the box is [-1, 1].
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
-Normal = tuple[float, float]  # a prior's mean and standard deviation
+
+class Normal(NamedTuple):
+    """A prior."""
+
+    mean: float
+    deviation: float
 
 
 @dataclass(frozen=True)
@@ -68,15 +74,12 @@ class Settings:
     # Folds
     race_size: int = 6
     least_fold_deviation: float = 0.1
-    pooled_ease: bool = True
-    shrink: float = 0.0
+    many_folds: int = 30
     fold_noise: float = 1.0
     race_after: int = 3
-    bar: float = 1.5
-    bar_power: float = 0.0
-    bar_growth: float = 0.0
+    race_bar: float = 1.35
+    race_bar_power: float = 0.07
     age_by_cost: bool = False
-    keep_whole: int = 0
 
     # Moves
     inheritance: tuple[float, float] = 0.5, 0.3  # chances of the leader's choice, and of one's own

@@ -8,8 +8,7 @@ import numpy as np
 
 from ..problem.conditions import Conditions
 from ..problem.trial import Trial, positions_of
-
-MOST_VALUES = 30  # of an integer whose values count as branches
+from . import settings
 
 
 class Fork(NamedTuple):
@@ -26,7 +25,7 @@ def forks(conditions: Conditions, trials: list[Trial]) -> Iterator[Fork]:
     parents = [
         axis
         for axis in conditions.parents()
-        if space.axes[axis].choices or space.cells[axis] <= MOST_VALUES
+        if space.axes[axis].choices or space.cells[axis] <= settings.MOST_BRANCH_VALUES
     ]
     if not parents:
         return

@@ -5,21 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..problem.conditions import Conditions
-from ..problem.space import Axis, Space
+from ..problem.space import Axis, Space, index_of
 from ..problem.trial import Trial, points_of
+from . import settings
 from .model import StudyModel
 from .words import counted, value
-
-POINTS = 40  # along a range
-MOST_CHOICES = 200
-FEWEST_USES = 4  # trials with a parameter, before anything is said of it
-LEAST_SUPPORT = 2  # trials with a choice, before a share may rest on it
-UNTRIED = 0.3  # the share of a range or of the choices which, if untried, makes it barely explored
-REACH = 0.25  # in half ranges: how far from the nearest trial a prediction still rests on data
-NEAR_BOUND = 0.2  # in half ranges: the outer tenth, over which the fall is measured
-INSIDE = 0.5  # in half ranges: a trial must lie about so far from a bound, to show a fall
-CLEAR_FALL = 0.0125  # of the gap from the best loss to a random point's median
-TURN = 0.02  # of that fall: a greater rise just before the bound means that the optimum is inside
 
 
 class Effects:
@@ -47,7 +37,7 @@ class Effects:
             axis
             for axis in np.flatnonzero(self._used).tolist()
             if len(tried := self._points[self._uses[:, axis], axis])
-            >= min(FEWEST_USES, len(model.trials))
+            >= min(settings.FEWEST_USES, len(model.trials))
             and tried.min() < tried.max()
         ]
 
@@ -61,13 +51,17 @@ class Effects:
     def grid(self, axis: int) -> np.ndarray:
         """Coordinates that are spread over an axis as random values would be."""
         cells = self._space.cells[axis]
-        count = int(min(cells, MOST_CHOICES)) if axis in self._space.with_choices else POINTS
+        count = (
+            int(min(cells, settings.MOST_CHOICES))
+            if axis in self._space.with_choices
+            else settings.GRID
+        )
         return (np.arange(count) + 0.5) / count * 2 - 1
 
     def support(self, axis: int, coordinates: np.ndarray) -> np.ndarray:
         """How many trials have each coordinate's choice, or a number near its own."""
         gaps = np.abs(self._varied(axis, coordinates)[:, [axis]] - self._tried(axis, self._points))
-        return (gaps <= (1e-9 if axis in self._space.with_choices else REACH)).sum(axis=1)
+        return (gaps <= (1e-9 if axis in self._space.with_choices else settings.REACH)).sum(axis=1)
 
     def _varied(self, axis: int, coordinates: np.ndarray) -> np.ndarray:
         points = np.tile(self._point, (len(coordinates), 1))
@@ -84,7 +78,7 @@ class Effects:
     def mean_rise(self, axis: int) -> float:
         """How far a random value's loss lies above the centre's, as far as trials show it."""
         grid = self.grid(axis)
-        least = LEAST_SUPPORT if axis in self._space.categorical else 1
+        least = settings.LEAST_SUPPORT if axis in self._space.categorical else 1
         supported = grid[self.support(axis, grid) >= least]
         losses = self.along(axis, np.append(self._point[axis], supported))
         return float(np.maximum(losses - losses[0], 0).sum() / max(len(losses) - 1, 1))
@@ -98,7 +92,9 @@ class Effects:
         tried = Space([own]).decode(self._tried(axis, self._all_points)[:, None])
         if axis in self._space.categorical:
             counts = np.bincount(tried[:, 0].astype(int), minlength=len(own.choices))
-            if len(rare := np.flatnonzero(counts < LEAST_SUPPORT)) < UNTRIED * len(counts):
+            if len(
+                rare := np.flatnonzero(counts < settings.LEAST_SUPPORT)
+            ) < settings.UNTRIED * len(counts):
                 return ""
             if len(rare) > 1:
                 return f"{len(rare)} of {len(counts)} choices had one trial or none"
@@ -111,8 +107,8 @@ class Effects:
         # A stepped value has explored its whole cell.
         cells = alone.cell_width(ends[1:-1, None])[:, 0] / 2
         widths = np.diff(ends) - np.append(0, cells) - np.append(cells, 0)
-        widths[1:-1] *= 2 / 3  # between two trials, the model has something to go by
-        if widths[widest := int(widths.argmax())] < 2 * UNTRIED:
+        widths[1:-1] *= settings.BETWEEN_TRIALS
+        if widths[widest := int(widths.argmax())] < 2 * settings.UNTRIED:
             return ""
         rows = alone.decode(ends[widest : widest + 2, None])
         low, high = (value(alone.named(row)[own.name]) for row in rows)
@@ -122,7 +118,7 @@ class Effects:
 
     def typical_gap(self) -> float:
         """From the centre's loss to the predicted median of random points."""
-        points = np.random.default_rng(0).uniform(-1, 1, (200, len(self._space)))
+        points = np.random.default_rng(0).uniform(-1, 1, (settings.RANDOM_POINTS, len(self._space)))
         losses = self._model.predict(self._conditions.masked(points))
         return max(float(np.median(losses)) - self._centre.rank.loss, 0.0)
 
@@ -131,21 +127,30 @@ class Effects:
 
         `ranges` are the centre's own, which may be narrower than the study's axes.
         """
-        least_fall, ends = CLEAR_FALL * self.typical_gap(), {}
+        least_fall, ends = settings.CLEAR_FALL * self.typical_gap(), {}
         for axis in self.axes:
-            own = ranges.get(name := self._space.names[axis])
-            if own and not own.choices and (end := self._falling_end(axis, own, least_fall)):
-                ends[name] = end
+            whole = self._space.axes[axis]
+            own = ranges.get(whole.name)
+            if own and own.choices and not (own.ordered and own.choices == whole.choices):
+                continue
+            if own and (end := self._falling_end(axis, own, least_fall)):
+                ends[whole.name] = end
         return ends
 
     def _falling_end(self, axis: int, own: Axis, least_fall: float) -> str | None:
         whole, part = Space([self._space.axes[axis]]), Space([own])
         given = self._centre.values[own.name]
+        if own.choices:  # a list of numbers is a range of its indices
+            given = index_of(own.choices, given)
         place = part.encode(np.array([given], float)).item()
         side, bound = (1.0, own.high) if place > 0 else (-1.0, own.low)
-        if not own.low <= given <= own.high or (abs(place) < 1 - NEAR_BOUND and given != bound):
+        if not own.low <= given <= own.high or (
+            abs(place) < 1 - settings.NEAR_BOUND and given != bound
+        ):
             return None
-        inside = part.decode(side * (1 - np.array([[INSIDE], [NEAR_BOUND]])))[:, 0]
+        inside = part.decode(side * (1 - np.array([[settings.INSIDE], [settings.NEAR_BOUND]])))[
+            :, 0
+        ]
         inside = side * np.minimum(side * inside, side * bound - own.step)  # a step, at least
         inner, near, outer = whole.encode(np.append(inside, bound)[:, None])[:, 0]
         supported = self.support(axis, np.array([inner]))
@@ -154,7 +159,9 @@ class Effects:
         # A loss that levels off may fall far on its way to the bound, and gain nothing beyond it.
         before, at_best, at_bound = self.along(axis, np.array([near, self._point[axis], outer]))
         fall = before - at_bound
-        falls = fall > least_fall and at_bound - at_best <= TURN * fall
+        # A few trials near the bound cannot show a fall that is within their noise.
+        error = self._model.noise / max(self.support(axis, np.array([outer])).item(), 1) ** 0.5
+        falls = fall > max(least_fall, error) and at_bound - at_best <= settings.TURN * fall
         return ("high" if side > 0 else "low") if falls else None
 
     def _was_tried_beyond(self, axis: int, bound: float, stretch: float) -> bool:

@@ -1,35 +1,21 @@
 """The answers that `explain` gives for one objective: what to ship, and what mattered."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.stats import rankdata
 
 from ..problem.conditions import Conditions
 from ..problem.outcome import Tier
 from ..problem.reading import read
 from ..problem.space import Axis, Space
-from ..problem.trial import Trial, points_of
+from ..problem.trial import Trial, losses_of, points_of
+from . import settings
 from .effects import Effects
-from .model import BEST_FEW, fitted
-from .repeats import Repeats
-
-FEWEST_TRIALS = 8  # with a loss, for a model
-CAUTION = 0.5  # standard deviations added to a fitted loss, which favours trials with neighbours
-RESOLUTION = 0.05  # of the median gap: with less noise, the model knows no better than the scores
-LEVEL = 2.0  # noise deviations within which two scores cannot be told apart
-DIFFERENT = 0.2  # in half ranges: a tenth of a range, along some axis
-SHORTLIST = 5
-
-
-class Expectation(NamedTuple):
-    """Of the loss on training again, which lies from `low` to `high` about 19 times in 20."""
-
-    loss: float
-    low: float
-    high: float
+from .repeats import Repeats, is_fixed_by_some_parameters
+from .scores import Expectation, Scores, stuck_from
 
 
 class Findings:
@@ -38,13 +24,17 @@ class Findings:
         finished: All the study's trials, with one objective. At least one is feasible.
         deterministic: The user's word on whether the same parameters give the same score.
         fewest: Trials with a loss, below which no model is fitted.
+        front: If the study has several objectives, its Pareto front with all of them.
 
     Attributes:
         trials: The feasible ones, the best first.
         read, losses: Those, the infeasible ones and the pruned ones that have an estimate, and
             their losses.
-        model: None if there is nothing to fit.
-        exact: Whether scores repeat, by the user's word or by repeated trials. None if unknown.
+        stuck: The complete trials that sit at one worst score, far from the others.
+        scores: Of the trials that were read, but for those.
+        model, trusted: Of the parameters' effects. The model is None if there is nothing to fit.
+        exact: Whether scores repeat, by the user's word or by the trials. None if unknown.
+        told: Whether that is the user's word.
     """
 
     def __init__(
@@ -52,19 +42,32 @@ class Findings:
         finished: list[Trial],
         space: Space,
         deterministic: bool | None = None,
-        fewest: int = FEWEST_TRIALS,
+        fewest: int = settings.FEWEST_TRIALS,
+        front: Sequence[Trial] = (),
     ) -> None:
-        self.finished, self.space, self.told = finished, space, deterministic is not None
+        self.finished, self.space, self.front = finished, space, front
         ran = [trial for trial in finished if trial.rank.tier <= Tier.PRUNED]
         ran.sort(key=lambda trial: trial.key)
         losses = read(ran).losses[:, 0]
         self.trials = [trial for trial in ran if trial.rank.feasible]
         self.read = [trial for trial, loss in zip(ran, losses, strict=True) if not np.isnan(loss)]
         self.losses = losses[~np.isnan(losses)]
-        self.model = fitted(self.read, self.losses, space) if len(self.read) >= fewest else None
-        self.trusted = self.model is not None and self.model.trusted
         self.repeats = Repeats(self.trials, space)
-        self.exact = deterministic if self.told else self.repeats.are_exact()
+
+        self.told, self.exact = deterministic is not None, deterministic
+        if not self.told:
+            self.exact = self.repeats.are_exact()
+        # The user's word is about all the objectives, and a count may stand beside a noisy error.
+        if (front or self.exact is None) and is_fixed_by_some_parameters(self.trials, space):
+            self.told, self.exact = False, True
+
+        limit = stuck_from(self.losses[: len(self.trials)])
+        self.stuck = [trial for trial in self.trials if trial.rank.loss >= limit]
+        everything = Scores(self.read, self.losses, space, fewest)
+        self.scores = everything.only(self.losses < limit)
+        # Where the parameters decide which trials get stuck, that is the chief of their effects.
+        effects = self.scores if self.scores.trusted and not everything.trusted else everything
+        self.model, self.trusted = effects.model, effects.trusted
 
     @cached_property
     def conditions(self) -> Conditions:
@@ -109,94 +112,89 @@ class Findings:
         """`ranges` are the recommended trial's."""
         return self.effects.falling_ends(ranges) if self.effects and self.trusted else {}
 
-    @cached_property
+    @property
     def noise(self) -> float:
-        """What no model predicts is noise, so without one that is the scores' whole spread."""
-        if self.exact:
-            return 0.0
-        if self.model and self.trusted:
-            return self.model.noise
-        gaps = self.losses[: len(self.trials)] - self.losses[0]
-        return float(gaps[-1] * (gaps / gaps[-1]).std()) if gaps[-1] else 0.0
+        return 0.0 if self.exact else self.scores.noise
 
     @cached_property
-    def _goes_by_scores(self) -> bool:
-        """Whether the scores are exact, or the model finds next to no noise in them."""
-        if self.exact is not None:
-            return self.exact
-        models = [self.model]
-        if FEWEST_TRIALS <= (count := sum(t.rank.complete for t in self.read)) < len(self.read):
-            # The errors of the pruned trials' estimates would pass for noise.
-            models.append(fitted(self.read[:count], self.losses[:count], self.space))
-        return any(m and m.trusted and m.noise < RESOLUTION * m.median_gap for m in models)
-
-    @cached_property
-    def ranked(self) -> list[Trial]:
-        """A feasible trial for each distinct point, the recommended one first.
+    def _by_the_model(self) -> list[Trial]:
+        """A feasible trial for each distinct point, in the order that holds if scores are noisy.
 
         A rugged function with exact scores looks like a noisy one. So unless the user has said that
         scores are noisy, the first is among the best few by its own score.
         """
-        firsts = self.repeats.firsts
-        if self._goes_by_scores:
-            return firsts
-        if self.model is None:
+        firsts, model, few = self.repeats.firsts, self.scores.model, settings.BEST_FEW
+        if model is None:
             return sorted(firsts, key=self.repeats.mean)
-        seen = {trial.number for trial in self.model.trials}
-        trials = [t for place, t in enumerate(firsts) if place < BEST_FEW or t.number in seen]
-        order = self.model.predict(points_of(trials, self.space), CAUTION).argsort(kind="stable")
-        first = order[0] if self.told else order[order < BEST_FEW][0]
+        seen = {trial.number for trial in model.trials}
+        trials = [t for place, t in enumerate(firsts) if not place or t.number in seen]
+        points = points_of(trials, self.space)
+        order = model.predict(points, settings.CAUTION).argsort(kind="stable")
+        first = order[0] if self.told else order[order < few][0]
         return [trials[row] for row in (first, *order[order != first])]
 
-    @property
+    @cached_property
+    def ranked(self) -> list[Trial]:
+        """A feasible trial for each distinct point, the best first unless scores are noisy."""
+        return self._by_the_model if self.exact is False else self.repeats.firsts
+
+    @cached_property
     def recommended(self) -> Trial:
-        return self.ranked[0]
+        """On a front: of the trials that are level with the best, the best on the other objectives."""
+        if not self.front:
+            return self.ranked[0]
+        numbers = {trial.number for trial in self.front}
+        own = {trial.number: trial for trial in self.trials if trial.number in numbers}
+        losses = np.array([own[trial.number].rank.loss for trial in self.front])
+        noise = self.noise if self.scores.trusted else 0.0
+        others = rankdata(losses_of(self.front), axis=0).sum(axis=1) - rankdata(losses)
+        row = np.lexsort((losses, others, losses > losses.min() + settings.LEVEL * noise))[0]
+        return own[self.front[row].number]
+
+    @property
+    def safer(self) -> Trial | None:
+        """While nothing is known of the noise: the model's pick, if that is another trial."""
+        if self.exact is not None or self.front or not self.scores.trusted:
+            return None
+        pick = self._by_the_model[0]
+        return None if pick is self.recommended or self.scores.show_no_noise else pick
 
     @cached_property
     def expected(self) -> Expectation:
-        """Of the recommended trial. With no model to trust, it is a middling trial's."""
+        """Of the recommended trial. Unless scores are known to be noisy, it holds its own score."""
         own = self.recommended.rank.loss
         if self.exact:
             return Expectation(own, own, own)
-        if self.model and self.trusted:
-            point = points_of([self.recommended], self.space)
-            loss, (low, high) = self.model.predict(point).item(), self.model.interval(point)
-        else:
-            loss, low, high = self._without_a_model()
-        loss = own if self._goes_by_scores else max(loss, self.trials[0].rank.loss)
-        ends = [low, high, loss] if self.exact is False else [low, high, loss, own]  # it may repeat
-        return Expectation(loss, float(min(ends)), float(max(ends)))
-
-    def _without_a_model(self) -> Expectation:
-        """A middling score counts as one more beside the recommended trial's repeats."""
-        count, repeats = len(self.trials), len(self.repeats.losses(self.recommended))
-        loss = float(np.median(self.losses))
-        if repeats > 1:
-            loss += (self.repeats.mean(self.recommended) - loss) * repeats / (repeats + 1)
-        if count == 1:
-            return Expectation(loss, -math.inf, math.inf)
-        margin = stdtrit(count - 1, 0.975) * self.noise * math.sqrt((count + 1) / (count - 1))
-        return Expectation(loss, loss - margin, loss + margin)
+        loss, low, high = self.scores.expected(
+            self.recommended, self.repeats.losses(self.recommended)
+        )
+        ends = [low, high] if self.exact is False else [low, high, own]
+        goes_by_its_score = self.exact is None and self.scores.show_no_noise
+        loss = own if goes_by_its_score else max(loss, self.trials[0].rank.loss)
+        return Expectation(loss, min(*ends, loss), max(*ends, loss))
 
     def is_level(self, trial: Trial, other: Trial) -> bool:
-        """Whether the noise hides by how much the first is worse. Both are among `ranked`."""
+        """Whether the noise hides by how much the first is worse."""
         counts = np.array([len(self.repeats.losses(one)) for one in (trial, other)])
         error = self.noise * math.sqrt(np.mean(1 / counts))
-        return self.repeats.mean(trial) - self.repeats.mean(other) <= LEVEL * error
+        return self.repeats.mean(trial) - self.repeats.mean(other) <= settings.LEVEL * error
 
     def shortlist(self) -> list[Trial]:
-        first, *others = self.ranked
+        first = self.recommended
         chosen = [first]
-        for trial in self.trials[0], *others:  # the best score is the first that users ask about
+        for trial in (
+            self.trials[0],
+            *self.ranked,
+        ):  # the best score is the first that users ask about
             if self.is_level(trial, first) and all(self._differ(trial, one) for one in chosen):
                 chosen.append(trial)
-            if len(chosen) == SHORTLIST:
+            if len(chosen) == settings.SHORTLIST:
                 break
         return chosen
 
     def _differ(self, trial: Trial, other: Trial) -> bool:
         gaps = np.abs(np.subtract(*np.nan_to_num(points_of([trial, other], self.space))))
-        return bool((gaps >= DIFFERENT).any() or gaps[self.space.with_choices].any())
+        return bool((gaps >= settings.DIFFERENT).any() or gaps[self.space.with_choices].any())
 
     def binding(self) -> dict[str, Trial]:
         """By name, each constraint that better trials break, and the best of those trials.

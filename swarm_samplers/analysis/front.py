@@ -5,28 +5,28 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.stats import rankdata
 
-from ..problem.front import Front
-from ..problem.trial import Trial, losses_of
-from .findings import LEVEL, Findings
+from ..problem.trial import losses_of
+from .answer import on_the_baseline, scores_of
+from .findings import Findings
 from .report import binding, counts
+from .verdict import Verdict
 from .words import Metric, columns, counted, value, wrapped
 
 SHOWN = 6  # trials of the front
 
 
-def text(finished: list[Trial], findings: Sequence[Findings], metrics: Sequence[Metric]) -> str:
-    """`finished` has all the objectives, and `findings` one each."""
-    front = Front()
-    for trial in finished:
-        front.add(trial)
-    trials = sorted(front.trials.values(), key=lambda trial: trial.outcome.losses)
+def text(findings: Sequence[Findings], metrics: Sequence[Metric], verdict: Verdict | None) -> str:
+    """`findings` has one for each objective, and `verdict` is the first objective's."""
+    trials = sorted(findings[0].front, key=lambda trial: trial.outcome.losses)
     losses = losses_of(trials)
     rows = [["trial", *(metric.name for metric in metrics)]]
     for row in _spread(losses):
         rows.append([str(trials[row].number), *map(Metric.score, metrics, losses[row].tolist())])
     heading = f"The Pareto front has {counted(len(trials), 'trial')}"
     heading += ":" if len(trials) <= SHOWN else ". These are spread along it:"
-    picks = [_pick(trials, losses, index, one, metrics) for index, one in enumerate(findings)]
+    picks = [_pick(one, metric, metrics) for one, metric in zip(findings, metrics, strict=True)]
+    if verdict:
+        picks[0] += "\n" + on_the_baseline(verdict, findings[0].recommended, metrics[0])
     more = f"For what matters to one objective, call explain(study, {_argument(metrics[0])})."
     ending = "\n".join([counts(findings[0]), wrapped(more)])
     return "\n\n".join(["\n".join([heading, *columns(rows)]), *picks, ending])
@@ -45,25 +45,13 @@ def _spread(losses: np.ndarray) -> list[int]:
     return sorted(rows)
 
 
-def _pick(
-    trials: list[Trial],
-    losses: np.ndarray,
-    index: int,
-    findings: Findings,
-    metrics: Sequence[Metric],
-) -> str:
-    """Of the trials that are level with the best on one objective, the best on the others."""
-    own, metric = losses[:, index], metrics[index]
-    noise = findings.noise if findings.trusted else 0.0
-    others = rankdata(np.delete(losses, index, axis=1), axis=0).sum(axis=1)
-    row = int(np.where(own <= own.min() + LEVEL * noise, others, np.inf).argmin())
-    scores = ", ".join(f"{m.name} {m.score(x)}" for m, x in zip(metrics, losses[row], strict=True))
-    level = ""
-    if own[row] > own.min():
+def _pick(findings: Findings, metric: Metric, metrics: Sequence[Metric]) -> str:
+    chosen, best, level = findings.recommended, findings.trials[0].rank.loss, ""
+    if chosen.rank.loss > best:
         level = (
-            f"It is level with the best ({metric.score(own.min())}), within a noise of "
-            f"{noise:.2g}, and better on the rest."
+            f"It is level with the best ({metric.score(best)}), within a noise of "
+            f"{findings.noise:.2g}, and better on the rest."
         )
-    params = ", ".join(f"{name}={value(given)}" for name, given in trials[row].values.items())
-    first = f"Best for {metric.name}: trial {trials[row].number}, with {scores}."
+    params = ", ".join(f"{name}={value(given)}" for name, given in chosen.values.items())
+    first = f"Best for {metric.name}: trial {chosen.number}, with {scores_of(findings, metrics)}."
     return wrapped(first, level, f"Its parameters are {params}.", *binding(findings, metric))

@@ -18,17 +18,8 @@ from ..guide.regression import Regression
 from ..guide.targets import Warp
 from ..problem.space import Space
 from ..problem.trial import Trial, points_of
+from . import settings
 
-MOST_TRIALS = 260  # of a longer study: those nearest its best few, and as many from all the rest
-BEST_FEW = 5
-LOG_FROM = (0.1, 1.0, 10.0)  # candidates for the gap at which the log scale sets in, in median gaps
-CAP = 500.0  # median gaps, beyond which losses level off
-ESTIMATE_NOISE = 0.01  # a pruned trial's extra noise, as a share of the variance
-LEAST_SKILL = 0.25  # a model that predicts less of the variance is not trusted
-NOISE = -3.0, 3.0  # the prior on the log of the noise's share of the variance
-CLIMB = 25  # steps to the most likely kernel
-CHAINS, CHAIN_STEPS = 8, 15
-STRIDES = 0.25, 0.6  # of a chain's random step: in a log length scale, and in the log of the noise
 NORMAL = ndtri((np.arange(400) + 0.5) / 400)  # evenly spread draws of a standard normal
 
 
@@ -54,16 +45,18 @@ class StudyModel:
         self.trials, self.space = [trials[row] for row in rows], space
         points, losses = points[rows], losses[rows]
         features = Features(points, space)
-        # These length scales are longer than the search's, which must not overlook an optimum.
-        prior = Prior.of(features.log_lengths() + math.log(2) / 2, 1.0, NOISE)
-        extra = ESTIMATE_NOISE * np.array([not trial.rank.complete for trial in self.trials])
+        log_lengths = features.log_lengths() + math.log(settings.LENGTH_FACTOR)
+        prior = Prior.of(log_lengths, settings.LENGTH_SPREAD, settings.NOISE)
+        extra = settings.ESTIMATE_NOISE * np.array(
+            [not trial.rank.complete for trial in self.trials]
+        )
 
         # Noise is even on a straight scale, and a cliff or a bowl is smooth on a log scale.
         fits = []
-        for log_from in LOG_FROM:
-            targets = (warp := Warp(losses, CAP, log_from)).forward(losses)
+        for log_from in settings.LOG_FROM_CHOICES:
+            targets = (warp := Warp(losses, settings.CAP, log_from)).forward(losses)
             model = Regression(features, points, targets[:, None], extra_noise=extra)
-            kernel = model.fit(prior, prior.mean, CLIMB)
+            kernel = model.fit(prior, prior.mean, settings.CLIMB_STEPS)
             fits.append((_log_density(model, targets, log_from), log_from, warp, model, kernel))
         _, log_from, self._warp, model, kernel = max(fits, key=lambda fit: fit[0])
         targets = self._warp.forward(losses)
@@ -71,13 +64,13 @@ class StudyModel:
         self._models = _drawn(model, kernel, prior)
 
         errors = np.mean([one.process.left_out()[0] for one in self._models], axis=0)
-        self.trusted = bool(np.mean(errors**2) <= (1 - LEAST_SKILL) * targets.var())
+        self.trusted = bool(np.mean(errors**2) <= (1 - settings.LEAST_SKILL) * targets.var())
         self._noises = np.array([one.process.noise_deviation for one in self._models])
         # One learner may be noisy where the rest are exact, and the model has one noise for all.
         alike = (np.isnan(points) == np.isnan(points[0])).all(axis=1)
         self._typical_error = np.median(np.abs(errors[alike])) / ndtri(0.75)
         # A good trial is at the lower quartile, unless most trials share one dreadful loss.
-        good = np.quantile(model.fitted, 0.25).clip(0, math.log1p(1 / log_from))
+        good = np.quantile(model.fitted, settings.GOOD_QUANTILE).clip(0, math.log1p(1 / log_from))
         slope = log_from * self.median_gap * math.exp(good)
         self.noise = float(np.sqrt(np.mean(self._noises**2)) * slope)
 
@@ -94,29 +87,27 @@ class StudyModel:
         deviation = np.sqrt(means.var(axis=0) + (spreads**2).mean(axis=0))
         return self._losses(means.mean(axis=0) + deviations * deviation)
 
-    def by_kernel(self, points: np.ndarray) -> np.ndarray:
-        """(kernels, m): the loss that each drawn kernel predicts."""
-        return self._losses(self._predictions(points)[0])
-
     def interval(self, point: np.ndarray) -> np.ndarray:
         """The ends between which 19 of 20 new losses lie, at a point of shape (1, axes)."""
         means, spreads = self._predictions(point)
         draws = means + np.hypot(spreads, self._noises).clip(self._typical_error) * NORMAL
-        return self._warp.backward(np.quantile(draws, [0.025, 0.975]))
+        tail = (1 - settings.CONFIDENCE) / 2
+        return self._warp.backward(np.quantile(draws, [tail, 1 - tail]))
 
 
 def _sample(trials: list[Trial], points: np.ndarray) -> list[int]:
     """Rows that are chosen by place and number. Chosen by loss, they would be the lucky ones."""
-    if len(trials) <= MOST_TRIALS:
+    if len(trials) <= settings.MOST_TRIALS:
         return list(range(len(trials)))
-    points, half = np.nan_to_num(points), MOST_TRIALS // 2
-    ranks = cdist(points[:BEST_FEW], points).argsort(axis=1, kind="stable").argsort(axis=1)
+    points, half = np.nan_to_num(points), settings.MOST_TRIALS // 2
+    ranks = (
+        cdist(points[: settings.BEST_FEW], points).argsort(axis=1, kind="stable").argsort(axis=1)
+    )
     near = ranks.min(axis=0).argsort(kind="stable")[:half]
     in_time = np.argsort([trial.number for trial in trials])
-    rest = in_time[
-        (np.linspace(0, 1, half) ** 2 * (len(trials) - 1)).astype(int)
-    ]  # more early ones
-    return np.unique(np.concatenate([np.arange(BEST_FEW), near, rest])).tolist()
+    places = np.linspace(0, 1, half) ** 2 * (len(trials) - 1)  # more of them are early
+    rest = in_time[places.astype(int)]
+    return np.unique(np.concatenate([np.arange(settings.BEST_FEW), near, rest])).tolist()
 
 
 def _drawn(model: Regression, likeliest: np.ndarray, prior: Prior) -> list[Regression]:
@@ -126,10 +117,10 @@ def _drawn(model: Regression, likeliest: np.ndarray, prior: Prior) -> list[Regre
     noise. Where the trials show that there is none, they soon lose it.
     """
     rng, models = np.random.default_rng(0), []
-    stride = np.append(np.full(len(likeliest) - 1, STRIDES[0]), STRIDES[1])
-    for more_noise in np.linspace(0, 3, CHAINS):
+    stride = np.append(np.full(len(likeliest) - 1, settings.LENGTH_STRIDE), settings.NOISE_STRIDE)
+    for more_noise in np.linspace(0, settings.CHAIN_NOISE, settings.CHAINS):
         kernel, chain = np.append(likeliest[:-1], likeliest[-1] + more_noise), copy.copy(model)
-        for _ in range(CHAIN_STEPS):
+        for _ in range(settings.CHAIN_STEPS):
             drift = stride / 2 * chain.use(within_limits(kernel)).process.gradient(prior)
             drift /= 1 + np.abs(drift) / 2  # tamed, so that a steep slope does not throw it far
             kernel = within_limits(kernel + stride * (drift + rng.normal(size=len(kernel))))
@@ -145,7 +136,7 @@ def _log_density(model: Regression, targets: np.ndarray, log_from: float) -> flo
 
 
 def fitted(trials: list[Trial], losses: np.ndarray, space: Space) -> StudyModel | None:
-    """None with no parameter, or equal scores."""
+    """The model of the trials, or None if they have no parameter or all have the same loss."""
     with suppress(np.linalg.LinAlgError):
         return StudyModel(trials, losses, space)
     return None

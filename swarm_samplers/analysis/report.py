@@ -2,70 +2,55 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from ..problem.space import Axis
 from ..problem.trial import Trial
+from . import answer, settings
 from .branches import Fork, forks
-from .findings import FEWEST_TRIALS, Findings
-from .words import Metric, columns, counted, digits_between, irregular, value, wrapped
+from .findings import Findings
+from .verdict import Verdict
+from .words import Metric, columns, counted, irregular, value, wrapped
 
+SCREEN = 30  # lines
 MOST_NAMES, MOST_BRANCHES, MOST_FORKS, MOST_REPEATS, BAR = 6, 20, 8, 4, 20
-HARDLY_TRIED = 10  # a branch with fewer trials
-CLEAR_SHARE = 0.1  # a barely explored parameter with less may well matter in the rest of its range
+FEW = 4  # names or branches, in a part's brief form
 
 
-def text(
-    findings: Findings,
-    metric: Metric,
-    ranges: Mapping[str, Axis],
-    importances: Mapping[str, float],
-    widen: Mapping[str, str],
-    shortlist: Sequence[Trial],
-) -> str:
-    """`ranges` are the recommended trial's."""
-    parts = [
-        _to_ship(findings, metric),
-        _constraints(findings, metric),
-        _branches(findings, metric),
-    ]
-    if findings.trusted:
-        parts += [_mattered(findings, importances, ranges), _ranges(ranges, widen)]
-    else:
-        parts.append(wrapped("Too little to tell what matters, or what to widen:", _why(findings)))
-    parts += [_level(findings, metric, shortlist), counts(findings) + _progress(findings)]
-    return "\n\n".join(part for part in parts if part)
+class Answers(NamedTuple):
+    """What the report says of one objective, beside its findings."""
+
+    metric: Metric
+    ranges: Mapping[str, Axis]  # the recommended trial's
+    importances: Mapping[str, float]
+    widen: Mapping[str, str]
+    shortlist: Sequence[Trial]
+    verdict: Verdict | None
 
 
-def _scored(findings: Findings, metric: Metric, trial: Trial) -> str:
-    score, count = metric.score(findings.repeats.mean(trial)), len(findings.repeats.losses(trial))
-    return score if count == 1 else f"a mean of {score} in {count} trials"
-
-
-def _to_ship(findings: Findings, metric: Metric) -> str:
-    best, chosen, expected = findings.trials[0], findings.recommended, findings.expected
-    lines = [
-        f"Recommended: trial {chosen.number}, which scored {_scored(findings, metric, chosen)}."
-    ]
-    lines += [f"  {name} = {value(given, 6)}" for name, given in chosen.values.items()]
-    digits = digits_between(expected.low, expected.high)
-    about = f"about {metric.score(expected.loss, digits)}"
-    if findings.exact:
-        reason = "you say that scores repeat" if findings.told else "repeated trials agree"
-        expect = f"{metric.score(expected.loss)}, since {reason}."
-    elif math.isinf(expected.high):
-        expect = f"{about}, with too few trials to give a range."
-    else:
-        low, high = (metric.score(end, digits) for end in expected[1:][:: metric.sign])
-        expect = f"{about}, and 19 times in 20 from {low} to {high}."
-        if not findings.trusted:
-            expect += " No model predicts the scores, so that leans on a middling trial."
-    lines.append(wrapped("Score to expect when it is trained again:", expect))
-    lucky = "" if chosen is best else "It may be luck, judging by the trials near it."
-    lines.append(
-        wrapped(f"Best score: {metric.score(best.rank.loss)}, in trial {best.number}.", lucky)
-    )
-    limit = "The luck of a fixed split or seed is not counted, so new data may score worse."
-    return "\n".join([*lines, limit])
+def text(findings: Findings, answers: Answers, metrics: Sequence[Metric]) -> str:
+    """The answer comes first. One part after another takes its brief form, until all fit a screen."""
+    metric, ranges, importances, widen, shortlist, verdict = answers
+    parts = {
+        "parameters": answer.to_ship(findings, metric, metrics, verdict, answer.parameter_table),
+        "constraints": _constraints(findings, metric),
+        "branches": _branches(findings, metric),
+        "effects": _mattered(findings, importances, ranges),
+        "ranges": _ranges(ranges, widen) if findings.trusted else "",
+        "level": _level(findings, metric, shortlist),
+        "counts": counts(findings) + _progress(findings),
+    }
+    briefly = {
+        "parameters": answer.to_ship(findings, metric, metrics, verdict, answer.parameter_list),
+        "counts": counts(findings),
+        "branches": _main_branches(findings, metric),
+        "effects": _mattered_most(findings, importances, ranges),
+    }
+    layouts = [parts]
+    for name, brief in briefly.items():
+        layouts.append(layouts[-1] | {name: brief})
+    texts = [gap.join(filter(None, one.values())) for one in layouts for gap in ("\n\n", "\n")]
+    return next((text for text in texts if text.count("\n") < SCREEN), texts[-1])
 
 
 def binding(findings: Findings, metric: Metric) -> list[str]:
@@ -91,7 +76,7 @@ def counts(findings: Findings) -> str:
     if others := irregular(findings.finished):
         sentences.append(f"Others: {others}.")
     if any(not trial.rank.complete for trial in findings.read):
-        sentences.append("Pruned trials count by an estimate from their reports.")
+        sentences.append("Pruned ones count by estimates.")
     returned = [trial.outcome.losses for trial in findings.finished if trial.failed]
     if penalties := [losses for losses in returned if losses and max(losses) < math.inf]:
         huge = counted(len(penalties), "trial")
@@ -106,29 +91,46 @@ def _branches(findings: Findings, metric: Metric) -> str:
         lines += [f"By {fork.name}:", *columns(list(_rows(fork, every, metric, "")))]
     if len(tops) > MOST_FORKS:
         lines.append(f"{len(tops) - MOST_FORKS} more parameters have branches.")
-    if any(len(trials) < HARDLY_TRIED for fork in every for _, trials in fork.branches):
+    if any(len(trials) < settings.HARDLY_TRIED for fork in every for _, trials in fork.branches):
         lines.append("A choice with so few trials may do far better once it is tuned.")
     return "\n".join(lines)
+
+
+def _least(trials: list[Trial]) -> float:
+    return min((trial.rank.loss for trial in trials if trial.rank.feasible), default=math.inf)
+
+
+def _main_branches(findings: Findings, metric: Metric) -> str:
+    """In a sentence: the choices of the parameter that decides the most others."""
+    every = list(forks(findings.conditions, findings.finished))
+    if not every:
+        return ""
+    below = findings.conditions.below()
+    fork, listed = max(every, key=lambda fork: below[fork.axis].sum()), []
+    for choice, trials in sorted(fork.branches, key=lambda pair: _least(pair[1]))[:MOST_NAMES]:
+        best = metric.score(_least(trials), 4) if _least(trials) < math.inf else "no score"
+        rare = ", hardly tried" if len(trials) < settings.HARDLY_TRIED else ""
+        listed.append(f"{choice} {best} ({len(trials)}{rare})")
+    if len(fork.branches) > MOST_NAMES:
+        listed.append(f"and {len(fork.branches) - MOST_NAMES} more")
+    return wrapped(f"By {fork.name}, best score (and trials): {', '.join(listed)}.")
 
 
 def _rows(fork: Fork, every: list[Fork], metric: Metric, indent: str) -> Iterator[tuple[str, str]]:
     """The best branch first. A deeper fork follows the branch that has most of its trials."""
 
-    def least(trials: list[Trial]) -> float:
-        return min((trial.rank.loss for trial in trials if trial.rank.feasible), default=math.inf)
-
     def home(deeper: Fork) -> list[Trial]:
         groups = (trials for _, trials in fork.branches)
         return max(groups, key=lambda trials: sum(t.used_mask[deeper.axis] for t in trials))
 
-    for choice, trials in sorted(fork.branches, key=lambda pair: least(pair[1]))[:MOST_BRANCHES]:
+    for choice, trials in sorted(fork.branches, key=lambda pair: _least(pair[1]))[:MOST_BRANCHES]:
         facts = [counted(len(trials), "trial")]
         if others := irregular(trials):
             facts[0] += f" ({others})"
-        if len(trials) < HARDLY_TRIED:
+        if len(trials) < settings.HARDLY_TRIED:
             facts.append("hardly tried")
         facts.append(
-            f"best {metric.score(least(trials))}" if least(trials) < math.inf else "no score"
+            f"best {metric.score(_least(trials))}" if _least(trials) < math.inf else "no score"
         )
         yield f"{indent}{fork.name} = {choice}" if indent else str(choice), ", ".join(facts)
         for deeper in every:
@@ -138,24 +140,48 @@ def _rows(fork: Fork, every: list[Fork], metric: Metric, indent: str) -> Iterato
         yield f"{indent}and {len(fork.branches) - MOST_BRANCHES} more", ""
 
 
+def _too_little(findings: Findings) -> str:
+    return wrapped("Too little to tell what matters, or what to widen:", _why(findings))
+
+
 def _why(findings: Findings) -> str:
-    if len(findings.read) < FEWEST_TRIALS:
-        return f"that takes at least {FEWEST_TRIALS} trials with a score."
+    if len(findings.read) < settings.FEWEST_TRIALS:
+        return f"that takes at least {settings.FEWEST_TRIALS} trials with a score."
     if findings.losses.min() == findings.losses.max():
         return "all the scores are equal."
     return "a model of the trials predicts left-out ones badly. The scores may be mostly noise."
 
 
+def _unexplored(findings: Findings, ranges: Mapping[str, Axis]) -> dict[str, str]:
+    """For each parameter that varied: in words, what part of it was barely explored, if any."""
+    effects, names = findings.effects, findings.space.names
+    return (
+        {names[axis]: effects.unexplored(axis, ranges) for axis in effects.axes} if effects else {}
+    )
+
+
+def _mattered_most(
+    findings: Findings, importances: Mapping[str, float], ranges: Mapping[str, Axis]
+) -> str:
+    if not findings.trusted:
+        return _too_little(findings)
+    first = ", ".join(f"{name} {share:.0%}" for name, share in [*importances.items()][:FEW])
+    barely = [name for name, gap in _unexplored(findings, ranges).items() if gap]
+    more = f" and {len(barely) - FEW} more" if len(barely) > FEW else ""
+    doubt = f"Barely explored: {', '.join(barely[:FEW])}{more}." if barely else ""
+    return wrapped(f"What matters most: {first}.", doubt)
+
+
 def _mattered(
     findings: Findings, importances: Mapping[str, float], ranges: Mapping[str, Axis]
 ) -> str:
-    assert findings.effects
-    effects, values = findings.effects, findings.recommended.values
-    gaps = {findings.space.names[axis]: effects.unexplored(axis, ranges) for axis in effects.axes}
+    if not findings.trusted:
+        return _too_little(findings)
+    gaps, values = _unexplored(findings, ranges), findings.recommended.values
     names, rows = [name for name in importances if name in gaps], []
     for name in names[:MOST_NAMES]:
         share = importances[name]
-        shown = "?" if gaps[name] and share < CLEAR_SHARE else f"{share:.0%}"
+        shown = "?" if gaps[name] and share < settings.CLEAR_SHARE else f"{share:.0%}"
         mark = ", barely explored" if gaps[name] else ""
         rows.append(
             (name, f"{shown:>4}", "#" * round(BAR * share), f"at {value(values[name])}{mark}")
@@ -180,8 +206,10 @@ def _ranges(ranges: Mapping[str, Axis], widen: Mapping[str, str]) -> str:
     wider, sentences = [], []
     for name, side in widen.items():
         axis = ranges[name]
-        bound, way = (axis.low, "below") if side == "low" else (axis.high, "above")
-        if (bound, side) in ((0, "low"), (1, "high")) and not (axis.log or axis.step):
+        low, high = (axis.choices[0], axis.choices[-1]) if axis.choices else (axis.low, axis.high)
+        bound, way = (low, "below") if side == "low" else (high, "above")
+        is_a_share = not (axis.log or axis.step) or (axis.choices and 0 <= low < high <= 1)
+        if (bound, side) in ((0, "low"), (1, "high")) and (is_a_share or not bound):
             sentences.append(f"{name} is best at its limit of {bound:g}, if that is one.")
         else:
             wider.append(f"{name} {way} {bound:g}")
@@ -191,27 +219,43 @@ def _ranges(ranges: Mapping[str, Axis], widen: Mapping[str, str]) -> str:
     return wrapped(*sentences)
 
 
+def _stuck(findings: Findings, metric: Metric) -> str:
+    least, most = findings.stuck[0].rank.loss, findings.stuck[-1].rank.loss
+    where = metric.score(most) if least == most else f"about {metric.score(most, 2)}"
+    return (
+        f"{len(findings.stuck)} scores sit at {where}, far from the rest. The noise and the score "
+        "to expect are of the others."
+    )
+
+
 def _level(findings: Findings, metric: Metric, shortlist: Sequence[Trial]) -> str:
     if len(findings.trials) == 1:
         return ""
     lines, repeats = [], findings.repeats
+    if findings.stuck:
+        lines.append(_stuck(findings, metric))
     if not findings.exact:
-        lines.append(f"Noise: about {findings.noise:.2g} in a score (one standard deviation).")
+        lines.append(f"Noise: about {findings.noise:.2g} (one standard deviation).")
     if findings.exact is None:
-        lines[0] += (
+        lines[-1] += (
             " An exact but rugged score looks the same. To settle it, enqueue the best trial "
             "again, or pass deterministic=True or False."
         )
+    if safer := findings.safer:
+        lines[-1] += (
+            f" If scores are noisy, pass deterministic=False: trial {safer.number} "
+            f"({metric.score(safer.rank.loss)}) is the safer pick."
+        )
     if len(shortlist) > 1:
-        others = ", ".join(f"{t.number} ({_scored(findings, metric, t)})" for t in shortlist[1:])
-        lines.append(f"Level with the recommended trial, but different: {others}.")
-    if findings.noise and len(shortlist) > 1 and len(repeats.losses(shortlist[0])) == 1:
-        lines[-1] += " To choose among them, train them again with other seeds."
+        others = ", ".join(
+            f"{t.number} ({answer.scored(findings, metric, t)})" for t in shortlist[1:]
+        )
+        lines.append(f"Level with it, but different: trial {others}.")
     numbers = {trial.number for trial in shortlist}
     repeated = [trial for trial in findings.ranked if len(repeats.losses(trial)) > 1]
-    repeated.sort(key=lambda trial: len(repeats.losses(trial)) < HARDLY_TRIED)
+    repeated.sort(key=lambda trial: len(repeats.losses(trial)) < settings.HARDLY_TRIED)
     if behind := [trial for trial in repeated if trial.number not in numbers][:MOST_REPEATS]:
-        others = ", ".join(f"{t.number} ({_scored(findings, metric, t)})" for t in behind)
+        others = ", ".join(f"{t.number} ({answer.scored(findings, metric, t)})" for t in behind)
         lines.append(f"Also repeated: {others}.")
     return "\n".join(map(wrapped, lines))
 

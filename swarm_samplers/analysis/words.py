@@ -21,6 +21,17 @@ KINDS = {
 class Metric(NamedTuple):
     name: str
     sign: int  # a score is the loss times this
+    least: float = -math.inf  # the losses that it can take, as far as the scores show
+    most: float = math.inf
+
+    @classmethod
+    def of(cls, name: str, sign: int, scores: Sequence[float]) -> "Metric":
+        """Scores keep their sign, and one that is maximised within 0 to 1 stays there."""
+        low = 0.0 if min(scores) >= 0 else -math.inf
+        high = 0.0 if max(scores) <= 0 else math.inf
+        if sign < 0 and low == 0 and max(scores) <= 1:
+            high = 1.0
+        return cls(name, sign, *sorted([sign * low, sign * high]))
 
     def score(self, loss: float, digits: int = 6) -> str:
         return value(self.sign * loss + 0.0, digits)
@@ -42,6 +53,17 @@ def counted(count: int, noun: str) -> str:
 
 def wrapped(*sentences: str) -> str:
     return textwrap.fill(" ".join(filter(None, sentences)), WIDTH, break_on_hyphens=False)
+
+
+def packed(items: Sequence[str]) -> list[str]:
+    """Indented lines, each with as many whole items as fit."""
+    lines: list[str] = []
+    for item in items:
+        if lines and len(lines[-1]) + len(item) + 3 <= WIDTH:
+            lines[-1] += f"   {item}"
+        else:
+            lines.append(f"  {item}")
+    return lines
 
 
 def columns(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -108,26 +108,40 @@ class Models:
         # The trial's own error is part of the fitted variance, and would hide an outlier.
         variance *= max(len(known) - size**2 / variance, 1e-9) / max(len(known) - 1, 1)
         predicted = warp.backward(warp.forward(np.array(trial.rank.loss)) + size)
-        return Surprise(float(predicted), size, size / np.sqrt(variance) * (len(known) >= self.settings.fewest_for_surprise))
+        return Surprise(
+            float(predicted),
+            size,
+            size / np.sqrt(variance) * (len(known) >= self.settings.fewest_for_surprise),
+        )
 
     def length_scales(self) -> np.ndarray:
         """(axes,): of the model of the losses, once that is fitted."""
         return np.exp(self.kernels["loss0"][: len(self.conditions.space)])
 
-    def of_a_loss(self, objective: int, targets: np.ndarray, extra_noise: np.ndarray | float = 0.0) -> Regression:
+    def of_a_loss(
+        self, objective: int, targets: np.ndarray, extra_noise: np.ndarray | float = 0.0
+    ) -> Regression:
         settings = self.settings
         noise = settings.told_noise if self.evidence.noisy else settings.noise
         rise = 0.0 if self._local else settings.rise
         return self.fit(f"loss{objective}", self.points, targets[:, None], noise, rise, extra_noise)
 
     def fit(
-        self, name: str, points: np.ndarray, targets: np.ndarray, noise: Normal, rise: float = 0, extra_noise: np.ndarray | float = 0.0
+        self,
+        name: str,
+        points: np.ndarray,
+        targets: np.ndarray,
+        noise: Normal,
+        rise: float = 0,
+        extra_noise: np.ndarray | float = 0.0,
     ) -> Regression:
         """`targets` is (n, k). A row with a NaN teaches nothing, but counts as explored."""
         settings, known = self.settings, ~np.isnan(targets).any(axis=1)
         explored = np.concatenate([points[~known], self.pending])
         extra_noise = np.broadcast_to(extra_noise, len(known))[known]
-        model = Regression(self._features, points[known], targets[known], rise, explored, extra_noise)
+        model = Regression(
+            self._features, points[known], targets[known], rise, explored, extra_noise
+        )
         spread = settings.length_spreads[len(targets) > settings.few_trials]
         prior = Prior.of(self._features.log_lengths(), spread, noise)
         name += ".local" if self._local else ""

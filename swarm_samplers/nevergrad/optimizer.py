@@ -78,7 +78,9 @@ class SwarmOptimizer(base.Optimizer):
             self._history.seed = int(self._rng.randint(2**31 - 1))
             parameters = Parameters(self.parametrization)
             self._history.reshape(parameters.axes)
-            plan = replace(self._plan, noisy=not self.parametrization.function.deterministic)
+            # Nevergrad's default is True, so only False is the user's word.
+            word = None if self.parametrization.function.deterministic else False
+            plan = replace(self._plan, deterministic=word)
             self._engine = TrialEngine(plan, self._history, open_bounds=True)
             self._parameters = parameters
         return self._parameters

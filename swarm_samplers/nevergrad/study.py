@@ -38,6 +38,8 @@ def study_of(
         frozen = _frozen(trial, params, {name: distributions[name] for name in params})
         if history.constraints and trial.rank.complete:
             frozen.system_attrs[storage.CONSTRAINTS_KEY] = _violations(trial, history.constraints)
+        if trial.chosen:  # as a queued trial, so that a start is the baseline
+            frozen.system_attrs[storage.QUEUED_KEY] = params
         if record := trial.record:  # which particle it was, for the plots
             axes = [translator.names[axis] for axis in record.axes]
             branch = {translator.names[axis]: index for axis, index in record.branch.items()}

@@ -11,12 +11,17 @@ from optuna.trial import FrozenTrial, TrialState
 
 from .. import _checks
 from ..analysis import front, report
-from ..analysis.findings import FEWEST_TRIALS, Findings
+from ..analysis.findings import Findings
+from ..analysis.settings import FEWEST_TRIALS
+from ..analysis.verdict import verdict
 from ..analysis.words import Metric
+from ..problem.front import Front
 from ..problem.history import History
 from ..problem.outcome import Outcome, bounded
 from ..problem.space import Space
 from ..problem.trial import Trial
+from . import record as records
+from .baseline import baseline_of
 from .distributions import axis_of, is_bounded
 from .ranges import spanning
 from .reader import objective_index, outcome_of, sign_of, trials_of
@@ -40,6 +45,9 @@ class Report:
         expected: The score to expect when the recommended trial's parameters are trained again.
         interval: `(low, high)`, which holds 19 of 20 such scores. It is one point if scores are
             known to repeat.
+        gain: How much better than the baseline the tuning is, in the score's units. Above 0 is
+            better. None with no baseline.
+        gain_interval: `(low, high)` for the gain, from folds or from repeats. None with neither.
     """
 
     importances: dict[str, float]
@@ -48,6 +56,8 @@ class Report:
     shortlist: list[FrozenTrial]
     expected: float
     interval: tuple[float, float]
+    gain: float | None
+    gain_interval: tuple[float, float] | None
     _text: str = field(compare=False)
 
     def __repr__(self) -> str:
@@ -58,18 +68,23 @@ def _finished(study: Study) -> Stored:
     return {trial.number: trial for trial in trials_of(study) if trial.state.is_finished()}
 
 
-def _placed(stored: Stored, outcomes: Mapping[int, Outcome]) -> tuple[list[Trial], Space]:
-    """As the search reads them, on axes that hold every range of the trials that ran."""
+def _history(stored: Stored, outcomes: Mapping[int, Outcome]) -> History:
+    """The trials as the search reads them, on axes that hold every range of those that ran."""
     history = History([], seed=0)
     for number, outcome in outcomes.items():
         history.add(Trial(number, stored[number].params, None, False, outcome))
     history.reshape(spanning([stored[t.number] for t in history.finished() if not t.failed]))
-    return history.finished(), history.space
+    return history
 
 
-def _read(study: Study, stored: Stored) -> tuple[list[Trial], Space]:
+def _outcomes(study: Study, stored: Stored) -> dict[int, Outcome]:
     directions = study.directions
-    return _placed(stored, {n: outcome_of(trial, directions) for n, trial in stored.items()})
+    return {number: outcome_of(trial, directions) for number, trial in stored.items()}
+
+
+def _placed(stored: Stored, outcomes: Mapping[int, Outcome]) -> tuple[list[Trial], Space]:
+    history = _history(stored, outcomes)
+    return history.finished(), history.space
 
 
 def _only(index: int, trials: list[Trial]) -> list[Trial]:
@@ -92,21 +107,34 @@ class Reading:
     def __init__(self, study: Study, deterministic: bool | None = None) -> None:
         self._deterministic = _checks.flag_or_none("deterministic", deterministic)
         self.stored = _finished(study)
-        self.trials, self._space = _read(study, self.stored)
+        if deterministic is None:
+            self._deterministic = records.samplers_word(self.stored.values())
+        history = _history(self.stored, _outcomes(study, self.stored))
+        self.trials, self.space, self.fold_steps = (
+            history.finished(),
+            history.space,
+            history.folds.steps,
+        )
+        complete = [self.stored[trial.number] for trial in self.trials if trial.rank.complete]
         if not any(trial.rank.feasible for trial in self.trials):
             raise ValueError(f"study {study.study_name!r} must have a complete, feasible trial")
         names = study.metric_names or [f"objective {n}" for n in range(len(study.directions))]
-        self.metrics = list(map(Metric, names, map(sign_of, study.directions)))
+        scores = zip(*(trial.values for trial in complete), strict=True)
+        self.metrics = list(map(Metric.of, names, map(sign_of, study.directions), scores))
 
     def findings(self, objective: int) -> Findings:
-        return Findings(_only(objective, self.trials), self._space, self._deterministic)
+        pareto = Front()
+        for trial in self.trials:
+            pareto.add(trial)
+        trials, best = _only(objective, self.trials), list(pareto.trials.values())
+        return Findings(trials, self.space, self._deterministic, front=best)
 
 
 def recommend(study: Study, *, deterministic: bool | None = None) -> FrozenTrial:
-    """The complete, feasible trial that is best by a fitted model, and so not a lucky draw.
+    """The trial to ship: the best one, unless there is evidence that scores are noisy.
 
-    The study has one objective, and may come from any sampler. If its scores show next to no
-    noise, the result is the best trial.
+    Then it is the best by a fitted model, and so not a lucky draw. It is always complete and
+    feasible, and has all its folds. The study has one objective, and may come from any sampler.
 
     >>> import optuna
     >>> study = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed=0))
@@ -117,8 +145,9 @@ def recommend(study: Study, *, deterministic: bool | None = None) -> FrozenTrial
     Args:
         study: It needs a complete, feasible trial.
         deterministic: True says that the same parameters give the same score, so the result is the
-            best trial. False says that they do not, so it may be any trial. With None, repeated
-            trials decide, and the result is always among the five best by its own score.
+            best trial. False says that they do not, so it may be any trial. With None, what the
+            sampler was told holds. If it was told nothing and repeated trials differ, the result is
+            among the five best by its own score.
     """
     if isinstance(study, Study) and (objectives := len(study.directions)) > 1:
         raise ValueError(f"study must have one objective, got {objectives}: see study.best_trials")
@@ -127,9 +156,13 @@ def recommend(study: Study, *, deterministic: bool | None = None) -> FrozenTrial
 
 
 def explain(
-    study: Study, objective: int | str | None = None, *, deterministic: bool | None = None
+    study: Study,
+    objective: int | str | None = None,
+    *,
+    deterministic: bool | None = None,
+    baseline: int | None = None,
 ) -> Report:
-    """What to ship and the score to expect, which parameters mattered, and which ranges to widen.
+    """What to ship, whether it beats your baseline, what mattered, and which ranges to widen.
 
     Pruned trials count by their estimates, and penalties as failures. The same study always gives
     the same report.
@@ -145,24 +178,36 @@ def explain(
         objective: An index, or a name from `study.set_metric_names`. With several objectives and
             none given, the text is of the Pareto front, and the attributes are the first one's.
         deterministic: True if the same parameters give the same score, and False if they do not.
-            With None, repeated trials decide.
+            With None, what the sampler was told holds, and otherwise repeated trials decide.
+        baseline: The number of the trial to compare with, which must have run whole. None takes
+            the first trial if it did so and was queued with all its parameters.
     """
     index = objective_index(study, 0 if objective is None else objective)
     reading = Reading(study, deterministic)
     findings, metric = reading.findings(index), reading.metrics[index]
+    start = baseline_of(reading.stored, findings.finished, baseline)
+    judged = start and verdict(start, findings.recommended, findings.finished, reading.space)
     chosen = reading.stored[findings.recommended.number]
     ranges = {n: axis_of(n, kind) for n, kind in chosen.distributions.items() if is_bounded(kind)}
     importances, widen = findings.importances([*chosen.params]), findings.widen(ranges)
-    shortlist = findings.shortlist()
+    answers = report.Answers(metric, ranges, importances, widen, findings.shortlist(), judged)
     if objective is None and len(reading.metrics) > 1:
         others = map(reading.findings, range(1, len(reading.metrics)))
-        text = front.text(reading.trials, [findings, *others], reading.metrics)
+        text = front.text([findings, *others], reading.metrics, judged)
     else:
-        text = report.text(findings, metric, ranges, importances, widen, shortlist)
-    expected, *ends = (metric.sign * loss + 0.0 for loss in findings.expected)
-    trials = [copy.deepcopy(reading.stored[trial.number]) for trial in shortlist]
+        text = report.text(findings, answers, reading.metrics)
+    losses = findings.expected.within(metric.least, metric.most)
+    expected, *ends = (metric.sign * loss + 0.0 for loss in losses)
     return Report(
-        importances, widen, findings.noise, trials, expected, (min(ends), max(ends)), text
+        importances=importances,
+        widen=widen,
+        noise=findings.noise,
+        shortlist=[copy.deepcopy(reading.stored[trial.number]) for trial in answers.shortlist],
+        expected=expected,
+        interval=(min(ends), max(ends)),
+        gain=judged.gain if judged else None,
+        gain_interval=judged.interval if judged else None,
+        _text=text,
     )
 
 
@@ -187,7 +232,7 @@ class SurrogateImportanceEvaluator(BaseImportanceEvaluator):
             _check_names(params, complete)
         scores = {n: float(target(t) if target else t.values[0]) for n, t in complete.items()}
         stored = {n: t for n, t in stored.items() if math.isfinite(scores.get(n, 0.0))}
-        trials, space = _read(study, stored)
+        trials, space = _placed(stored, _outcomes(study, stored))
         for index in range(len(directions)):
             if all(t.values[index] == scores[n] for n, t in complete.items() if n in stored):
                 trials = _only(index, trials)

@@ -6,7 +6,7 @@ from ..problem.earlier import Earlier
 from .sources import Source
 
 # The attributes that a sampler's arguments and sources give again.
-OURS = {"_plan", "_seed", "_deterministic", "_constants", "_sources", "_earlier", "_caches"}
+OURS = {"_plan", "_seed", "_constants", "_sources", "_earlier", "_caches"}
 OURS |= {"_constraints_func", "_allowed", "_cost_func"}
 
 
@@ -28,5 +28,5 @@ def upgraded(attributes: dict[str, Any]) -> dict[str, Any]:
         plan["guided"] = plan.pop("guide") is not None
     constants = list(vars(plan["algorithm"]))
     plan |= {"for_short_runs": plan["algorithm"], "cost_budget": None, "boundary": "rebound"} | plan
-    lacking = dict.fromkeys(["_deterministic", "_constraints_func", "_allowed", "_cost_func"])
+    lacking = dict.fromkeys(["_constraints_func", "_allowed", "_cost_func"])
     return {**lacking, "_constants": constants, "_sources": [], "_earlier": Earlier(), **attributes}

@@ -62,7 +62,9 @@ class StudyProposer:
         self.reader.read(stored)
         if not self._proposals:
             self._log_another_algorithm(study)
-        self._proposals = {n: p for n, p in self._proposals.items() if n in self.reader.cursor.unfinished}
+        self._proposals = {
+            n: p for n, p in self._proposals.items() if n in self.reader.cursor.unfinished
+        }
         self._proposals[trial.number] = _Proposal(trial.datetime_start)
         if (known := self._history.trials.get(trial.number)) and known.record:
             self._adopt(trial, known.record, {*trial.params, *known.record.imposed})

@@ -20,8 +20,8 @@ from .reader import outcome_of, sign_of
 
 NOT_FOLDS = (
     "RacingPruner stops no trial of this study, since its steps are not folds. For three or more "
-    "folds, call trial.report(score, fold) with that fold's own score, and return the mean of those "
-    "scores. Do not report a running mean. For a learning curve, use MedianPruner or HyperbandPruner."
+    "folds, call trial.report(score, fold) with that fold's own score, and return the mean of "
+    "those scores. Do not report a running mean. For a learning curve, use MedianPruner."
 )
 LOOK_AGAIN = 8  # a trial looks for a new best once it has so many times the folds of its last look
 
@@ -133,13 +133,4 @@ class RacingPruner(BasePruner):
         if race is None or not 0 < len(scores) < len(columns):
             return False
         losses = standings.sign * np.fromiter(scores.values(), float)
-        return _is_behind(race, [*scores], losses) and not storage.queued_values(trial)
-
-
-def _is_behind(race: Race, folds: list[int], losses: np.ndarray) -> bool:
-    """A NaN is behind, since the trial's mean would be NaN too."""
-    with np.errstate(all="ignore"):
-        gap = (losses - race.best[folds]).mean()
-    K, k = len(race.best), len(folds)
-    bar = DEFAULT.bar * (K / 5) ** DEFAULT.bar_growth * k ** DEFAULT.bar_power
-    return not gap <= bar * race.error(len(folds))
+        return race.is_lost([*scores], losses) and not storage.queued_values(trial)

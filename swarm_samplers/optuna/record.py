@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from collections.abc import Iterable
 from itertools import chain
 from typing import Any
 
@@ -42,6 +43,8 @@ def attributes(number: int, record: Record) -> dict[str, Any]:
         starts = range(0, len(text), PIECE)
         pieces = {f"{KEY}:{i}": text[start : start + PIECE] for i, start in enumerate(starts)}
         body = {"pieces": len(starts), "checksum": zlib.crc32(text.encode())}
+        if record.deterministic is not None:  # so that it can be read without the pieces
+            body["deterministic"] = record.deterministic
     return {**pieces, KEY: head | body}
 
 
@@ -72,6 +75,13 @@ def load(trial: FrozenTrial) -> Record | None:
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         pass
     raise DamagedRecordError
+
+
+def samplers_word(trials: Iterable[FrozenTrial]) -> bool | None:
+    """The `deterministic` that a sampler was last given in these trials, if any was."""
+    stored = (trial.system_attrs.get(KEY) for trial in trials)
+    words = [record.get("deterministic") for record in stored if isinstance(record, dict)]
+    return next((word for word in reversed(words) if isinstance(word, bool)), None)
 
 
 def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:

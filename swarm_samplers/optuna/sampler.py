@@ -63,6 +63,7 @@ class SwarmSampler(BaseSampler):
             "clip" stops a stray value on the bound.
         deterministic: False says that the same parameters may give another score. The guide then
             repeats a point when that is the most useful trial. Otherwise no point is repeated.
+            `explain` and `recommend` go by it too.
     """
 
     _settings = DEFAULT
@@ -93,7 +94,6 @@ class SwarmSampler(BaseSampler):
             boundary=boundary,
             deterministic=deterministic,
         )
-        self._deterministic = deterministic
         self._seed = checked_seed(seed)
         self._constraints_func, self._allowed = constraints_func, allowed
         self._cost_func = cost_func
@@ -123,7 +123,7 @@ class SwarmSampler(BaseSampler):
             "guided": plan.guided,
             "cost_budget": plan.cost_budget,
             "boundary": plan.boundary,
-            "deterministic": self._deterministic,
+            "deterministic": plan.deterministic,
             **self._functions(),
         }
 
@@ -155,8 +155,8 @@ class SwarmSampler(BaseSampler):
         if self._seed is not None:
             arguments.append(f"seed={self._seed}")
         arguments += self._plan.arguments()
-        if self._deterministic is not None:
-            arguments.append(f"deterministic={self._deterministic}")
+        if self._plan.deterministic is not None:
+            arguments.append(f"deterministic={self._plan.deterministic}")
         arguments += [f"{name}={function!r}" for name, function in self._functions().items()]
         if self._sources:
             arguments.append(f"source_studies=<{len(self._sources)} studies>")

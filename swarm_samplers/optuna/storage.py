@@ -8,7 +8,7 @@ from optuna.samplers import PartialFixedSampler
 from optuna.storages import BaseStorage
 from optuna.trial import FrozenTrial
 
-CONSTRAINTS_KEY = "constraints"
+CONSTRAINTS_KEY, QUEUED_KEY = "constraints", "fixed_params"
 # Optuna 5, for which a constraint that a trial did not set is met. Before that, it is not.
 HAS_SET_CONSTRAINT = hasattr(FrozenTrial, "constraints")
 
@@ -34,7 +34,7 @@ def write(study: Study, trial: FrozenTrial, key: str, value: Any) -> None:
 
 def queued_values(trial: FrozenTrial) -> dict[str, Any]:
     """What `enqueue_trial` was given."""
-    return trial.system_attrs.get("fixed_params") or {}
+    return trial.system_attrs.get(QUEUED_KEY) or {}
 
 
 def wrapper_values(study: Study) -> dict[str, Any]:

@@ -17,6 +17,7 @@ except ImportError as error:
 
 from ._convergence import convergence
 from ._effects import effects
+from ._folds import folds
 from ._particles import diversity, trajectories
 
-__all__ = ["convergence", "diversity", "effects", "trajectories"]
+__all__ = ["convergence", "diversity", "effects", "folds", "trajectories"]

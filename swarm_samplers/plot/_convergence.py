@@ -5,11 +5,13 @@ from datetime import datetime
 from itertools import accumulate
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from optuna import Study
 
 from .. import _checks
 from ..optuna import storage
+from ..optuna.baseline import baseline_of
 from ..optuna.reader import history_of, objective_index, sign_of
 from ..problem.history import History
 from ..problem.outcome import bounded
@@ -27,7 +29,7 @@ def convergence(
     ax: Axes | None = None,
     x: str = "trial",
 ) -> Axes:
-    """The best feasible value so far, of studies from any sampler.
+    """The best feasible value so far, of studies from any sampler. A diamond marks a baseline.
 
     Args:
         study: One study, or a list for a line each. To compare samplers over seeds, pass
@@ -46,6 +48,7 @@ def convergence(
     bands = [_quartiles([_best_so_far(one, objective, x) for one in some]) for _, some in groups]
     ax = labelled_axes(ax, X_LABELS[x], "Best value so far")
     earlier = ax.get_legend_handles_labels()[0]  # what the user has drawn already
+    marks = [mark for _, some in groups for one in some if (mark := _baseline(one, objective, x))]
     for (label, some), (places, (low, median, high)) in zip(groups, bands, strict=True):
         (line,) = ax.step(places, median, where="post", label=label)
         if len(some) > 1:
@@ -53,9 +56,23 @@ def convergence(
     values = np.concatenate([quartiles.ravel() for _, quartiles in bands])
     if 0 < 100 * np.nanmin(values) < np.nanmax(values):
         log_scale(ax, ax.yaxis)
-    if len(groups) > 1 or isinstance(study, Mapping):
-        legend(ax, [*earlier, *ax.lines[-len(groups) :]])
+    named: list[Artist] = [*ax.lines[-len(groups) :]]
+    if marks:
+        named.append(ax.scatter(*np.transpose(marks), 40, "black", marker="D", zorder=3))
+        named[-1].set_label("Baseline")
+    if len(named) > 1 or isinstance(study, Mapping):
+        legend(ax, [*earlier, *named])
     return ax
+
+
+def _baseline(study: Study, objective: int | str, x: str) -> tuple[float, float] | None:
+    """Its place on the x axis and its value, if the study began with one."""
+    history, stored = history_of(study), {t.number: t for t in storage.all_trials(study)}
+    if (trial := baseline_of(stored, history.finished(), None)) is None:
+        return None
+    index = objective_index(study, objective)
+    value = sign_of(study.directions[index]) * bounded(trial.outcome.losses[index])
+    return _along(study, history, x)[trial.number], value
 
 
 def _listed(name: str, studies: Studies) -> list[Study]:

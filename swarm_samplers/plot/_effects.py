@@ -8,8 +8,9 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from optuna import Study
 
-from ..analysis.effects import LEAST_SUPPORT, Effects
-from ..analysis.findings import FEWEST_TRIALS, Findings
+from ..analysis.effects import Effects
+from ..analysis.findings import Findings
+from ..analysis.settings import FEWEST_TRIALS, LEAST_SUPPORT
 from ..optuna.explaining import Reading
 from ..optuna.reader import objective_index
 from ..problem.outcome import Tier

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..settings import DEFAULT
 from .outcome import LARGEST_LOSS, Outcome
 
 FEWEST_FOLDS = 3
@@ -85,35 +86,51 @@ def _says_folds(outcome: Outcome) -> bool | None:
 class Race(NamedTuple):
     """What the best whole trials say of a trial that has only some of its folds."""
 
-    best: np.ndarray  # (folds,): the best trial's losses
-    ease: np.ndarray  # (folds,): how far each fold lies below a good trial's mean loss
-    deviation: float  # of one fold's gap between two good trials
+    par: np.ndarray  # (folds,): what a trial as good as the best scores on each
+    deviation: float  # of a good trial's gap to par on one fold
 
     @classmethod
-    def of(cls, whole: np.ndarray, least_deviation: float) -> "Race":
-        """`whole` has the losses of the best whole trials, (trials, folds), the best first.
-
-        Args:
-            least_deviation: As a share of the best trial's own deviation over the folds. Without
-                it, trials that all but tie would leave no room for chance.
-        """
-        gaps = whole[1:] - whole[0]
-        deviation = float(np.median(gaps.std(axis=1, ddof=1))) if len(gaps) else 0.0
-        floor = least_deviation * float(whole[0].std(ddof=1))
-        return cls(whole[0], whole.mean() - whole.mean(axis=0), max(deviation, floor))
+    def of(cls, whole: np.ndarray) -> "Race":
+        """`whole` has the losses of the best whole trials, (trials, folds), the best first."""
+        best, count = whole[0], len(whole)
+        # Trials that all but tie would leave no room for chance.
+        floor = DEFAULT.least_fold_deviation * float(best.std(ddof=1))
+        if count == 1:
+            return cls(best, floor)
+        if len(best) < DEFAULT.many_folds:  # a new best is most like the present one
+            return cls(best, max(_deviation(whole[1:] - best), floor))
+        # One question's score is mostly chance, so the mean of several trials is the better par.
+        par = whole.mean(axis=0) - whole.mean() + best.mean()
+        # Each trial is part of that mean, which hides some of how it differs from the others.
+        return cls(par, max(_deviation(whole - par) * math.sqrt((count + 1) / (count - 1)), floor))
 
     def error(self, counts: np.ndarray | int) -> np.ndarray:
-        """The standard error of a mean gap on so many of the folds, as that of the whole mean."""
-        return self.deviation * np.sqrt(1 / counts - 1 / len(self.best))
+        """The standard error of the mean gap on so many folds, as a guess at the gap on all."""
+        return self.deviation * np.sqrt(1 / counts - 1 / len(self.par))
 
-    def estimates(self, folds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The losses of stopped trials, and their standard errors. `folds` is (trials, folds).
+    def is_lost(self, folds: list[int], losses: np.ndarray) -> bool:
+        """Whether a trial with these losses on these folds will hardly beat the best.
 
-        A stopped trial is never taken to be ahead of the best. One with no fold has NaN.
+        The bar rises with the number of folds, since each is one more chance to be stopped by bad
+        luck. A NaN is lost, as the trial's mean would be NaN too.
         """
-        from ..settings import DEFAULT
-        counts = np.count_nonzero(~np.isnan(folds), axis=1)
-        ease = self.ease if DEFAULT.pooled_ease else self.best.mean() - self.best
-        means = np.nansum(folds + ease, axis=1) / np.where(counts, counts, np.nan)
+        with np.errstate(all="ignore"):
+            gap = (losses - self.par[folds]).mean()
+        bar = DEFAULT.race_bar * len(self.par) ** DEFAULT.race_bar_power
+        return not gap <= bar * self.error(len(folds)) + ROUNDING * self.deviation
+
+    def estimates(self, losses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The mean losses of stopped trials, and their standard errors.
+
+        `losses` is (trials, folds), with NaN where a trial did not run. A stopped trial is never
+        taken to be ahead of the best, and one with no fold has NaN.
+        """
+        counts = np.count_nonzero(~np.isnan(losses), axis=1)
+        gaps = np.nansum(losses - self.par, axis=1) / np.where(counts, counts, np.nan)
         errors = self.error(np.maximum(counts, 1))
-        return np.maximum(means - DEFAULT.shrink * errors, self.best.mean()), errors
+        return self.par.mean() + np.maximum(gaps, 0), errors
+
+
+def _deviation(gaps: np.ndarray) -> float:
+    """Over the folds, for the middling one of some trials. `gaps` is (trials, folds)."""
+    return float(np.median(gaps.std(axis=1, ddof=1)))

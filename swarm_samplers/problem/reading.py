@@ -87,7 +87,7 @@ def best_whole(trials: Iterable[Trial]) -> list[Trial]:
 
 def race_of(whole: list[Trial]) -> Race:
     """`whole` is as `best_whole` gives it, and not empty."""
-    return Race.of(np.array([trial.outcome.folds for trial in whole]), DEFAULT.least_fold_deviation)
+    return Race.of(np.array([trial.outcome.folds for trial in whole]))
 
 
 class Reading(NamedTuple):

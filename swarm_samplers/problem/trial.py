@@ -36,6 +36,7 @@ class Record(NamedTuple):
     branch: dict[str, int] = {}  # noqa: RUF012  that it was meant for: each choice's index
     start: int = -1  # which of the starts from earlier studies it took, or -1
     check: Check | None = None
+    deterministic: bool | None = None  # what the user said of the scores, for the report
 
     def on_axes(self, stored: Sequence[float], names: list[str], default: np.ndarray) -> np.ndarray:
         """Numbers stored by axis, on the axes `names`, with `default` on those that are new."""

@@ -36,7 +36,12 @@ class GenerationEngine:
     """All its points keep to `region`."""
 
     def __init__(
-        self, plan: Plan, space: Space, seed: int, given: Given = NOTHING, region: Region | None = None
+        self,
+        plan: Plan,
+        space: Space,
+        seed: int,
+        given: Given = NOTHING,
+        region: Region | None = None,
     ) -> None:
         self._queued, self._region = given.queued, region
         self._plan, self._space, self._boundary = plan, space, plan.boundary

@@ -103,7 +103,9 @@ def minimize(
     if violation:
         check_within_the_box(plan, "constraints")
     size = plan.stage(0, len(box.free)).size
-    if pool.processes > 1 and not (plan.guided or plan.swarm_size):  # so that no worker is left idle
+    if pool.processes > 1 and not (
+        plan.guided or plan.swarm_size
+    ):  # so that no worker is left idle
         plan = replace(plan, swarm_size=_rounded_up(size, pool.processes))
     batch = _guided_batch(pool, size) if plan.guided else None
     run = _Run(objective, pool, target, len(box.low))

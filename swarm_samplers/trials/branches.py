@@ -64,7 +64,11 @@ def chosen(turn: Turn, free: np.ndarray) -> Branch:
     if is_offered and restarts.is_due(turn, idle):
         return restarts.branch(turn, parents, results)
     # The model is unsure of a branch with few results, and would keep going there for that alone.
-    barred = [row.choice for row in rows if row.gap >= settings.hopeless_gap and score(row, settings) >= limit]
+    barred = [
+        row.choice
+        for row in rows
+        if row.gap >= settings.hopeless_gap and score(row, settings) >= limit
+    ]
     return leaders._replace(barred=barred)
 
 

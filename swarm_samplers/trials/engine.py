@@ -143,7 +143,9 @@ class TrialEngine:
         if spent is not None:
             # Without a budget of trials, the stages' lengths are no plan of the user's.
             progress = max(progress if plan.budget else 0.0, spent)
-        if plan.guided and settings.cap_progress:  # it is laid out for no more trials than a study with no budget
+        if (
+            plan.guided and settings.cap_progress
+        ):  # it is laid out for no more trials than a study with no budget
             progress = min(max(progress, (study.result_count + len(in_flight)) / FIRST_STAGE), 1.0)
         rng = np.random.default_rng([study.seed, number, 0])
         return Turn(study, plan, settings, number, asked, stage, in_flight, progress, spent, rng)
@@ -209,4 +211,5 @@ class TrialEngine:
             branch=turn.branch.choices,
             start=start,
             check=offer.check,
+            deterministic=self._plan.deterministic,
         )

@@ -86,7 +86,14 @@ def _ranked(turn: Turn, state: State, best: Trial, limits: Restrictions) -> Offe
     evidence = Evidence(results, failures, turn.in_flight, turn.branch.trials, turn.plan.noisy)
     previous = study.particles.last_record
     # At a constraint the best trials lie along its edge, and whitening would stretch that apart.
-    models = Models(evidence, study.conditions, settings, previous, kind is Kind.LOCAL, settings.whitening and not turn.is_constrained)
+    models = Models(
+        evidence,
+        study.conditions,
+        settings,
+        previous,
+        kind is Kind.LOCAL,
+        settings.whitening and not turn.is_constrained,
+    )
     leader, incumbent = best, models.loss.incumbent if has_one_loss else None
     if is_drifting:
         leader, incumbent = _best_at_the_fixed_values(turn, models, limits)
@@ -133,7 +140,16 @@ def _kind(turn: Turn) -> Kind:
     changed = study.space.since[turn.branch.best.used_mask].max()
     if max(turn.branch.best.number, turn.number - settings.local_ages[0]) < changed:
         return Kind.SWARM  # a new range is explored before the best is refined further
-    age = sum(1 if t.rank.complete or t.outcome.folds is None else len(t.outcome.curve) / len(t.outcome.folds) for t in turn.branch.trials) if settings.age_by_cost else len(turn.branch.trials)
+    age = (
+        sum(
+            1
+            if t.rank.complete or t.outcome.folds is None
+            else len(t.outcome.curve) / len(t.outcome.folds)
+            for t in turn.branch.trials
+        )
+        if settings.age_by_cost
+        else len(turn.branch.trials)
+    )
     share = np.interp(age, settings.local_ages, settings.local_shares)
     if turn.is_constrained:  # local steps only creep along its edge, so half the trials stay wide
         return Kind.LOCAL if share and draw < settings.constrained_local_share else Kind.SWARM
@@ -174,7 +190,9 @@ def _neighbours(turn: Turn) -> list[Trial]:
     if len(trials) <= count:
         count = max(int((apart <= settings.neighbourhood * np.median(apart[:4])).sum()), 4)
     # The best trials are all feasible. Only the nearest show where a constraint's edge is.
-    share = settings.constrained_best_neighbours if turn.is_constrained else settings.best_neighbours
+    share = (
+        settings.constrained_best_neighbours if turn.is_constrained else settings.best_neighbours
+    )
     apart[: int(count * share)] = 0
     return [trials[row] for row in np.sort(apart.argsort(kind="stable")[:count])]
 
@@ -247,7 +265,9 @@ def _swarms_moves(turn: Turn, state: State) -> Move:
     return move
 
 
-def _scores(kind: Kind, turn: Turn, models: Models, incumbent: float | None) -> list[terms.Score | None]:
+def _scores(
+    kind: Kind, turn: Turn, models: Models, incumbent: float | None
+) -> list[terms.Score | None]:
     settings, study = turn.settings, turn.study
     if kind is Kind.GAP:
         return [terms.distance(study.finished + turn.in_flight, study.conditions)]

@@ -27,7 +27,7 @@ def test_with_noise_it_beats_the_best_looking_trial(sampler):
         rng = np.random.default_rng(seed)
         study = optuna.create_study(sampler=sampler(seed=seed), direction="maximize")
         study.optimize(lambda trial: 1.5 * rng.normal() - bowl(trial) ** 0.7, n_trials=60)
-        return distance(recommend(study)), distance(study.best_trial)
+        return distance(recommend(study, deterministic=False)), distance(study.best_trial)
 
     fitted, lucky = np.mean([gaps(seed) for seed in range(6)], axis=0)
     assert fitted < 0.6 * lucky

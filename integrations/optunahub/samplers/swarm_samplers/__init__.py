@@ -4,6 +4,7 @@ from swarm_samplers.optuna import explain
 from swarm_samplers.optuna import GoldenRatioPSOSampler
 from swarm_samplers.optuna import GreatDelugeMPSOSampler
 from swarm_samplers.optuna import MLDWCLPSOSampler
+from swarm_samplers.optuna import RacingPruner
 from swarm_samplers.optuna import recommend
 from swarm_samplers.optuna import Report
 from swarm_samplers.optuna import SurrogateImportanceEvaluator
@@ -15,6 +16,7 @@ __all__ = [
     "GoldenRatioPSOSampler",
     "GreatDelugeMPSOSampler",
     "MLDWCLPSOSampler",
+    "RacingPruner",
     "Report",
     "SurrogateImportanceEvaluator",
     "SwarmSampler",
