@@ -70,16 +70,13 @@ class Settings:
     check_share: float = 0.1  # and at most this share of the way to the nearest other trial
     check_candidates: int = 12  # for that trial, since some may be forbidden
 
-    cap_progress: bool = True
     # Folds
-    race_size: int = 6
-    least_fold_deviation: float = 0.1
-    many_folds: int = 30
-    fold_noise: float = 1.0
-    race_after: int = 3
-    race_bar: float = 1.35
-    race_bar_power: float = 0.07
-    age_by_cost: bool = False
+    race_size: int = 10  # the best whole trials, which show how far good trials differ on a fold
+    race_after: int = 3  # whole trials, before which the pruner stops none
+    race_bar: float = 1.25  # standard errors behind the best, at which a trial is stopped,
+    race_bar_power: float = 0.085  # times the number of folds to this power
+    least_fold_deviation: float = 0.1  # of the best trial's own deviation over the folds
+    many_folds: int = 30  # from which on a trial is compared with the good trials' mean
 
     # Moves
     inheritance: tuple[float, float] = 0.5, 0.3  # chances of the leader's choice, and of one's own

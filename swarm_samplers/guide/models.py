@@ -90,7 +90,7 @@ class Models:
         warp = Warp(losses[rows], settings.cap)
         targets = warp.forward(losses)
         # An estimate from a few folds is noisier than a whole trial's loss.
-        errors = settings.fold_noise * (warp.forward(losses + reading.errors) - targets)
+        errors = warp.forward(losses + reading.errors) - targets
         model = self.of_a_loss(0, targets, errors**2 / (np.nanvar(targets) or 1.0))
         fitted = np.full(len(trials), np.inf)
         fitted[known] = model.fitted[:, 0]

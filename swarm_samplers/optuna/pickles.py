@@ -27,6 +27,7 @@ def upgraded(attributes: dict[str, Any]) -> dict[str, Any]:
     if "guide" in plan:
         plan["guided"] = plan.pop("guide") is not None
     constants = list(vars(plan["algorithm"]))
-    plan |= {"for_short_runs": plan["algorithm"], "cost_budget": None, "boundary": "rebound"} | plan
+    later = {"cost_budget": None, "boundary": "rebound", "deterministic": None}
+    plan |= later | {"for_short_runs": plan["algorithm"]} | plan
     lacking = dict.fromkeys(["_constraints_func", "_allowed", "_cost_func"])
     return {**lacking, "_constants": constants, "_sources": [], "_earlier": Earlier(), **attributes}

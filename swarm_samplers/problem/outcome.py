@@ -71,7 +71,7 @@ class Outcome(NamedTuple):
         if self.pruned:
             if violation := math.fsum(value for value in values if 0 < value < LARGEST_LOSS):
                 return Rank(Tier.PRUNED_INFEASIBLE, violation)
-            if self.folds is not None:  # they come in any order, and the last says no more
+            if self.curve and self.folds is not None:  # the last fold says no more than any
                 mean = bounded(sum(self.curve.values()) / len(self.curve))
                 rank = Rank(Tier.PRUNED, earliness=-len(self.curve), loss=mean)
                 return FAILURE if mean == LARGEST_LOSS else rank

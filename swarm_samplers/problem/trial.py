@@ -95,6 +95,12 @@ class Trial:
         return not self.pending and self.rank.tier == Tier.FAILED
 
     @property
+    def share_run(self) -> float:
+        """The share of its study's folds that it ran. A trial that has no folds counts in full."""
+        folds = self.outcome.folds
+        return 1.0 if folds is None else min(len(self.outcome.curve) / len(folds), 1.0)
+
+    @property
     def key(self) -> tuple[Rank, int]:
         """Sorts the best trial first, and of equal ones the earliest."""
         return self.rank, self.number

@@ -143,9 +143,7 @@ class TrialEngine:
         if spent is not None:
             # Without a budget of trials, the stages' lengths are no plan of the user's.
             progress = max(progress if plan.budget else 0.0, spent)
-        if (
-            plan.guided and settings.cap_progress
-        ):  # it is laid out for no more trials than a study with no budget
+        if plan.guided:  # its schedules end by the 100th result, however large the budget is
             progress = min(max(progress, (study.result_count + len(in_flight)) / FIRST_STAGE), 1.0)
         rng = np.random.default_rng([study.seed, number, 0])
         return Turn(study, plan, settings, number, asked, stage, in_flight, progress, spent, rng)
@@ -195,13 +193,12 @@ class TrialEngine:
         if self._history.remembers:
             vectors = {key: value.round(DECIMALS) for key, value in vectors.items()}
         vectors = {"position": position, **vectors}
-        best = swarm.bests[turn.particle]
         return Record(
             algorithm=type(self._plan.algorithm).__name__,
             seed=self._history.seed,
             size=turn.stage.size,
             particle=turn.particle,
-            best=best.number if best else -1,
+            best=int(swarm.lowest[turn.particle]),
             axes=names,
             vectors={key: value.tolist() for key, value in vectors.items()},
             scalars={key: value.item() for key, value in kept.items() if not value.ndim},

@@ -140,16 +140,8 @@ def _kind(turn: Turn) -> Kind:
     changed = study.space.since[turn.branch.best.used_mask].max()
     if max(turn.branch.best.number, turn.number - settings.local_ages[0]) < changed:
         return Kind.SWARM  # a new range is explored before the best is refined further
-    age = (
-        sum(
-            1
-            if t.rank.complete or t.outcome.folds is None
-            else len(t.outcome.curve) / len(t.outcome.folds)
-            for t in turn.branch.trials
-        )
-        if settings.age_by_cost
-        else len(turn.branch.trials)
-    )
+    trials = turn.branch.trials
+    age = sum(trial.share_run for trial in trials) if study.has_folds else len(trials)
     share = np.interp(age, settings.local_ages, settings.local_shares)
     if turn.is_constrained:  # local steps only creep along its edge, so half the trials stay wide
         return Kind.LOCAL if share and draw < settings.constrained_local_share else Kind.SWARM

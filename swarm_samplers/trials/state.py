@@ -22,6 +22,7 @@ class StudyState:
     def __init__(self, algorithm: Algorithm, size: int, history: History) -> None:
         self.space, self.particles = history.space, Particles(algorithm, size, history.space)
         self.seed, self.constraints = history.seed, history.constraints
+        self.has_folds = bool(history.folds.steps)
         self.conditions, self.front = Conditions(self.space), Front()
         self.tried = Tried(self.space, self.conditions, history.values_at_once)
         self.pending: dict[int, Trial] = {}

@@ -55,8 +55,8 @@ class Particles:
         self._axis_bests: dict[int, Trial] = {}  # the best trial that used each axis
         self._full_best: Trial | None = None  # and the best that used them all
         self._state = particles.blank_state(algorithm, size, space)
-        self._best_at_move = np.full(size, -1)
-        self._best_now = np.full(size, -1)
+        self._lowest_at_move = np.full(size, -1)
+        self.lowest = np.full(size, -1)  # the number of each particle's trial of least loss
 
     def latest(self, particle: int) -> Trial | None:
         return self.last_moves[particle] or self.bests[particle]
@@ -79,7 +79,7 @@ class Particles:
         particle, state, names = self.particle(trial), self._state, self.space.names
         if (last := self.last_moves[particle]) and trial.number < last.number:
             return
-        self.last_moves[particle], self._best_at_move[particle] = trial, record.best
+        self.last_moves[particle], self._lowest_at_move[particle] = trial, record.best
         state.position[particle], state.loss[particle] = trial.position, loss_for_rules(trial.rank)
         state.velocity[particle] = record.vector("velocity", names, np.zeros(len(names)))
         for key, blank in self._algorithm.start_memory(trial.position[None]).items():
@@ -96,6 +96,7 @@ class Particles:
         if len(reserves) < RESERVES or _beats(trial, reserves[-1]):
             insort(reserves, trial, key=lambda trial: trial.key)
             del reserves[RESERVES:]
+            self.lowest[particle] = reserves[0].number
             if self._choose_best(particle) is trial and _beats(trial, self.leader):
                 self.leader = trial
         if trial.used is not None:
@@ -108,7 +109,6 @@ class Particles:
     def _choose_best(self, particle: int) -> Trial | None:
         standing = (t for t in self._reserves[particle] if t.number not in self._refuted)
         best = self.bests[particle] = next(standing, None)
-        self._best_now[particle] = best.number if best else -1
         self._state.best[particle] = best.position if best else 0.0
         self._state.best_loss[particle] = loss_for_rules(best.rank) if best else UNKNOWN
         return best
@@ -133,7 +133,7 @@ class Particles:
             self._state,
             best=self._state.best.copy(),
             leader=self.particle(self.leader),
-            improved=self._best_now != self._best_at_move,
+            improved=self.lowest != self._lowest_at_move,
             measured=self.leader.rank.feasible,
         )
         bests = self._along_a_ray(state, front, trials, rng) if front.trials else self.bests

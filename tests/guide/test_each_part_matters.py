@@ -59,6 +59,12 @@ def a_start_in_a_wide_box(run, seed):
     return math.log10(run({}, objective, 100, seed=seed, study=study).best_value)
 
 
+def from_a_good_start(run, seed):
+    study = queued({f"x{i}": x + 0.08 * (-1) ** i for i, x in enumerate(np.linspace(0.2, 0.7, 8))})
+    run({}, lambda trial: gap(trial, 8), 12, seed=seed, study=study)
+    return np.mean([trial.value for trial in study.trials[4:]])
+
+
 def gap_on_an_edge(run, seed):
     def objective(trial):
         return (np.abs(unit(trial, "x", 4) - 0.8) ** 1.5).sum() - 4 * 0.5**1.5
@@ -82,7 +88,7 @@ def after_a_false_best(run, seed):
         return (1 + ((unit(trial, "x", 3) - 0.4) ** 2).sum()) * (trial.number != 3)
 
     values = sorted(trial.value for trial in run({}, objective, 50, seed=seed).trials)
-    return math.log10(values[1] - 1)
+    return math.log10(max(values[1] - 1, 1e-12))
 
 
 def near_repeats_under_noise(run, seed):
@@ -128,7 +134,9 @@ CASES = {  # a measure of the settings, and by how much it must be worse without
     ),
     "central starts": (mean(many_floats, 8), 0.3),
     "the prior mean's rise towards the bounds": (mean(share_near_a_bound, 4), 0.05),
-    "the fitted leader": (mean(after_a_false_best, 12), 0.1),
+    "checking a surprising best": (mean(after_a_false_best, 12), 1.0),
+    "the start's pull": (mean(from_a_good_start, 12), 0.05),
+    "polishing a start": (mean(a_start_in_a_wide_box, 3), 0.5),
     "leaving a local optimum": (mean(from_the_wide_basin, 4), 0.1),
     "trials for other branches": (
         mean(lambda run, s: run({}, learners, 90, seed=s).best_value, 6),
@@ -162,6 +170,16 @@ def test_no_switch_lacks_an_ablation():
 def test_a_study_is_worse_without(part):
     measure, margin = CASES[part]
     assert measure(DEFAULT) < measure(without(part)) - margin
+
+
+@pytest.mark.slow
+def test_a_bowl_is_finished_after_a_false_best():
+    assert max(after_a_false_best(studies.run, seed) for seed in range(12)) < -4  # random: -1.5
+
+
+@pytest.mark.slow
+def test_few_trials_only_measure_the_noise_again():
+    assert mean(near_repeats_under_noise, 6)(DEFAULT) < 0.25
 
 
 @pytest.mark.parametrize("name", guided.POOL)

@@ -170,3 +170,14 @@ def test_a_point_with_no_result_is_not_repeated_through_an_option_that_it_did_no
         if loss is not None:
             optimizer.tell(candidate, loss)
     assert len(set(seen)) == 16
+
+
+def test_weights_that_a_constraint_holds_at_zero_stay_there(family):
+    space = ng.p.Array(init=np.array([0, 0.3] * 3)).set_bounds(0, 1)
+    space.register_cheap_constraint(lambda x: bool((x == 0).sum() >= 3))
+
+    def loss(x):
+        return float(((x - 0.6) ** 2).sum() - 3 * 0.6**2)
+
+    values = drive(build(family["algorithm"], space, 40), loss, 40)
+    assert min((x == 0).sum() for x in values) >= 3 and min(map(loss, values)) < 0.27 / 2
