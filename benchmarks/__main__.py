@@ -8,13 +8,16 @@ from . import (
     examples,
     explaining,
     fitting,
+    folds,
     intervals,
     picture,
     quality,
     real,
     sources,
     speed,
+    starts,
     variants,
+    verdicts,
 )
 from .bench import Bench, say_missing
 from .pages import options, publish
@@ -24,6 +27,12 @@ from .tasks.base import MissingDataError
 PUBLISHED = {
     "written": real.written,
     "training": real.training,
+    "starts": starts.report,
+    "hopeless": quality.hopeless,
+    "folds": folds.report,
+    "questions": folds.questions,
+    "clock": folds.clock,
+    "verdicts": verdicts.report,
     "picture": picture.draw,
     "variants": variants.report,
     "examples": examples.report,
@@ -43,6 +52,7 @@ PAGES = {
     "fits": "docs/fitting.md",
     "explaining": "docs/report.md",
     "intervals": "docs/report.md",
+    "verdicts": "docs/report.md",
     "variants": "docs/variants.md",
 }
 BY_TASK = "selection", "fronts", "constrained", "shapes", "rough"

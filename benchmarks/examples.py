@@ -51,7 +51,7 @@ def _scores(job: tuple[str, str, int]) -> list[float]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         study = study_of(run := examples.Run(name, seed), method, seed)
-        report = explain(study)
+        report = explain(study, deterministic=False)
         shipped = [run.shipped(trial.params) for trial in (study.best_trial, report.shortlist[0])]
         again = run.retrained(report.shortlist[0].params)
     scores = study.best_value, shipped[0], report.expected, shipped[1]

@@ -15,7 +15,7 @@ from scipy import optimize
 
 from swarm_samplers import minimize
 
-from .bench import Bench, estimate, wins
+from .bench import Bench, estimate, signed, wins
 from .pages import table
 from .runs import OUR_RESULTS, PEER_RESULTS, Store, source_version
 from .suites import DEFAULT
@@ -42,6 +42,13 @@ def _pyswarms(fun: Callable, bounds: np.ndarray, budget: int, seed: int) -> None
     swarm.optimize(lambda points: np.array([fun(x) for x in points]), budget, verbose=False)
 
 
+def _least_squares(fun: Callable, bounds: np.ndarray, budget: int, seed: int) -> None:
+    """From a random start. `fun` gives residuals, and a Jacobian's differences count as calls."""
+    start = np.random.default_rng(seed).uniform(*bounds.T)
+    with contextlib.suppress(ValueError):  # the residuals at that start are not finite
+        optimize.least_squares(fun, start, bounds=tuple(bounds.T), x_scale=np.ptp(bounds, axis=1))
+
+
 PEERS = {  # each one's package, and a run that may be cut off
     "CMA-ES": ("cma", partial(_cma, "fmin2")),
     "lq-CMA-ES": ("cma", partial(_cma, "fmin_lq_surr2")),
@@ -53,6 +60,7 @@ PEERS = {  # each one's package, and a run that may be cut off
         "scipy",
         lambda fun, bounds, _, seed: optimize.dual_annealing(fun, bounds, seed=seed),
     ),
+    "least_squares": ("scipy", _least_squares),
     "pyswarms": ("pyswarms", _pyswarms),
 }
 SIZES = {  # tasks, evaluations, seeds and methods
@@ -80,21 +88,23 @@ def _run(job: tuple[str, str, int, int]) -> list[float]:
     """The regret, and the optimiser's own CPU seconds. One that stops early begins again."""
     name, method, budget, seed = job
     if name in hard_fits.MODELS:
-        squares, bounds, log, regret = hard_fits.problem(name, seed)
+        residuals, bounds, log, regret = hard_fits.problem(name, seed)
     else:
-        squares, bounds, regret = fits.problem(name, seed)
+        residuals, bounds, regret = fits.problem(name, seed)
         log = np.zeros(len(bounds), bool)
     scaled, losses, inside = np.log(bounds, where=log[:, None], out=bounds * 1.0), [], []
 
-    def fun(x: np.ndarray) -> float:
+    def fun(x: np.ndarray) -> float | np.ndarray:
         if len(losses) == budget:
             raise _SpentError
         before = time.process_time()
-        losses.append(squares(np.asarray(x)))
+        with np.errstate(all="ignore"):
+            misses = residuals(np.asarray(x))
+            losses.append(float((misses**2).sum()))
         inside.append(time.process_time() - before)
-        return losses[-1]
+        return misses if method == "least_squares" else losses[-1]
 
-    def on_log_scales(x: np.ndarray) -> float:
+    def on_log_scales(x: np.ndarray) -> float | np.ndarray:
         return fun(np.exp(x, where=log, out=np.array(x)))
 
     with warnings.catch_warnings(), contextlib.suppress(_SpentError):
@@ -127,6 +137,36 @@ def _results(bench: Bench, size: str, method: str) -> np.ndarray:
     return np.moveaxis(np.reshape(results, (len(names), count, 2)), -1, 0)
 
 
+def _from_earlier_points(job: tuple[str, str, int]) -> list[float]:
+    """The regrets of 40 evaluations after 60 random points, and from cold."""
+    name, algorithm, seed = job
+    residuals, bounds, regret = fits.problem(name, seed)
+
+    def squares(x: np.ndarray) -> float:
+        return float((residuals(x) ** 2).sum())
+
+    x0 = np.random.default_rng(seed).uniform(*bounds.T, (60, len(bounds)))
+    return [
+        float(regret(minimize(squares, bounds, algorithm=algorithm, budget=40, seed=seed, **given).fun))
+        for given in ({"x0": x0, "y0": [*map(squares, x0)]}, {})
+    ]
+
+
+def _going_on(bench: Bench) -> str:
+    seeds, found = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + 5), []
+    for method in DEFAULT, "AQPSO":
+        key = f"{method}|{source_version()}"
+        jobs = [(f"{key}|{n}", seed, (n, method, seed)) for n in fits.SMALL for seed in seeds]
+        store = Store(OUR_RESULTS / "going-on.json")
+        results = store.results(_from_earlier_points, jobs, "earlier points", bench.workers)
+        warm, cold = np.reshape(results, (len(fits.SMALL), len(seeds), 2)).transpose(2, 0, 1)
+        found.append(f"{signed(warm - cold)} with `{method}`, which wins {wins(warm, cold)}")
+    return (
+        "On the well-conditioned fits, 40 evaluations after 60 random points in `x0` and `y0` change "
+        f"the regret of 40 from cold by {found[0]} of the pairs, and by {found[1]}."
+    )
+
+
 def report(bench: Bench) -> str:
     rows = []
     for size, (_, budget, _, methods) in SIZES.items():
@@ -138,4 +178,5 @@ def report(bench: Bench) -> str:
             first = [title, "**The default**"] if method == DEFAULT else ["", f"`{method}`"]
             rows.append([*first, f"{(regrets <= solved).mean():.0%}", estimate(regrets, 1)])
             rows[-1] += ["" if method == DEFAULT else wins(ours, regrets), f"{seconds.mean():.2f}"]
-    return table(["Fits", "Method", "Solved", "Regret", "Default's wins", "CPU seconds"], rows)
+    header = ["Fits", "Method", "Solved", "Regret", "Default's wins", "CPU seconds"]
+    return f"{table(header, rows)}\n\n{_going_on(bench)}"

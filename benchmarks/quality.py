@@ -58,6 +58,15 @@ def summary(bench: Bench) -> str:
     return table(["Work", "Runs", "Default", "TPE", "Random", "Wins over TPE"], rows)
 
 
+def hopeless(bench: Bench) -> str:
+    rows = []
+    for suite in SUITES["hopeless"], SUITES["hopeless-400"]:
+        counts = bench.curves(suite, NO_BUDGET)[..., -1]
+        for name, wasted in zip(bench.tasks(suite), counts, strict=True):
+            rows.append([name, suite.budget, wasted.size, estimate(wasted[None], 1), int(max(wasted))])
+    return table(["The hopeless branch", "Trials", "Runs", "Its trials", "At most"], rows)
+
+
 def specialists(bench: Bench) -> str:
     rows = []
     for title, suite, peer in [
@@ -125,7 +134,7 @@ def ablations(bench: Bench) -> str:
         suite = replace(SUITES[name], seeds=seeds, other_seeds={})
         whole = suite.methods[0]  # on a timed suite, told the costs
         pair = [bench.regrets(suite, method) for method in (whole, f"{whole}, without {part}")]
-        if real := suite.kind.startswith("training"):
+        if real := name.startswith("wide"):
             pair = [shares(bench, suite, losses) for losses in pair]
         change = signed(paired(*pair), 3 if real or suite.kind == "fronts" else 2)
         rows.append([part, name, pair[1].size, change, wins(*pair)])

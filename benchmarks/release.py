@@ -29,7 +29,7 @@ SEEDS = {  # by suite: in the whole race, and in the quick one
     "written": (4, 1),
     "written-crashing": (2, 0),
     "wide": (4, 2),
-    "wide-defaults-30": (4, 2),
+    "wide-defaults-30": (3, 2),
     "wide-poor-60": (2, 0),
     "wide-pruned": (2, 0),
     "bayesmark": (2, 0),

@@ -63,19 +63,36 @@ def _bare(size, dimension, iterations):
         np.minimum(best_loss, loss, out=best_loss)
 
 
-def _waiting(x):
+def _waiting(x, *data):
     time.sleep(0.05)
     return abs(x - 1).sum()
 
 
-def _speed_up(name, budget):
-    seconds = []
-    minimize(_waiting, [(-5, 5)], budget=20, workers=2)  # starts the workers
-    for workers in 1, 2:
-        start = time.perf_counter()
-        minimize(_waiting, [(-5, 5)] * 5, algorithm=name, budget=budget, seed=0, workers=workers)
-        seconds.append(time.perf_counter() - start)
-    return seconds[0] / seconds[1]
+def _seconds(name, budget, workers, *data):
+    """Until the first iteration has ended, for each evaluation after that, and in all."""
+    marks, start = [], time.perf_counter()
+
+    def mark(so_far):
+        marks.append((time.perf_counter(), so_far.nfev))
+
+    keywords = {"algorithm": name, "budget": budget, "workers": workers, "callback": mark}
+    minimize(_waiting, [(-5, 5)] * 5, seed=0, args=data, **keywords)
+    total = time.perf_counter() - start
+    each = (marks[-1][0] - marks[0][0]) / (marks[-1][1] - marks[0][1])
+    return total - budget * each, each, total
+
+
+def _workers(budget):
+    (_, plain, _), (_, guided, _) = (_seconds(name, budget, 1) for name in ("AQPSO", "GuidedPSO"))
+    (start, two_guided, light), heavy = (
+        _seconds("GuidedPSO", budget, 2, *data) for data in ([], [np.ones(12_500_000)])
+    )
+    return (
+        f"On a function that waits 50 ms, two workers that are running are {guided / two_guided:.2f} "
+        f"times as fast as one with the default, and {plain / _seconds('AQPSO', budget, 2)[1]:.2f} "
+        f"times with `AQPSO`. Starting and ending them takes {start:.1f} s a call. With 100 MB in "
+        f"`args`, {budget} evaluations take {heavy[2] / light:.2f} times as long as with none."
+    )
 
 
 def _peak_megabytes(name, iterations, **more):
@@ -116,10 +133,8 @@ def report(quick: bool) -> str:
     short, long = (
         _peak_megabytes("InertiaPSO", n, x0=[1] * 30, constraints=SLACK) for n in (1000, 10_000)
     )
-    plain, guided = (_speed_up(name, 20 if quick else 100) for name in ("AQPSO", "GuidedPSO"))
     return (
         f"{table(header, rows)}\n\nWith both, its peak memory at 30 x 30 is {short:.2f} MB "
         f"over 30,000 evaluations and {long:.2f} MB over 300,000. Only the history grows. "
-        f"On a function that waits 50 ms, `workers=2` is {guided:.2f} times as fast with the "
-        f"default, and {plain:.2f} times with `AQPSO`."
+        + _workers(40 if quick else 100)
     )

@@ -12,8 +12,6 @@ import numpy as np
 from scipy.integrate import odeint
 from scipy.optimize import least_squares
 
-from .base import Result, Task, floats, vector
-
 SOLVED, LOWEST = -6.0, -10.0  # regrets
 NOISE = 0.01  # of the data's standard deviation
 T = np.linspace(0, 1, 60)
@@ -108,25 +106,19 @@ LARGE = {
 
 @cache
 def problem(name: str, seed: int) -> tuple[Callable, np.ndarray, Callable[[float], float]]:
-    """The sum of squares, the bounds, and the regret of a sum of squares."""
+    """The residuals, the bounds, and the regret of a sum of squares."""
     (curve, bounds), rng = (SMALL | LARGE)[name], np.random.default_rng([seed, 30])
     low, high = np.array(bounds, float).T
     truth = low + rng.uniform(0.2, 0.8, len(low)) * (high - low)
     data = curve(truth)
     data = data + NOISE * data.std() * rng.normal(size=len(data))
 
+    def residuals(p: np.ndarray) -> np.ndarray:
+        return curve(p) - data
+
     def squares(p: np.ndarray) -> float:
-        return float(((curve(p) - data) ** 2).sum())
+        return float((residuals(p) ** 2).sum())
 
-    least = squares(least_squares(lambda p: curve(p) - data, truth, bounds=(low, high)).x)
+    least = squares(least_squares(residuals, truth, bounds=(low, high)).x)
     gap = np.median([squares(p) for p in rng.uniform(low, high, (200, len(low)))]) - least
-    return squares, np.array(bounds), lambda loss: np.log10(max((loss - least) / gap, 10**LOWEST))
-
-
-def fit(name: str, seed: int) -> Task:
-    squares, bounds, regret = problem(name, seed)
-    return Task(
-        lambda params: Result([squares(vector(params))]),
-        lambda results: float(regret(min(result.losses[0] for result in results))),
-        floats(bounds.tolist()),
-    )
+    return residuals, np.array(bounds), lambda loss: np.log10(max((loss - least) / gap, 10**LOWEST))

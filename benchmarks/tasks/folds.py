@@ -1,6 +1,7 @@
 """Tasks that are paid for by the fold: real training on fixed folds, and a set of questions."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,27 @@ def _trained(name: str, seed: int, folds: int) -> FoldTask:
 
     kept = training.kept(f"{model}-{data_set}-{seed}-of-{folds}", fit)
     return FoldTask(suggest, kept, lambda number: list(range(folds)), baseline)
+
+
+def with_all_rows(name: str, seed: int, folds: int) -> FoldTask:
+    """Nothing is kept, so that it can be timed."""
+    model, data_set = name.split("/")
+    train = partial(training.fitted, WIDE[model].predict, data_set, seed, folds=folds, most=0)
+    return _trained(name, seed, folds)._replace(evaluate=train)
+
+
+def pure_noise(seed: int, folds: int) -> FoldTask:
+    """No setting matters, so the true loss of every trial is 1."""
+    rng = np.random.default_rng([seed, 23])
+    hardness = rng.normal(1, 0.1, folds)
+
+    def suggest(trial: Trial) -> Params:
+        return {name: trial.suggest_float(name, 0, 1) for name in "xyz"}
+
+    def evaluate(params: Params, fold: int) -> list[float]:
+        return [hardness[fold] + 0.03 * rng.normal(), 1.0]
+
+    return FoldTask(suggest, evaluate, lambda number: list(range(folds)), dict.fromkeys("xyz", 0.5))
 
 
 def _questions(seed: int, count: int) -> FoldTask:

@@ -80,7 +80,7 @@ MODELS = {
 
 @cache
 def problem(name: str, seed: int) -> tuple[Callable, np.ndarray, np.ndarray, Callable]:
-    """The sum of squares, the bounds, their log flags, and the regret of a sum of squares."""
+    """The residuals, the bounds, their log flags, and the regret of a sum of squares."""
     (curve, typical, decades), rng = MODELS[name], np.random.default_rng([seed, 31])
     truth = np.array(typical) * rng.uniform(0.8, 1.2, len(typical))
     log = np.isin(np.arange(len(truth)), decades)
@@ -91,11 +91,10 @@ def problem(name: str, seed: int) -> tuple[Callable, np.ndarray, np.ndarray, Cal
     data = curve(truth)
     data = data + NOISE * data.std() * rng.normal(size=len(data))
 
-    @np.errstate(all="ignore")
-    def squares(p: np.ndarray) -> float:
-        return float(((curve(p) - data) ** 2).sum())
+    def residuals(p: np.ndarray) -> np.ndarray:
+        return curve(p) - data
 
-    fit = least_squares(lambda p: curve(p) - data, truth, bounds=(low, high), x_scale=abs(truth))
-    least = squares(fit.x)
+    fit = least_squares(residuals, truth, bounds=(low, high), x_scale=abs(truth))
+    least = float((residuals(fit.x) ** 2).sum())
     bounds = np.column_stack([low, high])
-    return squares, bounds, log, lambda loss: np.log10(max(loss / least - 1, 10**LOWEST))
+    return residuals, bounds, log, lambda loss: np.log10(max(loss / least - 1, 10**LOWEST))

@@ -78,12 +78,15 @@ def _loss(predicted: np.ndarray, target: np.ndarray, classes: int) -> float:
 
 
 def fitted(
-    predict: Callable, data_set: str, seed: int, params: Params, fold: int, folds: int
+    predict: Callable, data_set: str, seed: int, params: Params, fold: int, folds: int, most: int = ROWS
 ) -> list[float]:
-    """One fit's loss on its fold, and on the unseen rows. Both are NaN if training diverged."""
+    """One fit's loss on its fold, and on the unseen rows. Both are NaN if training diverged.
+
+    The folds share at `most` so many rows. With 0 they have all but one.
+    """
     features, target, classes = load(data_set)
     order = np.random.default_rng([seed, 11]).permutation(len(target))
-    count = min(ROWS, int(0.7 * len(order)))
+    count = min(most, int(0.7 * len(order))) if most else len(order) - 1
     seen, unseen = order[:count], order[count : count + UNSEEN_ROWS]
     held = np.array_split(seen, folds)[fold]
     rows, asked = np.setdiff1d(seen, held), np.append(held, unseen)
