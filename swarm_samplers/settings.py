@@ -51,7 +51,7 @@ class Settings:
     alpha: float = 0.5  # MaxUCB's: a branch gets trials while its score is below alpha * log(t)
     least_gap: float = 0.02  # added to a branch's gap, so that a close second cannot take all
     bare_branch: float = 0.5  # added to the count of a branch's own parameters
-    optimism: float = 0.7  # a branch may gain this share of what its best has over its median
+    optimism: float = 1.0  # a branch may gain so many times what its best has over its median
     hopeless_gap: float = 0.3  # from which on a branch whose share has ended gets no trial at all
     from_the_leader: float = 0.4  # of a branch's candidates, which take its other parameters
     afresh: float = 0.3  # of them, which draw the branch's own parameters anew
@@ -59,6 +59,8 @@ class Settings:
     # Restarts
     restart_after: int = 80  # results with no gain
     away: float = 0.4  # from the leader, as the root mean square over its axes
+    slid_back: float = 0.44  # a restart whose best trial is this near the leader is given up,
+    least_attempt: int = 16  # once it has so many trials
     restart_length: int = 40  # trials, after which a restart forgets its trials and begins anew
     restart_length_per_axis: int = 10  # more of them for each of the leader's axes
 

@@ -102,7 +102,8 @@ def success(models: Models) -> Score | None:
         deviation = np.hypot(deviation, model.process.noise_deviation)
         chances = acquisition.log_probability_of_feasibility(mean, deviation)
         # Once the best is refined, any gain left near it is tiny, and would lose to any gamble.
-        return chances + VETO * (chances < chances.max() + np.log(settings.failure_veto))
+        # Where even the safest candidate often fails, chance is at work, and the veto is milder.
+        return chances + VETO * (chances < 2 * chances.max() + np.log(settings.failure_veto))
 
     return score
 

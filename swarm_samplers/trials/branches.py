@@ -25,7 +25,7 @@ class Row(NamedTuple):
 
     choice: tuple[int, int]  # its axis, and the index of its value
     branch: Branch  # its choices, its own parameters, and its trials that may lead
-    trials: int  # failed and pruned ones too, and those in flight
+    trials: float  # pruned ones too, and those in flight. A failed one may count for less.
     gap: float  # of its best loss, from 0 at the leader's to 1 at the study's worst
 
 
@@ -114,10 +114,9 @@ def table(turn: Turn, parents: list[int], results: list[Trial], losses: np.ndarr
     points, used = study.conditions.canonical(positions_of(trials, len(space)))
     choices, below = space.indices(points).astype(int), study.conditions.below()
     asked = np.array([trial.used_mask for trial in trials])
-    # A trial with no result is as far behind as can be.
-    excess, gaps = np.full(len(trials), np.inf), np.ones(len(trials))
-    targets = Warp(losses, settings.cap).forward(losses)
-    excess[: len(results)] = losses - losses.min()
+    failed = np.array([trial.failed for trial in trials])
+    excess, targets = losses - losses.min(), Warp(losses, settings.cap).forward(losses)
+    gaps = np.ones(len(trials))  # a trial with no result is as far behind as can be
     gaps[: len(results)] = targets / (targets.max() or 1)
 
     def row_of(axis: int, index: int, members: np.ndarray) -> Row:
@@ -131,8 +130,11 @@ def table(turn: Turn, parents: list[int], results: list[Trial], losses: np.ndarr
         branch = Branch(contenders, above | {name: index}, own)
         # A trial counts for the branch that it was meant for, since that may have no legal point.
         meant = [bool(t.record and t.record.branch.get(name) == index) for t in trials]
-        gap = min(gaps[members].min(initial=1.0), _gap_left(excess[members], settings))
-        return Row((axis, index), branch, int((members | meant).sum()), gap)
+        members_ran, counted = members[: len(results)], members | meant
+        gap = min(gaps[members].min(initial=1.0), _gap_left(excess[members_ran], settings))
+        # As far as trials fail in the other branches too, a failure says nothing of this one.
+        excused = failed[counted].sum() * failed[~counted].sum() / max((~counted).sum(), 1)
+        return Row((axis, index), branch, counted.sum() - excused, gap)
 
     rows = []
     for axis in parents:
@@ -146,12 +148,12 @@ def table(turn: Turn, parents: list[int], results: list[Trial], losses: np.ndarr
 def _gap_left(excess: np.ndarray, settings: Settings) -> float:
     """The share of its gap that a branch would keep if it gained again as it has so far.
 
-    That helps a learner that is poor until it is tuned. `excess` is how far each of its trials lies
+    That helps a learner that is poor until it is tuned. `excess` is how far each of its results lies
     above the leader's loss.
     """
     if not len(excess):
         return 1.0
     least, middle = np.sort(excess)[[0, len(excess) // 2]].tolist()
-    if not 0 < least < middle < math.inf:
+    if not least:
         return 1.0
     return max(1 - settings.optimism * (middle - least) / least, 0.0)

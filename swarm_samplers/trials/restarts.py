@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..problem.trial import Trial, positions_of
+from ..settings import Settings
 from .turn import Branch, Turn
 
 
@@ -33,14 +34,34 @@ def branch(turn: Turn, parents: list[int], results: list[Trial]) -> Branch:
     since = turn.number - turn.number % period
     recent = [trial for trial in results if trial.number >= since and trial.may_lead]
     points, used = study.conditions.canonical(positions_of(recent, len(space)))
-    far = (used == axes).all(axis=1) & is_away(turn, points)
-    trials = [trial for trial, is_far in zip(recent, far, strict=True) if is_far]
+    distances = np.where((used == axes).all(axis=1), _distances(turn, points), 0.0)
+    trials = _present_attempt(recent, distances.tolist(), settings)
     return Branch(trials if len(trials) >= settings.first_starts else [], choices, away=True)
 
 
-def is_away(turn: Turn, points: np.ndarray) -> np.ndarray:
-    """Whether each of the snapped points is far from the leader, on the axes that that uses."""
+def _present_attempt(recent: list[Trial], distances: list[float], settings: Settings) -> list[Trial]:
+    """The far trials since an attempt last slid back towards the leader, and so was given up."""
+    attempt: list[Trial] = []
+    head, heads_distance = None, 0.0
+    for trial, distance in zip(recent, distances, strict=True):
+        if distance <= settings.away:
+            continue
+        attempt.append(trial)
+        if head is None or trial.key < head.key:
+            head, heads_distance = trial, distance
+        if len(attempt) >= settings.least_attempt and heads_distance < settings.slid_back:
+            attempt, head = [], None
+    return attempt
+
+
+def _distances(turn: Turn, points: np.ndarray) -> np.ndarray:
+    """From the leader to snapped points, as the root mean square over the axes that it uses."""
     space, leader = turn.study.space, turn.study.leader
     assert leader
     gaps = space.gaps(points, space.snap(leader.position))[:, leader.used_mask]
-    return (gaps**2).mean(axis=1) > turn.settings.away**2
+    return np.sqrt((gaps**2).mean(axis=1))
+
+
+def is_away(turn: Turn, points: np.ndarray) -> np.ndarray:
+    """Whether each of the snapped points is far from the leader."""
+    return _distances(turn, points) > turn.settings.away

@@ -24,7 +24,13 @@ def cone(x):
 LOSSES = [*map(cone, GRID)]
 
 
+def skip_bits(method):
+    if method["algorithm"] == "BinaryPSO":
+        pytest.skip("its points lie on the bounds, and it has a test of its own")
+
+
 def test_several_points_are_evaluated_first_in_their_order(method):
+    skip_bits(method)
     fun = Watched(cone)
     result = minimize(fun, BOX, x0=GRID[:23], budget=40, seed=0, **method)
     assert_array_equal(fun.points[:23], GRID[:23])
@@ -32,12 +38,20 @@ def test_several_points_are_evaluated_first_in_their_order(method):
 
 
 def test_points_with_known_losses_use_no_budget_and_are_not_evaluated_again(method):
+    skip_bits(method)
     fun = Watched(cone)
     result = minimize(fun, BOX, x0=GRID, y0=LOSSES, budget=30, seed=0, **method)
     assert result.nfev == len(fun.points) == 30 and result.fun == cone(result.x) <= min(LOSSES)
     assert not {*map(tuple, fun.points)} & {tuple(GRID[np.argmin(LOSSES)])}
 
 
+def test_bits_go_on_from_earlier_points_too():
+    fun, x0 = Watched(sum), [[1] * 20, [0] * 17 + [1] * 3]
+    result = minimize(fun, [(0, 1)], x0=x0, y0=[20, 3], algorithm="BinaryPSO", budget=200, seed=0)
+    assert result.nfev == 200 and result.fun < 3  # random search: 4
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["GuidedPSO", *VARIANTS])
 def test_going_on_from_earlier_points_beats_a_cold_start(algorithm):
     def log_loss(**earlier):
