@@ -117,6 +117,7 @@ class Settings:
     hypervolume: bool = True
     feasibility: bool = True
     failure_veto: float = 0.6  # a candidate is out below this share of the best chance to run
+    mostly_fails: float = 0.5  # below this best chance, that share falls in proportion
     cost_cooling: bool = True
 
     # The model

@@ -102,8 +102,10 @@ def success(models: Models) -> Score | None:
         deviation = np.hypot(deviation, model.process.noise_deviation)
         chances = acquisition.log_probability_of_feasibility(mean, deviation)
         # Once the best is refined, any gain left near it is tiny, and would lose to any gamble.
-        # Where even the safest candidate often fails, chance is at work, and the veto is milder.
-        return chances + VETO * (chances < 2 * chances.max() + np.log(settings.failure_veto))
+        # Where even the safest candidate mostly fails, chance is at work, and the veto is milder.
+        safest = chances.max()
+        share = np.log(settings.failure_veto) + min(safest - np.log(settings.mostly_fails), 0)
+        return chances + VETO * (chances < safest + share)
 
     return score
 

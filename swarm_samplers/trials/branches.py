@@ -25,7 +25,7 @@ class Row(NamedTuple):
 
     choice: tuple[int, int]  # its axis, and the index of its value
     branch: Branch  # its choices, its own parameters, and its trials that may lead
-    trials: float  # pruned ones too, and those in flight. A failed one may count for less.
+    trials: float  # pruned ones too, and those in flight. Failures by chance do not count.
     gap: float  # of its best loss, from 0 at the leader's to 1 at the study's worst
 
 
@@ -132,9 +132,8 @@ def table(turn: Turn, parents: list[int], results: list[Trial], losses: np.ndarr
         meant = [bool(t.record and t.record.branch.get(name) == index) for t in trials]
         members_ran, counted = members[: len(results)], members | meant
         gap = min(gaps[members].min(initial=1.0), _gap_left(excess[members_ran], settings))
-        # As far as trials fail in the other branches too, a failure says nothing of this one.
-        excused = failed[counted].sum() * failed[~counted].sum() / max((~counted).sum(), 1)
-        return Row((axis, index), branch, counted.sum() - excused, gap)
+        count = counted.sum() - _failures_by_chance(failed[counted], failed[~counted])
+        return Row((axis, index), branch, count, gap)
 
     rows = []
     for axis in parents:
@@ -143,6 +142,15 @@ def table(turn: Turn, parents: list[int], results: list[Trial], losses: np.ndarr
             if not members[losses.argmin()]:
                 rows.append(row_of(axis, index, members))
     return rows
+
+
+def _failures_by_chance(own: np.ndarray, others: np.ndarray) -> float:
+    """How many of a branch's failures say nothing of it, since trials fail elsewhere too.
+
+    That is as many as the others' rate would give, and one standard deviation more.
+    """
+    rate = others.sum() / max(len(others), 1)
+    return min(own.sum(), len(own) * rate + math.sqrt(len(own) * rate * (1 - rate)))
 
 
 def _gap_left(excess: np.ndarray, settings: Settings) -> float:
