@@ -15,14 +15,14 @@ class Ablation(NamedTuple):
 
 PARTS = {
     "the model": Ablation({"ranking": False}, {"tables": 2}),
-    "central starts": Ablation({"start_spreads": (1.0, 0.95)}, {"wide-20": 3}),
+    "central starts": Ablation({"first_spread": 1.0}, {"wide-20": 3}),
     "the prior mean's rise towards the bounds": Ablation({"rise": 0.0}, {"wide-20": 3}),
     "checking a surprising best": Ablation({"surprise": math.inf}, {"rough": 10}),
     "the start's pull": Ablation({"prior_weight": 0.0}, {"wide-defaults-15": 3}),
     "polishing a start": Ablation({"polish_after": 10**9}, {"started": 4}),
     "trials for other branches": Ablation({"alpha": 0.0}, {"learners": 24}),
     "leaving a local optimum": Ablation({"restart_after": 1000}, {"basins": 16}),
-    "local trials": Ablation({"local_shares": (0.0,) * 4}, {"unimodal": 2}),
+    "local trials": Ablation({"early_local_share": 0.0, "late_local_share": 0.0}, {"unimodal": 2}),
     "moving onto the edge of what is allowed": Ablation({"onto_the_edge": False}, {"edge": 8}),
     "looking for gaps in a front": Ablation({"gap_share": 0.0}, {"pieces": 12}),
     "the quadratic step": Ablation({"quadratic_share": 0.0}, {"unimodal": 2}),

@@ -147,7 +147,11 @@ def _from_earlier_points(job: tuple[str, str, int]) -> list[float]:
 
     x0 = np.random.default_rng(seed).uniform(*bounds.T, (60, len(bounds)))
     return [
-        float(regret(minimize(squares, bounds, algorithm=algorithm, budget=40, seed=seed, **given).fun))
+        float(
+            regret(
+                minimize(squares, bounds, algorithm=algorithm, budget=40, seed=seed, **given).fun
+            )
+        )
         for given in ({"x0": x0, "y0": [*map(squares, x0)]}, {})
     ]
 
@@ -162,8 +166,8 @@ def _going_on(bench: Bench) -> str:
         warm, cold = np.reshape(results, (len(fits.SMALL), len(seeds), 2)).transpose(2, 0, 1)
         found.append(f"{signed(warm - cold)} with `{method}`, which wins {wins(warm, cold)}")
     return (
-        "On the well-conditioned fits, 40 evaluations after 60 random points in `x0` and `y0` change "
-        f"the regret of 40 from cold by {found[0]} of the pairs, and by {found[1]}."
+        "On the well-conditioned fits, 40 evaluations after 60 random points in `x0` and `y0` "
+        f"change the regret of 40 from cold by {found[0]} of the pairs, and by {found[1]}."
     )
 
 

@@ -57,7 +57,11 @@ def _jobs(bench: Bench, suite: FoldSuite, method: Method, stamp: str) -> list[tu
     tasks = bench.tasks(replace(SUITES["wide"], tasks=suite.tasks))
     seeds = range(bench.first_seed, bench.first_seed + (1 if bench.quick else suite.seeds))
     return [
-        (f"{', '.join(method)}|{stamp}|{task}", seed, Job(task, suite.folds, suite.trials, *method, seed))
+        (
+            f"{', '.join(method)}|{stamp}|{task}",
+            seed,
+            Job(task, suite.folds, suite.trials, *method, seed),
+        )
         for seed in seeds
         for task in tasks
     ]
@@ -142,7 +146,8 @@ def questions(bench: Bench) -> str:
         rows.append([", ".join(method), f"{run.of('trials').mean():.0f}", *gaps])
     header = [f"200 questions, {run.of('trials').size} runs", "Trials"]
     header += ["Points of accuracy below the best, at half the answers", "At all of them"]
-    return f"{table(header, rows)}\n\nWith our sampler, the race stops {_stopped_bests(bench, QUESTIONS)}."
+    stopped = _stopped_bests(bench, QUESTIONS)
+    return f"{table(header, rows)}\n\nWith our sampler, the race stops {stopped}."
 
 
 def _timed(job: Job) -> list[float]:
@@ -166,7 +171,9 @@ def clock(bench: Bench) -> str:
     for name in LARGEST:
         one = suite._replace(tasks=[f"LightGBM/{name}"])
         jobs = _jobs(bench, one, TPE, f"{source_version()}|{suite.trials}")
-        seconds = np.array(Store(OUR_RESULTS / "clock.json").results(_timed, jobs, name, bench.workers))
+        seconds = np.array(
+            Store(OUR_RESULTS / "clock.json").results(_timed, jobs, name, bench.workers)
+        )
         rows.append([name, f"{len(training.load(name)[1]):,}"])
         rows[-1] += [", ".join(f"{value:.1f}" for value in column) for column in seconds.T]
         rows[-1].append(f"{(seconds[:, 0] - seconds[:, 2]).mean():.1f}")

@@ -63,7 +63,9 @@ def hopeless(bench: Bench) -> str:
     for suite in SUITES["hopeless"], SUITES["hopeless-400"]:
         counts = bench.curves(suite, NO_BUDGET)[..., -1]
         for name, wasted in zip(bench.tasks(suite), counts, strict=True):
-            rows.append([name, suite.budget, wasted.size, estimate(wasted[None], 1), int(max(wasted))])
+            rows.append(
+                [name, suite.budget, wasted.size, estimate(wasted[None], 1), int(max(wasted))]
+            )
     return table(["The hopeless branch", "Trials", "Runs", "Its trials", "At most"], rows)
 
 

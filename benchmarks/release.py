@@ -124,7 +124,9 @@ def main() -> None:
     header = ["Suite", "Runs", f"Change since {VERSION}", "Worst tenth, now / then"]
     text = table([*header, "Lost trials, now / then", "Most lost, now / then"], rows)
     whole = counts == {name: seeds for name, (seeds, _) in SEEDS.items()} and not bench.skipped
-    publish("docs/benchmarks.md", "release", text, whole and bench.first_seed == FIRST_REPORTING_SEED)
+    publish(
+        "docs/benchmarks.md", "release", text, whole and bench.first_seed == FIRST_REPORTING_SEED
+    )
 
 
 if __name__ == "__main__":

@@ -87,11 +87,12 @@ def _workers(budget):
     (start, two_guided, light), heavy = (
         _seconds("GuidedPSO", budget, 2, *data) for data in ([], [np.ones(12_500_000)])
     )
+    two_plain = _seconds("AQPSO", budget, 2)[1]
     return (
-        f"On a function that waits 50 ms, two workers that are running are {guided / two_guided:.2f} "
-        f"times as fast as one with the default, and {plain / _seconds('AQPSO', budget, 2)[1]:.2f} "
-        f"times with `AQPSO`. Starting and ending them takes {start:.1f} s a call. With 100 MB in "
-        f"`args`, {budget} evaluations take {heavy[2] / light:.2f} times as long as with none."
+        f"On a function that waits 50 ms, two running workers are {guided / two_guided:.2f} times "
+        f"as fast as one with the default, and {plain / two_plain:.2f} times with `AQPSO`. "
+        f"Starting and ending them takes {start:.1f} s a call. With 100 MB in `args`, {budget} "
+        f"evaluations take {heavy[2] / light:.2f} times as long as with none."
     )
 
 

@@ -23,7 +23,9 @@ def _measured(job: Job) -> list[float]:
         run.step()
     report = explain(run.study)
     (_, loss, truth), (_, best, shipped) = run.whole[0], run.whole[report.shortlist[0].number]
-    return [gain / loss for gain in (truth - shipped, loss - best, report.gain, *report.gain_interval)]
+    return [
+        gain / loss for gain in (truth - shipped, loss - best, report.gain, *report.gain_interval)
+    ]
 
 
 def _results(bench: Bench, tasks: list[str], count: int, method: tuple[str, str]) -> np.ndarray:
@@ -47,7 +49,9 @@ def report(bench: Bench) -> str:
         rightly = (better & (truth > 0)).sum() / max(better.sum(), 1)
         on_noise = _results(bench, [NOISE], NOISE_SEEDS, method)[3] > 0
         rows.append([", ".join(method), signed(best - truth, 3), signed(gain - truth, 3)])
-        rows[-1] += [f"{share:.0%}" for share in (held.mean(), better.mean(), rightly, on_noise.mean())]
+        rows[-1] += [
+            f"{share:.0%}" for share in (held.mean(), better.mean(), rightly, on_noise.mean())
+        ]
     header = [f"{truth.size} studies each", "Bias of the best score", "Bias of `gain`"]
     header += ["`gain_interval` holds the truth", 'Says "better"', "Rightly"]
     return table([*header, 'Says "better" where no setting matters'], rows)

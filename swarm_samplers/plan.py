@@ -10,13 +10,10 @@ from typing import Any, NamedTuple
 from . import _checks
 from .algorithms.base import Algorithm
 from .algorithms.names import asks_for_the_guide, resolve
+from .settings import DEFAULT
 
 MAX_SWARM_SIZE = 10_000
 MAX_SEED = 2**63 - 1
-FIRST_STAGE = 100  # evaluations planned for when there is no budget
-LEAST_SIZE = 5  # by default
-GUIDED_SIZE = 10  # the least by default, from 60 moves on: the bests give the moves their variety
-SHORT_RUN = 100  # iterations; the papers' constants were chosen for 1,000 or more
 BOUNDARIES = ("rebound", "clip", "skip", "free")
 WITHIN_THE_BOX = BOUNDARIES[:2]
 
@@ -85,23 +82,24 @@ class Plan:
 
     def stage(self, number: int, dimension: int) -> Stage:
         """The budget is the first stage. Each later one is twice as long as the one before."""
-        start, length = 0, self.budget or max(FIRST_STAGE, 10 * (self.swarm_size or 0))
+        shortest = max(DEFAULT.first_stage, DEFAULT.least_generations * (self.swarm_size or 0))
+        start, length = 0, self.budget or shortest
         while number >= start + length:
             start += length
-            length = max(2 * length, FIRST_STAGE, 10 * (self.swarm_size or 0))
+            length = max(2 * length, shortest)
         moves = min(length, 10**9) / self.algorithm.evaluations_per_iteration
         size = self.swarm_size or self._size(moves, dimension)
-        short = moves / size < SHORT_RUN
+        short = moves / size < DEFAULT.short_run
         return Stage(start, start + length, size, self.for_short_runs if short else self.algorithm)
 
     def _size(self, moves: float, dimension: int) -> int:
-        # The guide wastes fewer moves, so it can afford more particles.
-        size = round((0.6 if self.guided else 0.4) * math.sqrt(moves) * dimension**0.25)
-        least = LEAST_SIZE
-        if self.guided and moves >= 60:
-            least = GUIDED_SIZE
+        factor = DEFAULT.guided_size_factor if self.guided else DEFAULT.plain_size_factor
+        size = round(factor * math.sqrt(moves) * dimension**DEFAULT.size_power)
+        least = DEFAULT.least_size
+        if self.guided and moves >= DEFAULT.least_guided_moves:
+            least = DEFAULT.least_guided_size
         elif not self.guided and self.algorithm.evaluations_per_iteration > 1:
-            least = LEAST_SIZE - 1  # probes leave few iterations, and a particle less gives more
+            least = DEFAULT.least_probing_size
         size = min(max(size, least), self.algorithm.largest_default_swarm(dimension))
         return max(size, self.algorithm.smallest_swarm)
 

@@ -78,7 +78,13 @@ def _loss(predicted: np.ndarray, target: np.ndarray, classes: int) -> float:
 
 
 def fitted(
-    predict: Callable, data_set: str, seed: int, params: Params, fold: int, folds: int, most: int = ROWS
+    predict: Callable,
+    data_set: str,
+    seed: int,
+    params: Params,
+    fold: int,
+    folds: int,
+    most: int = ROWS,
 ) -> list[float]:
     """One fit's loss on its fold, and on the unseen rows. Both are NaN if training diverged.
 
@@ -170,7 +176,9 @@ def from_the_defaults(name: str, seed: int) -> Task:
 def from_a_poor_start(name: str, seed: int) -> Task:
     """The worst of ten random points is queued."""
     task, rng = training(name, seed), np.random.default_rng([seed, 18])
-    points = [{n: value_at(kind, rng.random()) for n, kind in task.space.items()} for _ in range(10)]
+    points = [
+        {n: value_at(kind, rng.random()) for n, kind in task.space.items()} for _ in range(10)
+    ]
     worst = max(points, key=lambda params: np.fmax(task.evaluate(params).losses[0], -np.inf))
     return replace(task, queued=[worst])
 

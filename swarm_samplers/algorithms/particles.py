@@ -4,10 +4,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ..problem.space import Space
+from ..settings import DEFAULT
 from .base import UNKNOWN, Algorithm, Move, State
-
-LEAVING = 0.7  # how many bounds a stuck particle leaves in a move, however many it is on
-COLLAPSED = 0.01  # a particle this near the leader on every axis has collapsed onto it
 
 
 def blank_state(algorithm: Algorithm, size: int, space: Space) -> State:
@@ -45,14 +43,14 @@ def rebound(position: np.ndarray, velocity: np.ndarray, before: np.ndarray, rng:
     if stuck.size:
         rows = stray // position.shape[1]
         crowd = np.bincount(rows).take(rows.take(stuck))  # how many bounds its particle is on
-        leaving = stuck[rng.random(stuck.size) * crowd < LEAVING]
-        bounds[leaving] *= 1 - 10 ** rng.uniform(-2.3, -0.3, leaving.size)
+        leaving = stuck[rng.random(stuck.size) * crowd < DEFAULT.leaving]
+        bounds[leaving] *= 1 - 10 ** rng.uniform(*DEFAULT.leaving_powers, leaving.size)
     position.put(stray, bounds)
 
 
 def collapsed(position: np.ndarray, leader: np.ndarray) -> np.ndarray:
     """Which particles have nothing more to find, and should start a new stage afresh."""
-    return (np.abs(position - leader) < COLLAPSED).all(axis=-1)
+    return (np.abs(position - leader) < DEFAULT.collapsed).all(axis=-1)
 
 
 def follow_leader_if_lost(state: State) -> bool:

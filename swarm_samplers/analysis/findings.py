@@ -140,7 +140,7 @@ class Findings:
 
     @cached_property
     def recommended(self) -> Trial:
-        """On a front: of the trials that are level with the best, the best on the other objectives."""
+        """On a front, it is level with the best and does best on the other objectives."""
         if not self.front:
             return self.ranked[0]
         numbers = {trial.number for trial in self.front}

@@ -29,7 +29,7 @@ class Answers(NamedTuple):
 
 
 def text(findings: Findings, answers: Answers, metrics: Sequence[Metric]) -> str:
-    """The answer comes first. One part after another takes its brief form, until all fit a screen."""
+    """The answer comes first. One part after another is made brief, until all fit a screen."""
     metric, ranges, importances, widen, shortlist, verdict = answers
     parts = {
         "parameters": answer.to_ship(findings, metric, metrics, verdict, answer.parameter_table),

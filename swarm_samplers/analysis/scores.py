@@ -32,7 +32,7 @@ def student(degrees: float) -> float:
 def stuck_from(losses: np.ndarray) -> float:
     """The loss from which on trials sit at one worst value, far from all others, or infinity.
 
-    Such as the accuracy of guessing, or a 0 for a crash. That is neither noise nor a middling score.
+    The accuracy of guessing, or a 0 for a crash, is neither noise nor a middling score.
     """
     ordered = np.sort(losses)
     gaps = np.diff(ordered)

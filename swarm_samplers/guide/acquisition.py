@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import erfcx, log_ndtr
 
 from ..problem.front import Frame
+from ..settings import DEFAULT
 
 
 def log_expected_improvement(mean: np.ndarray, deviation: np.ndarray, best: float) -> np.ndarray:
@@ -46,4 +47,4 @@ def log_expected_hypervolume_improvement(
     volume_per_reach = np.maximum(covered, 1e-3) ** (rays.shape[1] - 1)
     gain = (np.maximum(excess, 0) @ volume_per_reach).mean(axis=1)
     # Where no draw gains anything, the nearest miss is best.
-    return np.log(gain + 1e-9) + 10 * np.minimum(excess.max(axis=(1, 2)), 0)
+    return np.log(gain + 1e-9) + DEFAULT.miss_weight * np.minimum(excess.max(axis=(1, 2)), 0)

@@ -32,7 +32,7 @@ class Trend:
         half_ranges[space.ordinal] = np.log1p((high - low) / low.clip(1)) / 2
         half_ranges = half_ranges[self._features.owner]
         self.slopes = settings.count_power * half_ranges
-        variances = np.maximum(half_ranges, 0.7) ** 2
+        variances = np.maximum(half_ranges, settings.least_cost_slope) ** 2
         if (known := ~np.isnan(self.log_costs)).any():
             rows, costs = self._features.of(points[known]), self.log_costs[known]
             rows -= rows.mean(axis=0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..problem.space import Space
+from ..settings import DEFAULT
 
 
 class Features:
@@ -31,7 +32,7 @@ class Features:
     def log_lengths(self) -> np.ndarray:
         """The prior's. They grow with the root of the axes in use, as distances do."""
         lengths = np.full(len(self.space) + len(self.space.lists), np.log(self.used / 2) / 2)
-        lengths[len(self.space) :] += 1  # a list's order is trusted at first
+        lengths[len(self.space) :] += DEFAULT.list_trust
         return lengths
 
     def numbers(self, points: np.ndarray) -> np.ndarray:
@@ -62,7 +63,7 @@ class LocalFeatures(Features):
         self._unit = max(float(np.sqrt((numbers**2).sum() / max(numbers.size, 1))), 1e-100)
         self._floats = np.flatnonzero((space.continuous & ~np.isnan(points[0]))[space.numeric])
         self._matrix: np.ndarray | None = None
-        if whiten and 1 < len(self._floats) < len(points) / 4:
+        if whiten and 1 < len(self._floats) < len(points) / DEFAULT.whitening_trials:
             floats = numbers[:, self._floats] / self._unit
             values, vectors = np.linalg.eigh(np.cov(floats[: len(points) // 2].T))
             if values[-1] > 1e-100:

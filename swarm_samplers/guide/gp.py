@@ -16,11 +16,9 @@ import numpy as np
 from scipy.linalg import lapack
 
 from .._linalg import product
-from ..settings import Normal
+from ..settings import DEFAULT, Normal
 
-LOG_LENGTH_LIMITS, LOG_NOISE_LIMITS = (-4.0, 7.0), (-16.0, 4.0)
 BLOCK = 10_000  # covariances worked on at once: larger arrays fall out of the processor's cache
-STEP = 0.3  # the longest step of a log length scale
 
 
 class Prior(NamedTuple):
@@ -32,11 +30,11 @@ class Prior(NamedTuple):
     @classmethod
     def of(cls, log_lengths: np.ndarray, spread: float, noise: Normal) -> "Prior":
         spreads = np.full(len(log_lengths), spread)
-        return cls(np.append(log_lengths, noise[0]), np.append(spreads, noise[1]))
+        return cls(np.append(log_lengths, noise.mean), np.append(spreads, noise.deviation))
 
 
 def within_limits(kernel: np.ndarray) -> np.ndarray:
-    return np.append(kernel[:-1].clip(*LOG_LENGTH_LIMITS), kernel[-1].clip(*LOG_NOISE_LIMITS))
+    return np.append(kernel[:-1].clip(*DEFAULT.log_lengths), kernel[-1].clip(*DEFAULT.log_noises))
 
 
 def _distance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -138,8 +136,8 @@ class GaussianProcess:
     def improved_kernel(self, prior: Prior) -> np.ndarray:
         """One bounded step up the gradient."""
         gradient = self.gradient(prior)
-        step = STEP * gradient / (np.abs(gradient) + 2.0)
-        step[-1] *= 3  # the noise has farther to go
+        step = DEFAULT.kernel_step * gradient / (np.abs(gradient) + DEFAULT.kernel_slope)
+        step[-1] *= DEFAULT.noise_step_factor
         return within_limits(self._kernel + step)
 
     def predict(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -22,7 +22,7 @@ class Evidence(NamedTuple):
     results: list[Trial]  # that ran
     failures: list[Trial]
     pending: list[Trial]
-    contenders: list[Trial]  # the results whose best is to be improved on
+    contenders: list[Trial]  # the results whose head is to be improved on
     noisy: bool  # whether the user has said that scores do not repeat
 
 
@@ -46,7 +46,7 @@ class Models:
 
     Args:
         previous: The newest record, whose kernel parameters carry on.
-        local: Whether the results are a branch's best, the best first, and are to be seen at
+        local: Whether the results are a branch's top trials, the head first, and are to be seen at
             their own scale.
         whiten: Whether a local model also sees them in their own covariance.
     """
@@ -57,6 +57,7 @@ class Models:
         conditions: Conditions,
         settings: Settings,
         previous: Record | None,
+        *,
         local: bool = False,
         whiten: bool = False,
     ) -> None:
@@ -75,12 +76,12 @@ class Models:
 
     @cached_property
     def points_of_all(self) -> np.ndarray:
-        """Of the results, and then of the failures."""
+        """The points of the results, and then those of the failures."""
         return np.concatenate([self.points, self.points_of(self.evidence.failures)])
 
     @cached_property
     def loss(self) -> Loss:
-        """Of a study's one objective."""
+        """The model of a study's one objective."""
         trials, settings = self.evidence.results, self.settings
         reading = read(trials)
         losses = reading.losses[:, 0]
@@ -100,7 +101,7 @@ class Models:
         return Loss(model, warp, list(compress(trials, known)), incumbent)
 
     def surprise(self, trial: Trial) -> Surprise:
-        """Of one of the complete results."""
+        """How much better one of the complete results is than the others predict."""
         model, warp, known, _ = self.loss
         row = next(row for row, other in enumerate(known) if other is trial)
         errors, variances = model.process.left_out()
@@ -108,11 +109,7 @@ class Models:
         # The trial's own error is part of the fitted variance, and would hide an outlier.
         variance *= max(len(known) - size**2 / variance, 1e-9) / max(len(known) - 1, 1)
         predicted = warp.backward(warp.forward(np.array(trial.rank.loss)) + size)
-        return Surprise(
-            float(predicted),
-            size,
-            size / np.sqrt(variance) * (len(known) >= self.settings.fewest_for_surprise),
-        )
+        return Surprise(float(predicted), size, size / np.sqrt(variance))
 
     def length_scales(self) -> np.ndarray:
         """(axes,): of the model of the losses, once that is fitted."""
@@ -142,13 +139,14 @@ class Models:
         model = Regression(
             self._features, points[known], targets[known], rise, explored, extra_noise
         )
-        spread = settings.length_spreads[len(targets) > settings.few_trials]
+        has_few = len(targets) <= settings.few_trials
+        spread = settings.early_length_spread if has_few else settings.late_length_spread
         prior = Prior.of(self._features.log_lengths(), spread, noise)
         name += ".local" if self._local else ""
-        kernel, steps = prior.mean, settings.kernel_steps[0]
+        kernel, steps = prior.mean, settings.first_kernel_steps
         if self._previous and name in self._previous.kernels:
             kernel = within_limits(self._previous.kernel(name, self.conditions.space.names, kernel))
-            # A trial changes a full window little.
-            steps = settings.kernel_steps[1] if len(targets) < settings.window else 1
+            is_full = len(targets) >= settings.window
+            steps = settings.full_kernel_steps if is_full else settings.later_kernel_steps
         self.kernels[name] = model.fit(prior, kernel, steps).tolist()
         return model

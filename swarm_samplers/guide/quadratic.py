@@ -13,12 +13,14 @@ Pairs = tuple[np.ndarray, ...]  # the two axes of each product in the quadratic
 def minimum(
     own: list[Trial], recent: list[Trial], conditions: Conditions, settings: Settings
 ) -> np.ndarray | None:
-    """The minimum of a quadratic through the best trials that share the leader's categories.
+    """The minimum of a quadratic through the top trials that share the head's categories.
 
     None if no quadratic fits, or if a `recent` trial is already there, and not among the fitted.
     """
     space = conditions.space
-    good = sorted((t for t in own if t.rank.feasible), key=lambda t: t.key)[:100]
+    good = sorted((t for t in own if t.rank.feasible), key=lambda t: t.key)[
+        : settings.quadratic_trials
+    ]
     points = conditions.canonical(positions_of(good + recent, len(space)))[0]
     gaps = points - points[:1]
     alike = np.flatnonzero(~gaps[: len(good), space.categorical].any(axis=1))
@@ -26,10 +28,10 @@ def minimum(
     count = len(axes := np.flatnonzero(gaps[alike].any(axis=0)))
     for products in count * (count + 1) // 2, count:  # all of them, then only the squares
         terms = 1 + count + products
-        if not count or len(alike) < terms + 4:
+        if not count or len(alike) < terms + settings.quadratic_spare_points:
             continue
         pairs = np.triu_indices(count) if products > count else np.diag_indices(count)
-        used = int(1.5 * terms) + 2
+        used = int(settings.quadratic_points_per_term * terms) + 2
         try:
             rows = np.ix_(alike[:used], axes)
             step = _step(gaps[rows], losses[:used], points[0, axes], pairs, settings)

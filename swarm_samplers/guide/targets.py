@@ -6,6 +6,7 @@ import numpy as np
 
 from ..problem.outcome import LARGEST_LOSS
 from ..problem.trial import Trial
+from ..settings import DEFAULT
 
 
 class Warp:
@@ -44,7 +45,7 @@ def constraints(trials: list[Trial], names: frozenset[str]) -> np.ndarray:
             # One that is unset, or rests at 0 when it is met, does not say by how much it is met.
             unmeasured = (column <= -LARGEST_LOSS) | ((column == 0) & ~(column < 0).any())
             column[unmeasured] = -np.nanmedian(np.abs(column[~unmeasured & (column != 0)]))
-            unit = 3 * np.nanmedian(np.abs(column[column != 0]))
+            unit = DEFAULT.constraint_unit * np.nanmedian(np.abs(column[column != 0]))
             columns.append(np.arcsinh((column / unit).clip(-1e12, 1e12)))
     return np.array(columns).reshape(-1, len(trials)).T
 

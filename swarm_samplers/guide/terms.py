@@ -16,32 +16,31 @@ from ..problem.front import Front, directions, shape_for
 from ..problem.reading import read
 from ..problem.space import Space
 from ..problem.trial import Trial, losses_of, positions_of
-from ..settings import Settings
+from ..settings import Normal, Settings
 from . import acquisition, targets
 from .cost import Trend
 from .models import Models
 
 Score = Callable[[np.ndarray], np.ndarray]
 VETO = -1e12  # below any other score
-FEW_RESULTS = 2, 6, 20  # the counts at which each of the `failure_noises` holds
 
 
-def improvement(models: Models, best: float, weight: float) -> Score:
-    """Expected improvement on the target `best`. `weight` is a factor on the standard deviation.
+def improvement(models: Models, incumbent: float, weight: float) -> Score:
+    """Expected improvement on a target. `weight` is a factor on the standard deviation.
 
     A point that would only measure the noise again earns less.
     """
     model = models.loss.model
-    # What they promise counts as gained already, except in a branch that is behind.
-    if len(models.pending) and best <= model.fitted.min():
-        best = min(best, model.predict(models.pending)[0].min())
+    # What trials in flight promise counts as gained already, except in a branch that is behind.
+    if len(models.pending) and incumbent <= model.fitted.min():
+        incumbent = min(incumbent, model.predict(models.pending)[0].min())
     # A little fitted noise is the prior's, or roughness, and must not stop a refinement.
     share = model.process.noise_share
     noise = share / (share + models.settings.clear_noise) * model.process.noise_deviation.item()
 
     def score(points: np.ndarray) -> np.ndarray:
         mean, deviation = (column[:, 0] for column in model.predict(points))
-        gain = acquisition.log_expected_improvement(mean, weight * deviation, best)
+        gain = acquisition.log_expected_improvement(mean, weight * deviation, incumbent)
         return gain + acquisition.log_novelty(deviation, noise)
 
     return score
@@ -91,17 +90,16 @@ def success(models: Models) -> Score | None:
     failed = np.array([trial.failed or trial.rank.feasibility_unknown for trial in trials])
     if not failed.any():
         return None
-    mean, spread = (
-        float(np.interp(len(models.evidence.results), FEW_RESULTS, ends))
-        for ends in zip(*settings.failure_noises, strict=True)
-    )
-    model = models.fit("failure", models.points_of_all, 2.0 * failed[:, None] - 1, (mean, spread))
+    counts, priors = zip(*settings.failure_noises, strict=True)
+    results = len(models.evidence.results)
+    noise = Normal(*(float(np.interp(results, counts, ends)) for ends in np.transpose(priors)))
+    model = models.fit("failure", models.points_of_all, 2.0 * failed[:, None] - 1, noise)
 
     def score(points: np.ndarray) -> np.ndarray:
         mean, deviation = model.predict(points)
         deviation = np.hypot(deviation, model.process.noise_deviation)
         chances = acquisition.log_probability_of_feasibility(mean, deviation)
-        # Once the best is refined, any gain left near it is tiny, and would lose to any gamble.
+        # Once the leader is refined, any gain left near it is tiny, and would lose to any gamble.
         # Where even the safest candidate mostly fails, chance is at work, and the veto is milder.
         safest = chances.max()
         share = np.log(settings.failure_veto) + min(safest - np.log(settings.mostly_fails), 0)

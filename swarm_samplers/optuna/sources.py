@@ -32,11 +32,6 @@ from .reader import feasible_trials
 from .warn import Once
 
 MOST_SOURCES = 100
-STARTS = 24
-CANDIDATES = 15  # of each study: its best trials
-MODELLED = 100  # of each study: its best trials, and as many again from all the rest
-ALL_ROUND = 0.2  # the weight of a start's mean rank, which decides once every study is served
-APART = 0.3  # the bonus for lying a whole range away from the other starts, in ranks from 0 to 1
 
 
 class Source(NamedTuple):
@@ -91,18 +86,20 @@ def _checked(studies: Iterable[Study] | None) -> list[Study]:
 
 def _read(study: Study) -> _Read:
     pairs = [pair for pair in feasible_trials(study) if pair[0].params]
-    losses, candidates = [trial.rank.loss for _, trial in pairs], CANDIDATES
+    losses, candidates = [trial.rank.loss for _, trial in pairs], DEFAULT.source_candidates
     if len(study.directions) > 1:
         front = Front()
         for _, trial in pairs:
             front.add(trial)
         losses = [float(trial.number not in front.trials) for _, trial in pairs]
-        candidates = min(len(front.trials), MODELLED // 2)
+        candidates = min(len(front.trials), DEFAULT.source_modelled // 2)
     order = np.argsort(losses, kind="stable")
     ranks = np.sqrt(rankdata(losses) / max(len(losses), 1))
-    if len(order) > MODELLED:
-        rest = np.linspace(MODELLED // 2, len(order) - 1, MODELLED // 2).astype(int)
-        order = order[np.append(np.arange(MODELLED // 2), rest)]
+    if len(order) > DEFAULT.source_modelled:
+        rest = np.linspace(
+            DEFAULT.source_modelled // 2, len(order) - 1, DEFAULT.source_modelled // 2
+        ).astype(int)
+        order = order[np.append(np.arange(DEFAULT.source_modelled // 2), rest)]
     names = frozenset(name for stored, _ in pairs for name in stored.params)
     trials = [pairs[row][0] for row in order.tolist()]
     return _Read(Source(study.study_name, names), trials, ranks[order], candidates)
@@ -130,9 +127,9 @@ def _starts(group: list[_Read]) -> Iterator[dict[str, Any]]:
 
     points = np.nan_to_num(points_of(candidates, history.space))
     reached, apart = np.ones((len(group), 1)), np.ones(len(candidates))
-    for _ in range(STARTS):
-        merit = np.maximum(reached - ranks, 0).mean(axis=0) - ALL_ROUND * ranks.mean(axis=0)
-        best = int(np.argmax(np.where(apart > 0, merit + APART * apart, -np.inf)))
+    for _ in range(DEFAULT.source_starts):
+        merit = np.maximum(reached - ranks, 0).mean(axis=0) - DEFAULT.all_round * ranks.mean(axis=0)
+        best = int(np.argmax(np.where(apart > 0, merit + DEFAULT.apart * apart, -np.inf)))
         if apart[best] == 0:
             return
         yield dict(candidates[best].values)
@@ -145,9 +142,9 @@ def _predicted(one: _Read, own: list[Trial], candidates: list[Trial], space: Spa
     """The rank that each candidate would have had in one study."""
     if len(space):
         features = Features(points := points_of(own, space), space)
-        prior = Prior.of(features.log_lengths(), spread=0.6, noise=(-4.0, 3.0))
+        prior = Prior.of(features.log_lengths(), DEFAULT.source_length_spread, DEFAULT.source_noise)
         with suppress(np.linalg.LinAlgError):
             model = Regression(features, points, one.ranks[:, None], DEFAULT.rise)
-            model.fit(prior, prior.mean, steps=10)
+            model.fit(prior, prior.mean, DEFAULT.first_kernel_steps)
             return model.predict(points_of(candidates, space))[0][:, 0]
     return np.full(len(candidates), 0.5)

@@ -1,8 +1,8 @@
 """The one reading of folds, which the pruner, the sampler and the report all use.
 
 A *fold* is one split of a cross-validation, one seed, or one question of a test set. Each gives one
-score, a trial's value is their mean, and a step names the same fold in every trial. Folds differ far
-more than trials do, so trials are only ever compared on the same folds.
+score, a trial's value is their mean, and a step names the same fold in every trial. Folds differ
+far more than trials do, so trials are only ever compared on the same folds.
 """
 
 import math

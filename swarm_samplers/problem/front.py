@@ -10,27 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from ..settings import DEFAULT, FrontShape
 from .outcome import bounded
 from .trial import Trial
 
-SAMPLE = 300  # trials of a front that a proposal looks at, which keeps its cost flat
 
-
-class Shape(NamedTuple):
-    """How to search a front, by its number of objectives."""
-
-    margin: float  # how far the reference point is behind the front, in the front's widths
-    rays: int  # along which the guide measures a gain in hypervolume
-    draws: int  # pairs of draws from each of the guide's predictions
-    exploration: float  # a factor on the predictions' standard deviations
-
-
-def shape_for(objectives: int) -> Shape:
-    """A wide margin makes a line's ends grow, but would give a surface's rim most of the trials.
-
-    A surface needs more rays than a line, and has gaps enough to fill without gambling.
-    """
-    return Shape(1.0, 64, 3, 1.0) if objectives == 2 else Shape(0.15, 384, 1, 0.3)
+def shape_for(objectives: int) -> FrontShape:
+    return DEFAULT.line if objectives == 2 else DEFAULT.surface
 
 
 def directions(count: int, objectives: int, rng: Generator) -> np.ndarray:
@@ -85,9 +71,9 @@ class Front:
         """The front by trial number; of a large one, the ends and an even share of the rest."""
         if self._sample is None:
             numbers = sorted(self.trials)
-            if len(numbers) > SAMPLE:
+            if len(numbers) > DEFAULT.front_sample:
                 columns = self._columns[:, self._columns[-1].argsort()]
-                evenly = np.linspace(0, len(numbers) - 1, SAMPLE).astype(int)
+                evenly = np.linspace(0, len(numbers) - 1, DEFAULT.front_sample).astype(int)
                 ends = columns[:-1].argmin(axis=1), columns[:-1].argmax(axis=1)
                 numbers = [numbers[row] for row in np.unique(np.concatenate([evenly, *ends]))]
             self._sample = [self.trials[number] for number in numbers]

@@ -21,6 +21,7 @@ from .callbacks import Stops, stopper
 from .constraints import Constraint, Violation
 from .evaluation import Objective
 from .feasibility import InfeasibleError, region_of
+from .lowest import Lowest
 from .swarm import BaseSwarm, check_within_the_box, drawn_seed
 from .workers import Evaluate, Map, Workers
 
@@ -103,9 +104,8 @@ def minimize(
     if violation:
         check_within_the_box(plan, "constraints")
     size = plan.stage(0, len(box.free)).size
-    if pool.processes > 1 and not (
-        plan.guided or plan.swarm_size
-    ):  # so that no worker is left idle
+    has_default_generations = not (plan.guided or plan.swarm_size)
+    if pool.processes > 1 and has_default_generations:  # so that no worker is left idle
         plan = replace(plan, swarm_size=_rounded_up(size, pool.processes))
     batch = _guided_batch(pool, size) if plan.guided else None
     run = _Run(objective, pool, target, len(box.low))
@@ -113,20 +113,21 @@ def minimize(
         with ExitStack() as stack:
             region = region_of(violation, box, plan, seed)
             # Floats hardly ever repeat a point by chance, so memory need not grow with the budget.
-            swarm = BaseSwarm(box, plan, seed, region, bool(violation or box.integers.any()))
+            remembers = bool(violation or box.integers.any())
+            swarm = BaseSwarm(box, plan, seed, region, remembers, run.lowest)
             count = int(min(budget, region.size)) if region else budget
             bar = stack.enter_context(tqdm(total=count, unit="eval")) if progress else None
             period = plan.algorithm.evaluations_per_iteration
             message = run.spend(swarm, count, batch, period, stops, bar)
     except InfeasibleError as error:
-        run.best = error.nearest, math.inf
+        run.lowest.x = error.nearest
         return run.result("no feasible point was found: none met the constraints", FAILURE)
     except KeyboardInterrupt:
         return run.result("interrupted", INTERRUPTED)
     except BaseException as error:
         vars(error)["result"] = run.result(f"stopped by {error!r}", FAILURE)
         raise
-    if run.best[1] == math.inf:
+    if run.lowest.loss == math.inf:
         return run.result("every loss was NaN or infinite", FAILURE)
     spent = "the budget is spent" if count == budget else "every feasible point was evaluated"
     return run.result(message or spent, SUCCESS)
@@ -146,13 +147,13 @@ class _Run:
         self, objective: Objective, pool: Workers, target: float | None, dimension: int
     ) -> None:
         self._objective, self._pool, self._target = objective, pool, target
-        self.best = np.full(dimension, math.nan), math.inf
+        self.lowest, self._dimension = Lowest(), dimension
         self._evaluations = 0
         self._history = array("d")
 
     @property
     def _reached(self) -> bool:
-        return self._target is not None and self.best[1] <= self._target
+        return self._target is not None and self.lowest.loss <= self._target
 
     def spend(
         self,
@@ -169,10 +170,8 @@ class _Run:
             batch: How many points are asked for at once, or None for whole generations.
             period: The generations of an iteration.
         """
-        if swarm.best_x is not None:  # an earlier point
-            self.best = swarm.best_x, swarm.best_loss
-        if self._reached or not count:
-            self._history.append(self.best[1])
+        if self._reached or not count:  # by the earlier points
+            self._history.append(self.lowest.loss)
             return REACHED if self._reached else None
         size = _rounded_up(swarm.size, batch or 1)
         generations = -(-count // size)
@@ -184,10 +183,10 @@ class _Run:
                 else:
                     swarm.tell_generation(self._losses(swarm.ask_generation(), evaluate))
                 if bar is not None:
-                    bar.set_postfix(best=self.best[1], refresh=False)
+                    bar.set_postfix(best=self.lowest.loss, refresh=False)
                     bar.update(points)
                 if generation % period == 0 or generation == generations - 1 or self._reached:
-                    self._history.append(self.best[1])
+                    self._history.append(self.lowest.loss)
                     if stops and stops(self._so_far()):
                         return "stopped by the callback"
                 if self._reached:
@@ -207,26 +206,27 @@ class _Run:
         if self._objective.vectorized and self._pool.is_serial and len(points):
             losses = self._objective.of_all(points.copy())
             self._evaluations += len(points)
-            if losses.item(row := int(np.fmin(losses, math.inf).argmin())) < self.best[1]:
-                self.best = points[row], losses.item(row)
+            row = int(np.fmin(losses, math.inf).argmin())
+            self.lowest.note(points[row], losses.item(row))
             return losses
-        losses, best_row = np.full(len(points), math.inf), -1
+        losses, lowest_row = np.full(len(points), math.inf), -1
 
         def note(row: int, loss: float) -> bool:
-            nonlocal best_row
+            nonlocal lowest_row
             losses[row] = loss
             self._evaluations += 1
             # A tie goes to the first row, in whatever order they arrive.
-            if loss < self.best[1] or (loss == self.best[1] and row < best_row):
-                self.best, best_row = (points[row], loss), row
+            if self.lowest.note(points[row], loss, wins_a_tie=row < lowest_row):
+                lowest_row = row
             return self._reached
 
         evaluate(points, note)
         return losses
 
     def _so_far(self) -> OptimizeResult:
-        (x, loss), nit = self.best, max(len(self._history) - 1, 0)
-        return OptimizeResult(x=x.copy(), fun=loss, nfev=self._evaluations, nit=nit)
+        x = np.full(self._dimension, math.nan) if self.lowest.x is None else self.lowest.x.copy()
+        nit = max(len(self._history) - 1, 0)
+        return OptimizeResult(x=x, fun=self.lowest.loss, nfev=self._evaluations, nit=nit)
 
     def result(self, message: str, status: int) -> OptimizeResult:
         result, history = self._so_far(), np.array(self._history)

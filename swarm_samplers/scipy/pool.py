@@ -46,7 +46,7 @@ NOT_SENT = (
 def pool_of(
     processes: int, objective: Objective
 ) -> Iterator[Callable[[np.ndarray, Callable[[int, float], bool]], None]]:
-    """Gives a function that evaluates all the points, and notes each row and loss as they arrive."""
+    """Gives a function that evaluates points, and notes each row and its loss as they arrive."""
     with _sigterm_as_exit(), tempfile.TemporaryDirectory() as folder:
         # Through loky's initializer, large data would make each worker wait for the last to start.
         _save(objective, path := Path(folder) / "objective")

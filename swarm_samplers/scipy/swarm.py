@@ -1,6 +1,5 @@
 """The public ask/tell swarm on a box of floats."""
 
-import math
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -20,6 +19,7 @@ from ..trials.engine import TrialEngine
 from .box import Bounds, Box
 from .evaluation import checked_loss, checked_losses
 from .generations import GenerationEngine, Given
+from .lowest import Lowest
 from .regions import Region
 
 
@@ -61,12 +61,19 @@ class BaseSwarm:
     Args:
         region: To which its points keep.
         remembers: Whether it keeps every point asked for singly, so as not to repeat one.
+        lowest: In which it notes its results, if that is shared with its caller.
     """
 
     _settings = DEFAULT
 
     def __init__(
-        self, box: Box, plan: Plan, seed: int, region: Region | None = None, remembers: bool = True
+        self,
+        box: Box,
+        plan: Plan,
+        seed: int,
+        region: Region | None = None,
+        remembers: bool = True,
+        lowest: Lowest | None = None,
     ) -> None:
         self._box, self._plan, self._region = box, plan, region
         self._history = History(box.axes(), seed, remembers)
@@ -74,7 +81,7 @@ class BaseSwarm:
         self._asked = 0
         self._open: dict[int, Trial] = {}
         self._generation: np.ndarray | None = None
-        self._best: tuple[np.ndarray | None, float] = None, math.inf
+        self._lowest = lowest or Lowest()
         self._given = given = _feasible_given(box, plan, region)
         for number, (values, loss) in enumerate(zip(given.earlier, given.losses, strict=True)):
             self._finish(self._users_trial(number, values), float(loss))
@@ -102,12 +109,12 @@ class BaseSwarm:
     @property
     def best_x(self) -> np.ndarray | None:
         """The best point told so far, or None while every loss has been NaN or +inf."""
-        return None if self._best[0] is None else self._best[0].copy()
+        return None if self._lowest.x is None else self._lowest.x.copy()
 
     @property
     def best_loss(self) -> float:
         """The least loss told so far, or infinity."""
-        return self._best[1]
+        return self._lowest.loss
 
     def ask(self) -> Point:
         """The next point. Any number may be open, and told in any order or never."""
@@ -153,7 +160,7 @@ class BaseSwarm:
                 self._finish(trial, loss)
             self._open.clear()
         elif (row := self._generations.tell(losses)) is not None:
-            self._keep_if_best(points[row], float(losses[row]))
+            self._lowest.note(points[row], float(losses[row]))
 
     def _keep_pace(self, method: str) -> None:
         if self._pace not in (None, method):
@@ -195,14 +202,10 @@ class BaseSwarm:
 
     def _finish(self, trial: Trial, loss: float) -> None:
         self._history.add(replace(trial, pending=False, outcome=Outcome((loss,))))
-        self._keep_if_best(self._x(trial), loss)
+        self._lowest.note(self._x(trial), loss)
 
     def _x(self, trial: Trial) -> np.ndarray:
         return self._box.whole(np.array(list(trial.values.values())))
-
-    def _keep_if_best(self, x: np.ndarray, loss: float) -> None:
-        if loss < self._best[1]:
-            self._best = x, loss
 
 
 class Swarm(BaseSwarm):

@@ -10,10 +10,10 @@ from numpy.random import Generator
 
 from ..problem.space import Space
 from ..problem.trial import positions_of
+from ..settings import DEFAULT
 from .restrictions import Restrictions
 from .turn import Turn
 
-BATCH = 12
 MOST_DRAWS = 20_000  # a constraint that allows one point in a thousand is then missed once in 10^8
 
 
@@ -23,11 +23,11 @@ def first_admissible(
     restrictions: Restrictions,
     legal: Sequence[Mapping[str, Any]],
     moved: bool,
-) -> tuple[np.ndarray, int]:
+) -> tuple[np.ndarray, int | None]:
     """The first of `points` that is untried and allowed, and its row.
 
     Failing that it is any such point, then an allowed repeat, and last a forbidden point.
-    The row is then the last one's for a start, and the first one's for a move.
+    The row is None if it is not one of `points`.
     The guide may choose a repeat if the user has said that scores are noisy.
     """
     space, rng, tried = turn.study.space, turn.rng, turn.study.tried
@@ -36,9 +36,11 @@ def first_admissible(
         yield points[:1]  # it nearly always serves
         yield points[1:]
         if moved:
-            yield from _detours(space, points[0], turn.branch.best.position, rng)
-        yield space.in_branch(rng.uniform(-1, 1, (BATCH, len(space))), turn.branch.choices)
-        yield _evenly(space, 64, rng)
+            yield from _detours(space, points[0], turn.branch.head.position, rng)
+        yield space.in_branch(
+            rng.uniform(-1, 1, (DEFAULT.detours, len(space))), turn.branch.choices
+        )
+        yield _evenly(space, DEFAULT.even_detours, rng)
         if restrictions.allowed:
             anchors = _allowed_points(points[0], turn, restrictions, legal)
             yield from _near(anchors, points[0], space, rng)
@@ -52,29 +54,32 @@ def first_admissible(
         batch = restrictions.apply(batch)
         new = tried.untried(batch, turn.number, restrictions.free) | may_repeat
         for row in compress(new.nonzero()[0].tolist(), restrictions.verdicts(batch[new])):
-            return batch[row], passed + row if passed < len(points) else (0 if moved else -1)
+            return batch[row], passed + row if passed < len(points) else None
         seen.append(batch[~new])
         forbidden.append(batch[new][:1])
         passed += len(batch)
     repeats, last = np.concatenate(seen), np.concatenate(forbidden + seen)[0]
-    return next(compress(repeats, restrictions.verdicts(repeats)), last), 0 if moved else -1
+    return next(compress(repeats, restrictions.verdicts(repeats)), last), None
 
 
 def _detours(
     space: Space, point: np.ndarray, anchor: np.ndarray, rng: Generator
 ) -> Iterator[np.ndarray]:
     """Batches of points from `point` towards `anchor`, and then ever farther round `point`."""
-    between = anchor + 0.6 ** np.arange(1, BATCH + 1)[:, None] * (point - anchor)
+    between = anchor + DEFAULT.detour_shrinkage ** np.arange(1, DEFAULT.detours + 1)[:, None] * (
+        point - anchor
+    )
     between[:, space.categorical] = point[space.categorical]
     yield between
-    shape, width = (BATCH, len(space)), space.cell_width(point)
-    for level in range(6):
+    shape, width = (DEFAULT.detours, len(space)), space.cell_width(point)
+    levels = DEFAULT.detour_levels
+    for level in range(levels):
         changes = rng.random(shape) < level / 2 / len(space)
-        changes[np.arange(BATCH), rng.integers(len(space), size=BATCH)] = True
-        reach = 10 ** rng.uniform(level - 6, 0, (BATCH, 1))
-        reach = reach * np.where(space.continuous, 1, level / 6)
+        changes[np.arange(DEFAULT.detours), rng.integers(len(space), size=DEFAULT.detours)] = True
+        reach = 10 ** rng.uniform(level - levels, 0, (DEFAULT.detours, 1))
+        reach = reach * np.where(space.continuous, 1, level / levels)
         moved = space.snap(point) + rng.choice([-1, 1], shape) * (width + reach * rng.random(shape))
-        moved[:, space.categorical] = rng.uniform(-1, 1, (BATCH, len(space.categorical)))
+        moved[:, space.categorical] = rng.uniform(-1, 1, (DEFAULT.detours, len(space.categorical)))
         yield np.where(changes, moved, point).clip(-1, 1)
 
 
@@ -91,7 +96,7 @@ def _allowed_points(
     given = [space.locate(values, point).clip(-1, 1)[None] for values in legal]
     known = np.concatenate([positions_of([t for t in trials if t], len(space)), *given])
     known = restrictions.apply(np.where(np.isnan(known), point, known))
-    return islice(compress(known, restrictions.verdicts(known)), BATCH)
+    return islice(compress(known, restrictions.verdicts(known)), DEFAULT.detours)
 
 
 def _near(

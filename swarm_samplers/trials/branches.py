@@ -1,8 +1,8 @@
 """Which branch gets the trial.
 
 A branch is one choice of a parameter that decides which others are asked for, at any depth. A share
-of the trials is offered to the branches that the leader is not in, and MaxUCB's rule (Balef, Vernade
-and Eggensperger 2025) says which of them takes one, if any does.
+of the trials is offered to the branches that the leader is not in, and MaxUCB's rule (Balef,
+Vernade and Eggensperger 2025) says which of them takes one, if any does.
 """
 
 import math
@@ -26,7 +26,7 @@ class Row(NamedTuple):
     choice: tuple[int, int]  # its axis, and the index of its value
     branch: Branch  # its choices, its own parameters, and its trials that may lead
     trials: float  # pruned ones too, and those in flight. Failures by chance do not count.
-    gap: float  # of its best loss, from 0 at the leader's to 1 at the study's worst
+    gap: float  # of its head's loss, from 0 at the leader's to 1 at the study's worst
 
 
 def score(row: Row, settings: Settings) -> float:
@@ -79,7 +79,7 @@ def _untried(turn: Turn, free: np.ndarray) -> Branch | None:
     if axis is None or not free[axis]:
         return None
     count = int(space.cells[axis])
-    quota = min(settings.branch_trials, settings.most_branches // count)
+    quota = min(settings.branch_trials, settings.all_branch_trials // count)
     # A choice may be forbidden or have no point left, so the wait for it ends.
     if study.result_count >= settings.first_starts + (quota + 1) * count:
         return None
@@ -121,7 +121,7 @@ def table(turn: Turn, parents: list[int], results: list[Trial], losses: np.ndarr
 
     def row_of(axis: int, index: int, members: np.ndarray) -> Row:
         name = space.names[axis]
-        # The choices above it are those of its best trial, or of the best that had its parameter.
+        # The choices above it are those of its head, or of the top trial that had its parameter.
         example = np.lexsort((gaps, ~used[:, axis], ~members))[0]
         above = {space.names[a]: int(choices[example, a]) for a in np.flatnonzero(below[:, axis])}
         contenders = [trial for trial in compress(results, members) if trial.may_lead]
@@ -156,8 +156,8 @@ def _failures_by_chance(own: np.ndarray, others: np.ndarray) -> float:
 def _gap_left(excess: np.ndarray, settings: Settings) -> float:
     """The share of its gap that a branch would keep if it gained again as it has so far.
 
-    That helps a learner that is poor until it is tuned. `excess` is how far each of its results lies
-    above the leader's loss.
+    That helps a learner that is poor until it is tuned. `excess` is how far each of its results
+    lies above the leader's loss.
     """
     if not len(excess):
         return 1.0

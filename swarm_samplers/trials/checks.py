@@ -6,17 +6,30 @@ prediction than the leader's loss, the leader is *refuted*: the search goes on w
 
 import numpy as np
 
+from ..algorithms import particles
 from ..guide.models import Models
 from ..problem.trial import Check, Trial
-from .turn import Turn
+from .turn import Offer, Turn
 
 
-def due(turn: Turn, models: Models) -> Check | None:
+def offer(turn: Turn, models: Models, free: np.ndarray) -> Offer | None:
+    """Points next to the leader, if this trial is to check it."""
+    if (check := _due(turn, models)) is None:
+        return None
+    if not len(points := _neighbours(turn, models, turn.branch.head, free)):
+        return None
+    moves = particles.start(turn.stage.algorithm, points, turn.rng)
+    return Offer(points, np.arange(len(points)), moves, models.kernels, check)
+
+
+def _due(turn: Turn, models: Models) -> Check | None:
     """The check that the leader needs, unless a trial of any worker has been given one."""
     leader, settings = turn.study.leader, turn.settings
-    if leader is None or leader is not turn.branch.best or not leader.rank.feasible:
+    if leader is None or leader is not turn.branch.head or not leader.rank.feasible:
         return None
-    if turn.study.has_check(leader, turn.number):
+    if len(models.loss.known) < settings.fewest_for_surprise or turn.study.has_check(
+        leader, turn.number
+    ):
         return None
     surprise = models.surprise(leader)
     if surprise.deviations < settings.surprise or surprise.size < settings.least_surprise:
@@ -24,8 +37,8 @@ def due(turn: Turn, models: Models) -> Check | None:
     return Check(leader.number, leader.rank.loss / 2 + surprise.predicted / 2)
 
 
-def neighbours(turn: Turn, models: Models, leader: Trial, free: np.ndarray) -> np.ndarray:
-    """(any, axes): points next to the leader, the closest first. None if no axis is ordered."""
+def _neighbours(turn: Turn, models: Models, leader: Trial, free: np.ndarray) -> np.ndarray:
+    """(any, axes): points next to the leader, the closest first, if any axis is ordered."""
     space, settings = turn.study.space, turn.settings
     movable = free & leader.used_mask
     if (floats := movable & space.continuous).any():

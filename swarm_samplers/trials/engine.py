@@ -11,14 +11,15 @@ import numpy as np
 
 from ..algorithms import particles
 from ..algorithms.base import Move, Shared
-from ..plan import FIRST_STAGE, Plan
+from ..guide.cost import Trend
+from ..plan import Plan
 from ..problem.conditions import Conditions
 from ..problem.earlier import Earlier
 from ..problem.history import History
 from ..problem.space import Axis, Space, unseen_coordinate
 from ..problem.trial import DECIMALS, Record, Trial
 from ..settings import DEFAULT, Settings
-from . import branches, moves, starts, user_start
+from . import branches, earlier_starts, moves, starts, user_start
 from .admissible import first_admissible
 from .guided import Guide
 from .restrictions import Admits, Range, Restrictions, box_for_a_move, off_the_bounds, open_box
@@ -83,18 +84,21 @@ class TrialEngine:
         if self._history.remembers:  # rounding keeps a record short
             points = points.round(DECIMALS)
         position, index = first_admissible(points, turn, limits, legal, moved)
-        row = offer.rows[index]
-        if allowed and (position != limits.apply(points[[index]])).any():
+        row = offer.rows[index or 0]  # a detour sets out from the first point
+        if allowed and (position != limits.apply(points[[index or 0]])).any():
             # As at a bound: a velocity that was kept would carry the particle there again.
             offer.moves.velocity[row] = 0.0
         return self._record(turn, position, offer, row, shared, start)
 
     def unseen(self, number: int, axis: Axis, start: int) -> float:
         """The value, or the index of the choice, of a parameter that is not in the space yet."""
-        space, first = Space([axis]), number < self._settings.first_starts
+        space, settings = Space([axis]), self._settings
         uniform = np.array([unseen_coordinate(self._history.seed, number, axis.name)])
-        costs: list[Trial] | None = [] if self._plan.guided and self._spent() is not None else None
-        point = starts.from_prior(uniform, number, first, costs, Conditions(space), self._settings)
+        spread = settings.first_spread if number < settings.first_starts else settings.later_spread
+        point = starts.narrowed(uniform, space, spread)
+        if self._plan.guided and self._spent() is not None:
+            trend = Trend([], Conditions(space), settings)
+            point = starts.cheaper(point, space, trend, number, settings)
         value = float(space.decode(point)[0])
         if not 0 <= start < len(self._earlier.starts):
             return value
@@ -144,7 +148,9 @@ class TrialEngine:
             # Without a budget of trials, the stages' lengths are no plan of the user's.
             progress = max(progress if plan.budget else 0.0, spent)
         if plan.guided:  # its schedules end by the 100th result, however large the budget is
-            progress = min(max(progress, (study.result_count + len(in_flight)) / FIRST_STAGE), 1.0)
+            progress = min(
+                max(progress, (study.result_count + len(in_flight)) / settings.first_stage), 1.0
+            )
         rng = np.random.default_rng([study.seed, number, 0])
         return Turn(study, plan, settings, number, asked, stage, in_flight, progress, spent, rng)
 
@@ -153,7 +159,7 @@ class TrialEngine:
     ) -> tuple[Offer | None, int]:
         """The first start from an earlier study that is due, new and allowed, and its index."""
         space, tried = turn.study.space, turn.study.tried
-        for index, point in starts.from_earlier(turn, self._earlier, undecided):
+        for index, point in earlier_starts.due(turn, self._earlier, undecided):
             if self.keeps_inside:
                 point = off_the_bounds(point, space, self._settings.edge_gap)
             point = limits.apply(point).round(DECIMALS)
@@ -174,8 +180,8 @@ class TrialEngine:
         if shared.get("generation") != (generation := turn.asked - turn.particle):
             state.shared = {**algorithm.begin(state, turn.rng), "generation": generation}
         if self._plan.guided:
-            best = branch.best if branch.choices or branch.away else leader
-            return self._guide.offer(turn, state, best, limits), state.shared
+            head = branch.head if branch.choices or branch.away else leader
+            return self._guide.offer(turn, state, head, limits), state.shared
         move = algorithm.move(state, slice(turn.particle, turn.particle + 1), turn.rng)
         return Offer.of_one(moves.legal(move, turn, state)), state.shared
 

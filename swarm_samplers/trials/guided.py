@@ -1,6 +1,5 @@
 """A guided trial: its kind says which moves are offered, and the guide's models rank them."""
 
-import heapq
 import warnings
 from dataclasses import replace
 from enum import Enum, auto
@@ -11,34 +10,33 @@ import numpy as np
 from ..algorithms import particles
 from ..algorithms.base import WIDTH, Move, State, joined
 from ..algorithms.guided import POOL, pooled, random_points
-from ..guide import quadratic, terms
+from ..guide import terms
 from ..guide.models import Evidence, Models
 from ..problem.trial import Trial, positions_of
-from . import checks, user_start
+from . import checks, local, user_start
 from .moves import legal
 from .restarts import is_away
 from .restrictions import Restrictions
 from .swarm import loss_for_rules
 from .turn import Offer, Turn
 
-GOLDEN = (5**0.5 - 1) / 2  # its multiples fill [0, 1) evenly, so the kinds are dealt out evenly
 MODEL_FAILURES = 5  # in a row, after which the user is told
 
 
 class Kind(Enum):
     SWARM = auto()  # the particle's moves, and some random points
-    LOCAL = auto()  # its moves among the best trials, at their own scale, however small
+    LOCAL = auto()  # its moves among the top trials, at their own scale, however small
     GAP = auto()  # one float is drawn anew, to find a piece of a front that no model foresees
 
 
 class Guide:
     _model_failures, _warned = 0, False
 
-    def offer(self, turn: Turn, state: State, best: Trial, limits: Restrictions) -> Offer:
-        """The turn's particle moves from `state`. `best` is the best trial of its branch."""
+    def offer(self, turn: Turn, state: State, head: Trial, limits: Restrictions) -> Offer:
+        """The turn's particle moves from `state`. `head` is the top trial of its branch."""
         try:
             with np.errstate(all="raise", under="ignore", over="ignore"):
-                offer = _ranked(turn, state, best, limits)
+                offer = _ranked(turn, state, head, limits)
         except (np.linalg.LinAlgError, FloatingPointError) as error:
             self._model_failures += 1
             if self._model_failures >= MODEL_FAILURES and not self._warned:
@@ -56,58 +54,31 @@ class Guide:
         return offer
 
 
-def _quadratic_step(turn: Turn, limits: Restrictions) -> np.ndarray | None:
-    """Only in the default, since a variant keeps to its own moves."""
+def _ranked(turn: Turn, state: State, head: Trial, limits: Restrictions) -> Offer:
     study, settings = turn.study, turn.settings
-    is_due = turn.rng.random() < settings.quadratic_share
-    if not (is_due and turn.plan.algorithm.always_guided):
-        return None
-    if turn.is_constrained:  # its minimum lies beyond the constraint
-        return None
-    recent = study.finished[-settings.recent :]
-    point = quadratic.minimum(
-        turn.branch.trials, recent + turn.in_flight, study.conditions, settings
-    )
-    if point is None or not next(limits.verdicts(point := limits.apply(point[None]))):
-        return None
-    return None if turn.branch.away and not is_away(turn, point) else point
-
-
-def _ranked(turn: Turn, state: State, best: Trial, limits: Restrictions) -> Offer:
-    study, settings, kind = turn.study, turn.settings, _kind(turn)
-    has_one_loss = not (study.front.trials or best.rank.violation)
-    is_drifting = has_one_loss and _has_other_fixed_values(best, limits)
-    if is_drifting:
-        kind = Kind.SWARM
-    if kind is Kind.LOCAL and (point := _quadratic_step(turn, limits)) is not None:
+    has_one_loss = not (study.front.trials or head.rank.violation)
+    # Such as the day's heat, which the user fixes anew for each trial.
+    has_new_inputs = has_one_loss and not limits.fixes_as_in(head)
+    kind = Kind.SWARM if has_new_inputs else _kind(turn)
+    if kind is Kind.LOCAL and (point := local.quadratic_step(turn, limits)) is not None:
         return Offer.of_one(Move(point, point - state.position[[turn.particle]], {}))
-    results = _neighbours(turn) if kind is Kind.LOCAL else _newest(turn, best)
-    failures = [trial for trial in study.finished[-settings.window :] if trial.failed]
-    evidence = Evidence(results, failures, turn.in_flight, turn.branch.trials, turn.plan.noisy)
-    previous = study.particles.last_record
-    # At a constraint the best trials lie along its edge, and whitening would stretch that apart.
-    models = Models(
-        evidence,
-        study.conditions,
-        settings,
-        previous,
-        kind is Kind.LOCAL,
-        settings.whitening and not turn.is_constrained,
-    )
-    leader, incumbent = best, models.loss.incumbent if has_one_loss else None
-    if is_drifting:
-        leader, incumbent = _best_at_the_fixed_values(turn, models, limits)
-    elif has_one_loss and kind is Kind.SWARM and (check := checks.due(turn, models)):
-        if len(points := checks.neighbours(turn, models, best, limits.free)):
-            moves = particles.start(turn.stage.algorithm, points, turn.rng)
-            return Offer(points, np.arange(len(points)), moves, models.kernels, check)
+
+    models = _models(turn, kind, head)
+    centre, incumbent = head, models.loss.incumbent if has_one_loss else None
+    if has_new_inputs:
+        centre, incumbent = _top_at_the_fixed_values(turn, models, limits)
+    elif has_one_loss and kind is Kind.SWARM and (check := checks.offer(turn, models, limits.free)):
+        return check
+
     if kind is Kind.LOCAL:
-        moves = _local_moves(turn, _standing_in(turn, state, leader, results))
+        moves = _local_moves(turn, _standing_in(turn, state, centre, models.evidence.results))
+    elif kind is Kind.GAP:
+        moves = _gap_moves(turn, centre)
     else:
-        moves = _gap_moves(turn, leader) if kind is Kind.GAP else _wide_moves(turn, state, leader)
+        moves = _wide_moves(turn, state, centre)
     points = limits.apply(study.space.in_branch(moves.position, turn.branch.choices))
     if settings.onto_the_edge:
-        points = limits.onto_the_edge(points, leader.position)
+        points = limits.onto_the_edge(points, centre.position)
     masked, total = study.conditions.masked(points), np.zeros(len(points))
     for score in filter(None, _scores(kind, turn, models, incumbent)):
         total += score(masked)
@@ -115,15 +86,39 @@ def _ranked(turn: Turn, state: State, best: Trial, limits: Restrictions) -> Offe
     return Offer(points[rows], rows, moves, models.kernels)
 
 
-def _has_other_fixed_values(trial: Trial, limits: Restrictions) -> bool:
-    """Such as the day's heat, which the user fixes anew for each trial."""
-    return not limits.fixes_as_in(trial)
+def _kind(turn: Turn) -> Kind:
+    study, settings = turn.study, turn.settings
+    if not study.front.trials:
+        return Kind.LOCAL if local.is_due(turn) else Kind.SWARM
+    # A front has no one point to close in on.
+    has_gaps = len(study.front.trials) >= settings.gaps_from and study.space.continuous.any()
+    return Kind.GAP if has_gaps and turn.lot < settings.gap_share else Kind.SWARM
 
 
-def _best_at_the_fixed_values(
+def _models(turn: Turn, kind: Kind, head: Trial) -> Models:
+    study, settings, is_local = turn.study, turn.settings, kind is Kind.LOCAL
+    results = local.neighbours(turn) if is_local else _newest(turn, head)
+    failures = [trial for trial in study.finished[-settings.window :] if trial.failed]
+    evidence = Evidence(results, failures, turn.in_flight, turn.branch.trials, turn.plan.noisy)
+    # At a constraint the top trials lie along its edge, and whitening would stretch that apart.
+    whiten = settings.whitening and not turn.is_constrained
+    previous = study.particles.last_record
+    return Models(evidence, study.conditions, settings, previous, local=is_local, whiten=whiten)
+
+
+def _newest(turn: Turn, head: Trial) -> list[Trial]:
+    """The newest results, and the leader and the branch's head however old they are."""
+    if turn.branch.away:  # a model that knew of the leader would lead back to it
+        return sorted(turn.branch.trials, key=lambda trial: trial.key)[: turn.settings.window]
+    results = turn.study.results[-turn.settings.window :]
+    kept = {t.number: t for t in (turn.study.leader, head) if t and t.number < results[0].number}
+    return [*kept.values(), *results]
+
+
+def _top_at_the_fixed_values(
     turn: Turn, models: Models, limits: Restrictions
 ) -> tuple[Trial, float]:
-    """The trial whose other parameters have the best prediction there, and that prediction."""
+    """The trial whose other parameters have the least predicted loss there, and that target."""
     trials = turn.branch.trials[-turn.settings.window :]
     points = limits.apply(positions_of(trials, len(turn.study.space)))
     predicted = models.loss.model.predict(turn.study.conditions.masked(points))[0][:, 0]
@@ -132,86 +127,29 @@ def _best_at_the_fixed_values(
     return trials[row], float(predicted[row])
 
 
-def _kind(turn: Turn) -> Kind:
-    study, settings, draw = turn.study, turn.settings, turn.number * GOLDEN % 1
-    if study.front.trials:  # it has no one best to close in on
-        has_gaps = len(study.front.trials) > 4 and study.space.continuous.any()
-        return Kind.GAP if has_gaps and draw < settings.gap_share else Kind.SWARM
-    changed = study.space.since[turn.branch.best.used_mask].max()
-    if max(turn.branch.best.number, turn.number - settings.local_ages[0]) < changed:
-        return Kind.SWARM  # a new range is explored before the best is refined further
-    trials = turn.branch.trials
-    age = sum(trial.share_run for trial in trials) if study.has_folds else len(trials)
-    share = np.interp(age, settings.local_ages, settings.local_shares)
-    if turn.is_constrained:  # local steps only creep along its edge, so half the trials stay wide
-        return Kind.LOCAL if share and draw < settings.constrained_local_share else Kind.SWARM
-    is_local = draw < share or (draw < settings.local_shares[-1] and _is_settled(turn))
-    return Kind.LOCAL if is_local else Kind.SWARM
-
-
-def _is_settled(turn: Turn) -> bool:
-    """Whether the branch's best trial has its three runners-up next to it."""
-    best, *others = heapq.nsmallest(4, turn.branch.trials, key=lambda trial: trial.key)
-    gaps = np.abs(positions_of(others, len(best.position)) - best.position)[:, best.used_mask]
-    return len(others) == 3 and bool((gaps < turn.settings.crowd).all())
-
-
-def _newest(turn: Turn, best: Trial) -> list[Trial]:
-    """The newest results, and the best of the study and of the branch however old they are."""
-    if turn.branch.away:  # a model that knew of the leader would lead back to it
-        return sorted(turn.branch.trials, key=lambda trial: trial.key)[: turn.settings.window]
-    results = turn.study.results[-turn.settings.window :]
-    kept = {t.number: t for t in (turn.study.leader, best) if t and t.number < results[0].number}
-    return [*kept.values(), *results]
-
-
-def _most_neighbours(turn: Turn) -> int:
-    axes, settings = int(turn.branch.best.used_mask.sum()), turn.settings
-    return min(settings.neighbours_per_axis * axes, settings.window)
-
-
-def _neighbours(turn: Turn) -> list[Trial]:
-    """The branch's best trials, the best first, and some that are nearest it, infeasible or not.
-
-    While there are few, it leaves out those that are many times farther off than the runners-up.
-    """
-    space, settings, count = turn.study.space, turn.settings, _most_neighbours(turn)
-    trials = sorted(turn.branch.trials, key=lambda trial: trial.key)
-    points = turn.study.conditions.canonical(positions_of(trials, len(space)))[0]
-    apart = np.linalg.norm(space.gaps(points, points[0]), axis=1)
-    if len(trials) <= count:
-        count = max(int((apart <= settings.neighbourhood * np.median(apart[:4])).sum()), 4)
-    # The best trials are all feasible. Only the nearest show where a constraint's edge is.
-    share = (
-        settings.constrained_best_neighbours if turn.is_constrained else settings.best_neighbours
-    )
-    apart[: int(count * share)] = 0
-    return [trials[row] for row in np.sort(apart.argsort(kind="stable")[:count])]
-
-
-def _wide_moves(turn: Turn, state: State, leader: Trial) -> Move:
+def _wide_moves(turn: Turn, state: State, centre: Trial) -> Move:
     settings, rng, own = turn.settings, turn.rng, turn.branch.own
-    best, overall = state.best.copy(), state.best[state.leader]
-    best[state.leader] = np.where(leader.used_mask, leader.position, overall)
+    best, leader = state.best.copy(), state.best[state.leader]
+    best[state.leader] = np.where(centre.used_mask, centre.position, leader)
     state = replace(state, best=best)
     if turn.branch.away:
-        state = _standing_in(turn, state, leader, turn.branch.trials)
+        state = _standing_in(turn, state, centre, turn.branch.trials)
     moves = _swarms_moves(turn, state)
     if own is not None:
         shares = rng.random((2, len(moves.position), 1))
         fresh = rng.uniform(-1, 1, moves.position.shape)
-        np.copyto(moves.position, overall, where=~own & (shares[0] < settings.from_the_leader))
+        np.copyto(moves.position, leader, where=~own & (shares[0] < settings.from_the_leader))
         np.copyto(moves.position, fresh, where=own & (shares[1] < settings.afresh))
-    anywhere = rng.uniform(-1, 1, (settings.random_candidates, len(overall)))
+    anywhere = rng.uniform(-1, 1, (settings.random_candidates, len(leader)))
     return joined([moves, particles.start(turn.stage.algorithm, anywhere, rng)])
 
 
-def _standing_in(turn: Turn, state: State, leader: Trial, trials: list[Trial]) -> State:
-    """A swarm whose bests are the leader and the best of `trials`.
+def _standing_in(turn: Turn, state: State, centre: Trial, trials: list[Trial]) -> State:
+    """A swarm whose bests are the centre and the top ones of `trials`.
 
-    Departure: the particle sets out from the leader, as if it had come from the runner-up.
+    Departure: the particle sets out from the centre, as if it had come from the runner-up.
     """
-    ordered = sorted(trials, key=lambda trial: (trial is not leader, trial.key))
+    ordered = sorted(trials, key=lambda trial: (trial is not centre, trial.key))
     bests = list(islice(cycle(ordered), len(state.best)))
     best = np.array([np.where(t.used_mask, t.position, state.best[state.leader]) for t in bests])
     best_loss = np.array([loss_for_rules(trial.rank) for trial in bests])
@@ -225,17 +163,17 @@ def _standing_in(turn: Turn, state: State, leader: Trial, trials: list[Trial]) -
 def _local_moves(turn: Turn, state: State) -> Move:
     """The local model knows nothing beyond its trials, and would send every trial out there."""
     moves, floats = _swarms_moves(turn, state), turn.study.space.continuous
-    leader, bests = state.best[0, floats], state.best[:, floats]
-    reach = turn.settings.local_reach * np.abs(bests - leader).max(initial=0) or WIDTH
-    moves.position[:, floats] = moves.position[:, floats].clip(leader - reach, leader + reach)
+    centre, bests = state.best[0, floats], state.best[:, floats]
+    reach = turn.settings.local_reach * np.abs(bests - centre).max(initial=0) or WIDTH
+    moves.position[:, floats] = moves.position[:, floats].clip(centre - reach, centre + reach)
     return moves
 
 
-def _gap_moves(turn: Turn, leader: Trial) -> Move:
+def _gap_moves(turn: Turn, centre: Trial) -> Move:
     space, rng = turn.study.space, turn.rng
     front = positions_of(turn.study.front.sample, len(space))
     weights = (front.var(axis=0) + 1e-12) * space.continuous  # where its trials differ
-    points = np.tile(leader.position, (turn.settings.candidates, 1))
+    points = np.tile(centre.position, (turn.settings.candidates, 1))
     points[:, rng.choice(len(space), p=weights / weights.sum())] = rng.uniform(-1, 1, len(points))
     return particles.start(turn.stage.algorithm, points, rng)
 
@@ -282,9 +220,10 @@ def _scores(
 
 
 def _exploration(kind: Kind, turn: Turn, models: Models) -> float:
-    if kind is Kind.LOCAL:  # a model of few trials is unsure everywhere, and would never close in
-        fullness = len(models.evidence.results) / _most_neighbours(turn)
-        return float(turn.rng.choice(turn.settings.local_explorations)) * fullness
+    settings = turn.settings
+    if kind is Kind.LOCAL:
+        return local.exploration(turn, len(models.evidence.results))
     if turn.branch.is_behind:
-        return turn.settings.branch_exploration
-    return float(np.interp(turn.progress, (0, 1), turn.settings.exploration))
+        return settings.branch_exploration
+    ends = settings.first_exploration, settings.last_exploration
+    return float(np.interp(turn.progress, (0, 1), ends))

@@ -34,7 +34,8 @@ def legal(move: Move, turn: Turn, state: State) -> Move:
 
 def _inherited(turn: Turn, state: State, axes: np.ndarray, count: int) -> np.ndarray:
     """(count, axes). Categories have no order to move along, so they come from some best."""
-    origin, (leaders, own) = turn.rng.random((count, len(axes))), turn.settings.inheritance
+    leaders, own = turn.settings.leaders_choice, turn.settings.own_choice
+    origin = turn.rng.random((count, len(axes)))
     donor = turn.rng.integers(len(state.best), size=origin.shape)
     donor[origin < leaders + own] = turn.particle
     donor[origin < leaders] = state.leader
@@ -44,8 +45,10 @@ def _inherited(turn: Turn, state: State, axes: np.ndarray, count: int) -> np.nda
 def _mutated(turn: Turn, choices: np.ndarray) -> np.ndarray:
     """The rate begins at under one mutation a move. The guide's candidates vary round it."""
     (count, axes), (mutation, fresh) = choices.shape, turn.rng.random((2, *choices.shape))
-    rate = (1 - turn.settings.mutation_decay * turn.progress) / (axes + 2)
-    factor = turn.rng.uniform(0, 3, (count, 1)) if count > 1 else 1
+    rate = (1 - turn.settings.mutation_decay * turn.progress) / (
+        axes + turn.settings.mutation_slack
+    )
+    factor = turn.rng.uniform(*turn.settings.mutation_factors, (count, 1)) if count > 1 else 1
     return np.where(mutation < rate * factor, 2 * fresh - 1, choices)
 
 
@@ -54,7 +57,7 @@ def _new_axes(turn: Turn) -> np.ndarray:
 
     So is one that was fixed. If it still is, the restrictions put it back.
     """
-    space, trial = turn.study.space, turn.study.particles.latest(turn.particle) or turn.branch.best
+    space, trial = turn.study.space, turn.study.particles.latest(turn.particle) or turn.branch.head
     new = space.since > trial.number
     if trial.record and trial.record.imposed:
         new |= np.isin(space.names, trial.record.imposed)

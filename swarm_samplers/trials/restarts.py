@@ -12,7 +12,9 @@ def idle(turn: Turn, results: list[Trial], losses: np.ndarray) -> int:
     if front := turn.study.front.sample:
         return sum(trial.number > front[-1].number for trial in results)
     least = losses.min()
-    tolerance = turn.settings.small_gain * (np.quantile(losses, 0.95) - least)
+    tolerance = turn.settings.small_gain * (
+        np.quantile(losses, turn.settings.spread_quantile) - least
+    )
     return len(losses) - 1 - int(np.argmax(losses <= least + tolerance))
 
 
@@ -39,7 +41,9 @@ def branch(turn: Turn, parents: list[int], results: list[Trial]) -> Branch:
     return Branch(trials if len(trials) >= settings.first_starts else [], choices, away=True)
 
 
-def _present_attempt(recent: list[Trial], distances: list[float], settings: Settings) -> list[Trial]:
+def _present_attempt(
+    recent: list[Trial], distances: list[float], settings: Settings
+) -> list[Trial]:
     """The far trials since an attempt last slid back towards the leader, and so was given up."""
     attempt: list[Trial] = []
     head, heads_distance = None, 0.0

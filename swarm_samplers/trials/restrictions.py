@@ -10,10 +10,9 @@ from scipy.spatial.distance import cdist
 from ..problem.conditions import Conditions
 from ..problem.space import Space, reflected
 from ..problem.trial import DECIMALS, Trial
+from ..settings import DEFAULT
 from .turn import Turn
 
-EDGE_SAMPLE = 40  # candidates that may be moved onto the edge of what is allowed
-BISECTIONS = 7
 LEAST_GAP = 1e-9  # from a bound, which a model may refuse: ten times a record's resolution
 SIDES = np.array([[-1.0], [1.0]])
 
@@ -124,22 +123,22 @@ class Restrictions:
         point = self.apply(np.zeros((1, len(self._space))))[0]
         return not self.allowed(self._space.decode(point), ~self.free)
 
-    def onto_the_edge(self, points: np.ndarray, leader: np.ndarray) -> np.ndarray:
+    def onto_the_edge(self, points: np.ndarray, centre: np.ndarray) -> np.ndarray:
         """Move some forbidden points to where they start to be allowed, by bisection.
 
         The best allowed point is often on that edge, where a plain move seldom lands.
         """
-        if not self.allowed or len(points) < EDGE_SAMPLE:
+        if not self.allowed or len(points) < DEFAULT.edge_sample:
             return points
-        rows = np.linspace(0, len(points) - 1, EDGE_SAMPLE).astype(int)
+        rows = np.linspace(0, len(points) - 1, DEFAULT.edge_sample).astype(int)
         allowed = np.fromiter(self.verdicts(points[rows]), bool)
         outer, inner = points[rows[~allowed]], points[rows[allowed]]
-        if not len(inner) and next(self.verdicts(lead := self.apply(leader[None]))):
-            inner = lead
+        if not len(inner) and next(self.verdicts(inside := self.apply(centre[None]))):
+            inner = inside
         if not (len(outer) and len(inner)):
             return points
         inner = inner[cdist(outer, inner).argmin(axis=1)]
-        for _ in range(BISECTIONS * (1 if allowed.any() else 2)):  # the region may be tiny
+        for _ in range(DEFAULT.bisections * (1 if allowed.any() else 2)):  # the region may be tiny
             middle = (inner + outer) / 2
             middle[:, self._space.categorical] = inner[:, self._space.categorical]
             passes = np.fromiter(self.verdicts(middle), bool)[:, None]
@@ -154,11 +153,11 @@ def open_box(space: Space) -> Corners:
 
 
 def box_for_a_move(turn: Turn) -> Corners:
-    """A bound is neared in steps, and only a new leader opens the way for the next one."""
-    space, leader, guided = turn.study.space, turn.branch.best.position, turn.plan.guided
-    free_gap, (least, most) = turn.settings.free_gaps[guided], turn.settings.gaps_left[guided]
-    shares = least * (most / least) ** turn.rng.random(len(leader))
-    gaps = np.minimum(1 - SIDES * leader, free_gap) * shares
+    """A bound is neared in steps, and only a new head opens the way for the next one."""
+    space, head, settings = turn.study.space, turn.branch.head.position, turn.settings
+    farthest, left = settings.guided_approach if turn.plan.guided else settings.plain_approach
+    shares = left.low * (left.high / left.low) ** turn.rng.random(len(head))
+    gaps = np.minimum(1 - SIDES * head, farthest) * shares
     return (SIDES * (1 - np.maximum(gaps, LEAST_GAP) * space.continuous)).round(DECIMALS)
 
 

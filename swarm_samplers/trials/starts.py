@@ -1,7 +1,4 @@
-"""Where a particle starts: drawn at random, near a user's start, or from an earlier study."""
-
-from collections import defaultdict
-from collections.abc import Collection, Iterator
+"""Where a particle starts: over the middle of the box at first, and later far from the trials."""
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -9,31 +6,38 @@ from scipy.spatial.distance import cdist
 from ..algorithms import particles
 from ..algorithms.base import Move
 from ..guide.cost import Trend
-from ..problem.conditions import Conditions
-from ..problem.earlier import Earlier
-from ..problem.trial import Trial, positions_of
+from ..problem.space import Space
+from ..problem.trial import positions_of
 from ..settings import Settings
 from . import user_start
 from .turn import Turn
 
-RETRY_STEP = 1e-6  # in half ranges, which makes a retry a new point
-
 
 def is_due(turn: Turn) -> bool:
-    study, stage, settings = turn.study, turn.stage, turn.settings
-    if not (turn.branch.trials and len(study.space)):
+    """Whether the trial is a start, and not a move."""
+    if not (turn.branch.trials and len(turn.study.space)):
         return True
-    if turn.plan.guided:
-        too_costly = (turn.spent or 0) > settings.start_cost and len(study.finished) > 2
-        failed = int(settings.failed_start * study.failed_count)
-        too_few = study.result_count + len(turn.in_flight) + failed < _count(turn)
-        return study.flat or (too_few and not too_costly)
-    if (latest := study.particles.latest(turn.particle)) is None:
+    return _guide_needs_more(turn) if turn.plan.guided else _particle_needs_one(turn)
+
+
+def _guide_needs_more(turn: Turn) -> bool:
+    study, settings = turn.study, turn.settings
+    if study.flat:  # there is nothing to model yet
         return True
-    # As by whole generations, a particle that has collapsed begins a later stage afresh.
+    if (turn.spent or 0) > settings.start_cost and len(study.finished) >= settings.least_starts:
+        return False
+    failed = int(settings.failed_start * study.failed_count)
+    return study.result_count + len(turn.in_flight) + failed < _count(turn)
+
+
+def _particle_needs_one(turn: Turn) -> bool:
+    """It does at first, and at the beginning of a later stage if it has collapsed."""
+    stage, leader = turn.stage, turn.branch.head
+    if (latest := turn.study.particles.latest(turn.particle)) is None:
+        return True
     if not 0 < stage.start <= turn.asked < stage.start + stage.size:
         return False
-    axes = (leader := turn.branch.best).used_mask & study.space.continuous
+    axes = leader.used_mask & turn.study.space.continuous
     return bool(particles.collapsed(latest.position[axes], leader.position[axes]))
 
 
@@ -45,11 +49,14 @@ def _count(turn: Turn) -> int:
 
 
 def drawn(turn: Turn) -> Move:
-    study, algorithm, first = turn.study, turn.stage.algorithm, turn.number < _count(turn)
+    study, algorithm, settings = turn.study, turn.stage.algorithm, turn.settings
+    first = turn.number < _count(turn)
     uniform = stratified(turn, _count(turn)) if first or not study.finished else _farthest(turn)
-    central = first or turn.branch.is_behind
-    costs = study.results[-100:] if turn.plan.guided and turn.spent is not None else None
-    position = from_prior(uniform, turn.number, central, costs, study.conditions, turn.settings)
+    spread = settings.first_spread if first or turn.branch.is_behind else settings.later_spread
+    position = narrowed(uniform, study.space, spread)
+    if turn.plan.guided and turn.spent is not None:
+        trend = Trend(study.results[-settings.start_memory :], study.conditions, settings)
+        position = cheaper(position, study.space, trend, turn.number, settings)
     move = particles.start(algorithm, position, turn.rng)
     if first:
         move = user_start.moved_near(move, turn)
@@ -57,29 +64,26 @@ def drawn(turn: Turn) -> Move:
     return Move(position, move.velocity, algorithm.start_memory(position))
 
 
-def from_prior(
-    uniform: np.ndarray,
-    number: int,
-    central: bool,
-    costs: list[Trial] | None,
-    conditions: Conditions,
-    settings: Settings,
-) -> np.ndarray:
-    """Every drawn start passes here: uniform points, (..., axes), become points of the prior.
+def narrowed(uniform: np.ndarray, space: Space, spread: float) -> np.ndarray:
+    """People write ranges wide to be safe, so each number keeps to that middle share of its own."""
+    points = uniform.copy()
+    points[..., space.numeric] *= spread
+    return points
 
-    People write ranges wide to be safe, so a number keeps to the middle of its range. Under a cost
-    budget it keeps to the cheaper half, as far as the trials `costs` show one. The very first stay
-    nearer the middle, where a wrong guess costs least.
+
+def cheaper(
+    points: np.ndarray, space: Space, cost: Trend, number: int, settings: Settings
+) -> np.ndarray:
+    """Under a cost budget, each number keeps to the cheaper half of its range, if it has one.
+
+    The very first trials stay nearer the middle, where a wrong guess at the trend costs least.
     """
-    numeric, spread = conditions.space.numeric, settings.start_spreads[not central]
-    points, numbers = uniform.copy(), uniform[..., numeric] * spread
-    if costs is not None:
-        slopes = Trend(costs, conditions, settings).slopes[: len(numeric)]
-        # A range over which the cost no more than doubles has no cheaper half.
-        slopes = np.sign(slopes) * (2 * np.abs(slopes) - np.log(2)).clip(0, 1)
-        confidence = min((number + 1) / settings.first_starts, 1)
-        numbers = np.where(slopes, confidence, 1) * (numbers * (2 - np.abs(slopes)) - slopes) / 2
-    points[..., numeric] = numbers
+    slopes, numbers = cost.slopes[: len(space.numeric)], points[..., space.numeric]
+    # A range over which the cost no more than doubles has no cheaper half.
+    slopes = np.sign(slopes) * (2 * np.abs(slopes) - np.log(2)).clip(0, 1)
+    confidence = np.where(slopes, min((number + 1) / settings.first_starts, 1), 1)
+    points = points.copy()
+    points[..., space.numeric] = confidence * (numbers * (2 - np.abs(slopes)) - slopes) / 2
     return points
 
 
@@ -97,42 +101,12 @@ def _farthest(turn: Turn) -> np.ndarray:
     Distances wrap round the box, or else the bounds would always be farthest. A point whose nearest
     trial failed comes last.
     """
-    space, trials = turn.study.space, turn.study.finished[-100:] + turn.in_flight
+    space, settings = turn.study.space, turn.settings
+    trials = turn.study.finished[-settings.start_memory :] + turn.in_flight
     taken = positions_of(trials, len(space))
-    points = space.in_branch(turn.rng.uniform(-1, 1, (30, len(space))), turn.branch.choices)
+    points = turn.rng.uniform(-1, 1, (settings.start_candidates, len(space)))
+    points = space.in_branch(points, turn.branch.choices)
     gaps = np.abs(points[:, None] - taken)
     room = (np.minimum(gaps, 2 - gaps) ** 2).sum(axis=2).min(axis=1)
     failed = np.array([trial.failed for trial in trials])
     return points[np.lexsort((-room, failed[cdist(points, taken).argmin(axis=1)]))[:1]]
-
-
-def from_earlier(
-    turn: Turn, earlier: Earlier, undecided: Collection[int]
-) -> Iterator[tuple[int, np.ndarray]]:
-    """The index and the point, (1, axes), of each start from earlier studies that is due.
-
-    The first few open the study. `undecided` trials are being decided out of our sight.
-    """
-    study, space, takers = turn.study, turn.study.space, defaultdict[int, list[Trial]](list)
-    for trial in study.earlier_starts.values():
-        if trial.record and trial.number != turn.number:
-            takers[trial.record.start].append(trial)
-    # An undecided trial that a later one has overtaken was left behind, and will take none.
-    newest = study.finished[-1].number if study.finished else -1
-    ahead = sum(newest < other < turn.number for other in undecided)
-    # A crash may have had nothing to do with the start, so it gets a second try once trials work.
-    last_result = study.results[-1].number if study.results else -1
-    first, total = min(turn.settings.first_starts, turn.stage.size), len(earlier.starts)
-    crashed = [i for i, (taker, *more) in sorted(takers.items()) if taker.failed and not more]
-    due = [i for i in crashed if i < min(first, total) and takers[i][0].number < last_result]
-    if len(takers) + ahead < first:
-        due += [i for i in range(total) if i not in takers]
-    for index in due[ahead:]:
-        if not len(space) or not earlier.starts[index].keys().isdisjoint(space.names):
-            rng = np.random.default_rng([study.seed, turn.number, 3])
-            lacking = space.decode(drawn(turn._replace(rng=rng)).position[0]).tolist()
-            numbers = [
-                earlier.number(index, *pair) for pair in zip(space.axes, lacking, strict=True)
-            ]
-            point = space.encode(np.array([numbers], float)).clip(-1, 1)
-            yield index, point * (1 - RETRY_STEP * (index in takers) * space.continuous)

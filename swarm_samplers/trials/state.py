@@ -11,10 +11,10 @@ from ..problem.history import History
 from ..problem.outcome import Rank
 from ..problem.reading import read
 from ..problem.trial import Trial
+from ..settings import DEFAULT
 from .swarm import Particles
 from .tried import Tried
 
-RECENT = 300  # trials that stay at hand beside the bests, which keeps the cost of an ask flat
 _number = attrgetter("number")
 
 
@@ -95,7 +95,7 @@ class StudyState:
 
     @property
     def user_start(self) -> Trial | None:
-        """The best of the early trials that the user chose."""
+        """The top one of the early trials that the user chose."""
         trials = self._standing([t for t in self.user_starts.values() if not t.failed])
         return min(trials, key=lambda trial: trial.key, default=None)
 
@@ -119,7 +119,7 @@ class StudyState:
         ]
 
     def at_hand(self) -> list[Trial]:
-        """The newest trials that ran and the best older ones, in their order."""
+        """The newest trials that ran and the notable older ones, in their order."""
         first = self._ran[0].number if self._ran else 0
         kept = (*self.particles.notable(), *self.front.sample)
         older = {trial.number: trial for trial in kept if trial.number < first}
@@ -128,4 +128,4 @@ class StudyState:
 
 def _keep(newest: list[Trial], trial: Trial) -> None:
     insort(newest, trial, key=_number)
-    del newest[:-RECENT]
+    del newest[: -DEFAULT.at_hand]

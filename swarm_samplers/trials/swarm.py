@@ -17,8 +17,7 @@ from ..problem.front import Front, directions
 from ..problem.outcome import LARGEST_LOSS, Rank, Tier, bounded
 from ..problem.space import Space
 from ..problem.trial import Record, Trial, losses_of
-
-RESERVES = 8  # a particle's best trials, from which the next steps up if one is refuted
+from ..settings import DEFAULT
 
 
 def loss_for_rules(rank: Rank) -> float:
@@ -93,9 +92,9 @@ class Particles:
     def _compete(self, trial: Trial) -> None:
         particle = self.particle(trial)
         reserves = self._reserves[particle]
-        if len(reserves) < RESERVES or _beats(trial, reserves[-1]):
+        if len(reserves) < DEFAULT.reserves or _beats(trial, reserves[-1]):
             insort(reserves, trial, key=lambda trial: trial.key)
-            del reserves[RESERVES:]
+            del reserves[DEFAULT.reserves :]
             self.lowest[particle] = reserves[0].number
             if self._choose_best(particle) is trial and _beats(trial, self.leader):
                 self.leader = trial

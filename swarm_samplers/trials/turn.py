@@ -12,6 +12,8 @@ from ..problem.trial import Check, Trial
 from ..settings import Settings
 from .state import StudyState
 
+GOLDEN = (5**0.5 - 1) / 2
+
 
 class Branch(NamedTuple):
     """Where a trial searches."""
@@ -28,7 +30,8 @@ class Branch(NamedTuple):
         return bool(self.choices) and not self.away
 
     @property
-    def best(self) -> Trial:
+    def head(self) -> Trial:
+        """Its top trial, which in the leader's branch is the leader."""
         return min(self.trials, key=lambda trial: trial.key)
 
 
@@ -57,8 +60,13 @@ class Turn(NamedTuple):
         recent = self.study.finished[-self.settings.recent :] if self.study.constraints else []
         return any(trial.rank.violation for trial in recent)
 
+    @property
+    def lot(self) -> float:
+        """From 0 to 1, for the kind of trial. The golden ratio spreads the lots evenly."""
+        return self.number * GOLDEN % 1
+
     def is_among(self, share: float) -> bool:
-        """Whether it is one of a share of the trials. An irrational stride spreads those evenly."""
+        """Whether it is one of a share of the trials. Its stride is unrelated to that of `lot`."""
         return self.number * 2**0.5 % 1 < share
 
 

@@ -59,7 +59,7 @@ def pull(turn: Turn) -> terms.Score | None:
     given, space = _given_axes(turn, start), study.space
     centre = np.where(given, space.snap(start.position), np.nan)
     parents = [axis for axis in study.conditions.parents() if given[axis]]
-    if (space.snap(turn.branch.best.position)[parents] != centre[parents]).any():
+    if (space.snap(turn.branch.head.position)[parents] != centre[parents]).any():
         return None
     return terms.prior(centre, space, settings.prior_weight / study.result_count, settings)
 

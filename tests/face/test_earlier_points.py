@@ -62,7 +62,10 @@ def test_going_on_from_earlier_points_beats_a_cold_start(algorithm):
 
 
 def test_they_go_with_integers_logs_constraints_and_failures(family):
-    fun, rule = Watched(lambda x: abs(x - [2, 30]).sum()), {"type": "ineq", "fun": lambda x: x[0] - 3}
+    fun, rule = (
+        Watched(lambda x: abs(x - [2, 30]).sum()),
+        {"type": "ineq", "fun": lambda x: x[0] - 3},
+    )
     x0, y0 = [[2, 30], [4, 33], [5, 1], [9, 900]], [0.0, 5.0, math.nan, 877.0]
     keywords = {"integrality": [1, 0], "log": [0, 1], "constraints": rule, **family}
     result = minimize(fun, [(0, 9), (1, 1e3)], x0=x0, y0=y0, budget=60, seed=0, **keywords)

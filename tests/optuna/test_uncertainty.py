@@ -156,7 +156,9 @@ def test_a_fraction_at_1_is_at_its_limit():
 
 def test_the_table_shows_the_recommended_trials_values():
     studies = (study_of(noisy(seed, 0.03), 60, SwarmSampler, seed) for seed in range(9))
-    study = next(study for study in studies if recommend(study, deterministic=False) != study.best_trial)
+    study = next(
+        study for study in studies if recommend(study, deterministic=False) != study.best_trial
+    )
     report = explain(study, deterministic=False)
     assert all(f"at {value:.4g}" in str(report) for value in report.shortlist[0].params.values())
     assert len(str(report).splitlines()) <= 30
