@@ -10,6 +10,6 @@ from .scipy.method import scipy_method
 from .scipy.minimize import minimize
 from .scipy.swarm import Point, Swarm
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = ["Algorithm", "Point", "Swarm", "minimize", "scipy_method"]
 __all__ += list(_ALGORITHMS)

@@ -95,7 +95,7 @@ print(max(study.best_value, optimizer.minimize(loss).loss, result.fun))
         ("know_your_problem.py --seconds 2", r"0 forbidden(.*\n)+Recommended"),
         ("earlier_studies.py --trials 3", r"From the pilot: an error of \d(.*\n)+Cold start"),
         ("calibrate.py", r"infection rate: 0\.(39|40)(.*\n)+.*fit\.png"),
-        ("race.py --trials 8 --seeds 2", r"AQPSOGuided +median(.*\n)+.*race\.png"),
+        ("race.py --trials 8 --seeds 2", r"AQPSOGuided +median.*told apart(.*\n)+.*race\.png"),
         ("workers.py", "100 trials"),
         ("pareto.py --trials 15", r"[1-9]\d* forests are on the front"),
     ],

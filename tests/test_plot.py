@@ -7,7 +7,9 @@ from matplotlib import pyplot
 from swarm_samplers import plot
 
 from .optuna.studies import bowl, eventful, journal, points, run, with_a_pruner
+from .optuna.test_racing import folded
 from .optuna.test_report import learners, study_of_learners
+from .optuna.test_verdict import from_a_baseline
 
 matplotlib.use("Agg")
 
@@ -206,3 +208,24 @@ def test_long_choices_that_differ_only_in_the_middle_get_different_labels():
     study = run({}, lambda trial: prompts.index(trial.suggest_categorical("prompt", prompts)), 12)
     labels = [label.get_text() for label in plot.effects(study)[0].get_xticklabels()]
     assert [label[:3] for label in labels] == [f"[{n}]" for n in range(6)]
+
+
+def test_folds_joins_the_baseline_and_the_recommended_trial():
+    study = from_a_baseline(folded(sign=-1), direction="maximize")
+    ax = plot.folds(study)
+    for dots, trial in zip(ax.collections, (study.trials[0], study.best_trial), strict=False):
+        assert dict(dots.get_offsets().tolist()) == trial.intermediate_values
+    assert (
+        ax.get_title().startswith("Better: a gain of") and len(ax.collections[2].get_paths()) == 5
+    )
+    assert "trial 3" in plot.folds(study, baseline=3).get_legend().texts[0].get_text()
+    assert plot.convergence(study).collections[0].get_offsets().tolist() == [
+        [0, study.trials[0].value]
+    ]
+
+
+def test_folds_needs_a_baseline_and_folds():
+    with pytest.raises(ValueError, match="baseline must be a trial's number"):
+        plot.folds(run({}, bowl, 3))
+    with pytest.raises(ValueError, match="study must have folds"):
+        plot.folds(run({}, bowl, 3), baseline=1)

@@ -1,5 +1,4 @@
-"""Z. Huang, "A Fast Quantum-Behaved Particle Swarm Optimization Based on Accelerating Factor",
-JATIT 48(2), 2013.
+"""Adaptive quantum-behaved PSO (Huang). The class has the full reference.
 
 Departure: the paper's algorithm 2 drops beta and reverses the test on p. We read both as slips.
 """
@@ -17,6 +16,9 @@ from .qpso import QPSO
 @dataclass(frozen=True, kw_only=True)
 class AQPSO(QPSO):
     """QPSO whose pulls to p and g depend on whether a particle's loss is far from the best.
+
+    Zhehuang Huang, "A Fast Quantum-Behaved Particle Swarm Optimization Based on Accelerating
+    Factor", JATIT 48(2), 20 February 2013, ISSN 1992-8645.
 
     >>> narrower = AQPSO(acceleration_max=2.0, acceleration_min=1.0)
     """

@@ -1,5 +1,4 @@
-"""Y. Sun, B. J. van Wyk and Z. Wang, "A new golden ratio local search based particle swarm
-optimization".
+"""Golden-ratio PSO (Sun, van Wyk and Wang). The class has the full reference.
 
 An iteration takes three generations: the move to A, the probe C, and its mirror C'. A particle
 holds the best of these so far, and makes its next move from there.
@@ -54,6 +53,9 @@ def _nearest_by_products(points: np.ndarray, indices: np.ndarray) -> tuple[np.nd
 @dataclass(frozen=True, kw_only=True)
 class GoldenRatioPSO(StandardPSO):
     """Standard PSO in which each particle also tries two points in line with its nearest neighbour.
+
+    Yanxia Sun, Barend Jacobus van Wyk and Zenghui Wang, "A new golden ratio local search based
+    particle swarm optimization".
 
     >>> GoldenRatioPSO().probe(np.array([0.0]), np.array([1.0]))
     array([0.382])

@@ -1,5 +1,4 @@
-"""S. Ghatei, R. Pasha Khajei, M. Samimi Maman and M. R. Meybodi, "A Modified PSO Using Great Deluge
-Algorithm for Optimization".
+"""Great-deluge PSO (Ghatei and others). The class has the full reference.
 
 The paper can be read in three ways, and `acceptance` chooses among them:
 
@@ -28,6 +27,9 @@ READINGS = ("dueck", "text", "pseudo-code")
 @dataclass(frozen=True, kw_only=True)
 class GreatDelugeMPSO(ConstrictionPSO):
     """Constriction PSO in which a particle accepts any point below a falling water level.
+
+    Sajjad Ghatei, Rahim Pasha Khajei, Mahdi Samimi Maman and Mohammad Reza Meybodi, "A Modified PSO
+    Using Great Deluge Algorithm for Optimization".
 
     >>> scale_free = GreatDelugeMPSO()
     >>> absolute = GreatDelugeMPSO(up=0.0002)  # the paper's step, from the best first loss

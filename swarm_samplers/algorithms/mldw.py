@@ -1,5 +1,4 @@
-"""J. Xin, G. Chen and Y. Hai, "A Particle Swarm Optimizer with Multi-Stage Linearly-Decreasing
-Inertia Weight".
+"""Multi-stage inertia (Xin, Chen and Hai). `MLDWCLPSO` has the full reference.
 
 The paper changes nothing but the schedule: w falls, rests, and falls again (see `schedule.py`).
 """
@@ -24,6 +23,11 @@ class MLDWPSO(InertiaPSO):
 @dataclass(frozen=True, kw_only=True)
 class MLDWCLPSO(CLPSO):
     """Comprehensive-learning PSO with multi-stage inertia.
+
+    Jianbin Xin, Guimin Chen and Yubao Hai, "A Particle Swarm Optimizer with Multi-Stage
+    Linearly-Decreasing Inertia Weight". CLPSO is from J. J. Liang, A. K. Qin, P. N. Suganthan and
+    S. Baskar, "Comprehensive Learning Particle Swarm Optimizer for Global Optimization of
+    Multimodal Functions", IEEE Transactions on Evolutionary Computation 10(3), 2006, 281-295.
 
     >>> own_stages = MLDWCLPSO(inertia=[(0, 0.9), (0.1, 0.6), (1, 0.4)])
     """
