@@ -118,10 +118,9 @@ def main():
     report = explain(studies[0])
     print(f"\nWhat SwarmSampler's study with seed {args.seed} found:\n\n{report}")
     baseline, chosen = studies[0].trials[0], report.shortlist[0]
-    print(
-        f"\nShip trial {chosen.number}. On the unseen rows it has {chosen.user_attrs['unseen']:.4f},"
-        f" and the defaults have {baseline.user_attrs['unseen']:.4f}."
-    )
+    unseen = [trial.user_attrs["unseen"] for trial in (chosen, baseline)]
+    print(f"\nShip trial {chosen.number}.")
+    print("On the unseen rows it has {:.4f}, and the defaults have {:.4f}.".format(*unseen))
     draw({method: studies[index::2] for index, method in enumerate(METHODS)}, args.trials)
     print("fits.png has the best score against the fits spent, and that study's folds.")
 

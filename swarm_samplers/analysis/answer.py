@@ -102,7 +102,7 @@ def on_the_baseline(verdict: Verdict, chosen: Trial, metric: Metric) -> str:
     if verdict.interval is None:
         finding = f"Whether it beats {name} cannot be told: a gain of {gain} includes luck."
     else:
-        evidence = counted(verdict.count, "fold" if verdict.basis is Basis.FOLDS else "rerun")
+        evidence = counted(verdict.scores, "fold" if verdict.basis is Basis.FOLDS else "rerun")
         measured = "a gain of {} on {}, 19 times in 20 from {:.3g} to {:.3g}."
         measured = measured.format(gain, evidence, *verdict.interval)
         finding = f"Whether it beats {name} cannot be told: {measured}"
@@ -119,7 +119,7 @@ def on_the_baseline(verdict: Verdict, chosen: Trial, metric: Metric) -> str:
 
 
 def _reruns(verdict: Verdict, chosen: Trial) -> list[str]:
-    first = 1 + (verdict.count if verdict.basis is Basis.REPEATS else 0)
+    first = 1 + (verdict.scores if verdict.basis is Basis.REPEATS else 0)
     queue = '        study.enqueue_trial(study.trials[{}].params, {{"seed": seed}})'
     return [
         f"    for seed in range({first}, {first + settings.RERUNS}):",

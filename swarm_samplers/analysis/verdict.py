@@ -26,7 +26,7 @@ class Verdict(NamedTuple):
     basis: Basis
     gain: float  # the baseline's loss less the tuned one
     margin: float = math.inf  # to either side of the gain
-    count: int = 1  # of the folds, or of the recommended trial's repeats
+    scores: int = 1  # that it rests on: the folds, or the recommended trial's reruns
     was_raced: bool = False  # whether a pruner stopped other trials on those very folds
 
     @property

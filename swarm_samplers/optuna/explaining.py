@@ -186,7 +186,9 @@ def explain(
     reading = Reading(study, deterministic)
     findings, metric = reading.findings(index), reading.metrics[index]
     start = baseline_of(reading.stored, findings.finished, baseline)
-    judged = start and verdict(start, findings.recommended, findings.finished, reading.space)
+    judged = None
+    if start is not None:
+        judged = verdict(start, findings.recommended, findings.finished, reading.space)
     chosen = reading.stored[findings.recommended.number]
     ranges = {n: axis_of(n, kind) for n, kind in chosen.distributions.items() if is_bounded(kind)}
     importances, widen = findings.importances([*chosen.params]), findings.widen(ranges)

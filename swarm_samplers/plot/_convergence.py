@@ -58,8 +58,10 @@ def convergence(
         log_scale(ax, ax.yaxis)
     named: list[Artist] = [*ax.lines[-len(groups) :]]
     if marks:
-        named.append(ax.scatter(*np.transpose(marks), 40, "black", marker="D", zorder=3))
-        named[-1].set_label("Baseline")
+        places, values = np.transpose(marks)
+        named.append(
+            ax.scatter(places, values, 40, "black", marker="D", zorder=3, label="Baseline")
+        )
     if len(named) > 1 or isinstance(study, Mapping):
         legend(ax, [*earlier, *named])
     return ax

@@ -1,6 +1,7 @@
 """The baseline's and the recommended trial's scores, fold by fold."""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from optuna import Study
@@ -35,7 +36,7 @@ def folds(study: Study, baseline: int | None = None, *, ax: Axes | None = None) 
         )
     ax, steps = labelled_axes(ax, "Fold", "Score"), np.array(reading.fold_steps)
     size, width = (50, 2) if len(steps) <= MANY_FOLDS else (8, 0.8)
-    handles = [
+    handles: list[Artist] = [
         ax.scatter(steps, sign * before, size, "black", marker="D", zorder=3),
         ax.scatter(steps, sign * after, size, "C0", zorder=4),
     ]

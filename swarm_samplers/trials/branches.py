@@ -26,6 +26,7 @@ class Row(NamedTuple):
     choice: tuple[int, int]  # its axis, and the index of its value
     branch: Branch  # its choices, its own parameters, and its trials that may lead
     trials: float  # pruned ones too, and those in flight. Failures by chance do not count.
+    parameters: int  # of its own
     gap: float  # of its head's loss, from 0 at the leader's to 1 at the study's worst
 
 
@@ -35,7 +36,7 @@ def score(row: Row, settings: Settings) -> float:
     MaxUCB plays an arm while (alpha log(t) / trials)^2 exceeds its gap, which is while this score
     is below alpha log(t). Departure: a branch gets trials in proportion to its own parameters.
     """
-    parameters = np.count_nonzero(row.branch.own) + settings.bare_branch
+    parameters = row.parameters + settings.bare_branch
     return row.trials * math.sqrt(row.gap + settings.least_gap) / parameters
 
 
@@ -133,7 +134,7 @@ def table(turn: Turn, parents: list[int], results: list[Trial], losses: np.ndarr
         members_ran, counted = members[: len(results)], members | meant
         gap = min(gaps[members].min(initial=1.0), _gap_left(excess[members_ran], settings))
         count = counted.sum() - _failures_by_chance(failed[counted], failed[~counted])
-        return Row((axis, index), branch, count, gap)
+        return Row((axis, index), branch, count, int(own.sum()), gap)
 
     rows = []
     for axis in parents:

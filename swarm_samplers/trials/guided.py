@@ -122,7 +122,7 @@ def _top_at_the_fixed_values(
     trials = turn.branch.trials[-turn.settings.window :]
     points = limits.apply(positions_of(trials, len(turn.study.space)))
     predicted = models.loss.model.predict(turn.study.conditions.masked(points))[0][:, 0]
-    infeasible = [trial.rank.violation > 0 for trial in trials]
+    infeasible = np.array([trial.rank.violation > 0 for trial in trials])
     row = np.lexsort((predicted, infeasible))[0]
     return trials[row], float(predicted[row])
 
