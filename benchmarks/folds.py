@@ -17,6 +17,7 @@ from .tasks import folds, training
 Method = tuple[str, str]  # a sampler and a pruner
 TPE, OURS, RACED = ("TPE", PLAIN), ("Ours", PLAIN), ("Ours", RACING)
 METHODS = [TPE, ("TPE", MEDIAN), ("TPE", WILCOXON), ("TPE", RACING), OURS, RACED]
+CONTROLS = [TPE, ("TPE", RACING), OURS, RACED]
 RANDOM_TRIALS = 10  # with which TPE begins. Their median is a random point's.
 MARKS = 0.2, 0.4, 0.6, 0.8, 1.0
 LARGEST = "casp", "puma32h", "segment0"
@@ -29,14 +30,15 @@ class FoldSuite(NamedTuple):
     trials: int  # a run has the fits of so many whole trials
     seeds: int
     audited: int  # runs of ours with the race, in which the stopped trials are finished afterwards
+    methods: list[Method] = METHODS
 
 
 _WIDE = SUITES["wide"].tasks
 TRAINED = {
     "Wide spaces, five folds": FoldSuite("folds-5", _WIDE, 5, 60, 2, 24),
-    "Wide spaces, ten folds": FoldSuite("folds-10", _WIDE, 10, 60, 1, 8),
+    "Wide spaces, ten folds": FoldSuite("folds-10", _WIDE, 10, 60, 1, 8, CONTROLS),
     "Pipelines and networks, five folds": FoldSuite(
-        "folds-written", training.names(["pipeline", "layers"]), 5, 60, 2, 16
+        "folds-written", training.names(["pipeline", "layers"]), 5, 60, 2, 16, CONTROLS
     ),
 }
 QUESTIONS = FoldSuite("questions", [folds.QUESTIONS], 200, 30, 32, 32)
@@ -108,7 +110,7 @@ def _stopped_bests(bench: Bench, suite: FoldSuite) -> str:
 
 
 def _trained(bench: Bench, title: str, suite: FoldSuite) -> str:
-    runs = {method: Runs(bench, suite, method) for method in METHODS}
+    runs = {method: Runs(bench, suite, method) for method in suite.methods}
     target, unseen = runs[TPE].shipped(1)
     least = np.min([run.shipped(1)[0] for run in runs.values()], axis=0)
     gap = np.maximum(runs[TPE].of("median") - least, 1e-9)

@@ -108,7 +108,10 @@ def on_the_baseline(verdict: Verdict, chosen: Trial, metric: Metric) -> str:
         finding = f"Whether it beats {name} cannot be told: {measured}"
         if verdict.is_told:
             finding = f"{'Better' if verdict.gain > 0 else 'Worse'} than {name}: {measured}"
-    if (verdict.is_told and not verdict.is_close) or verdict.margin == 0:
+    if verdict.basis is Basis.REPEATS and not verdict.margin:
+        same_split = "The reruns agree exactly, so the luck of this one split is in the gain."
+        return wrapped(finding, infeasible, same_split)
+    if verdict.is_told and not verdict.is_close:
         return wrapped(finding, infeasible)
     advice = "To find out, run both again"
     if verdict.is_told:
