@@ -50,7 +50,7 @@ def main():
 
     for title, trial in (
         ("Best-looking", studies[0].best_trial),
-        ("Recommended", recommend(studies[0])),
+        ("Recommended", recommend(studies[0], deterministic=False)),
     ):
         print(f"{title}: trial {trial.number}, score {trial.value:.3f}, {trial.params}")
     ax = plot.convergence(studies, x="seconds")

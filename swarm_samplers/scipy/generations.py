@@ -53,7 +53,7 @@ class GenerationEngine:
         self._asked: slice | np.ndarray | None = None
         self.state = particles.blank_state(self._stage.algorithm, self._stage.size, space)
         self._queued_rows = 0  # how many of the open generation's first rows are the user's
-        self._users_best = np.zeros(len(space)), UNKNOWN
+        self._start_loss = UNKNOWN  # the least of the user's points
         if len(given.earlier):
             self._go_on_from(given)
 
@@ -124,14 +124,10 @@ class GenerationEngine:
         elif self._boundary in WITHIN_THE_BOX:
             particles.clip(move.position, move.velocity)
         if self.moved == self._stage.start:
-            afresh, start = (
-                particles.collapsed(state.position, state.best[state.leader]),
-                self._start(),
-            )
-            move.position[afresh], move.velocity[afresh] = (
-                start.position[afresh],
-                start.velocity[afresh],
-            )
+            afresh = particles.collapsed(state.position, state.best[state.leader])
+            start = self._start()
+            move.position[afresh] = start.position[afresh]
+            move.velocity[afresh] = start.velocity[afresh]
         if self._polish:
             move = self._polishing(move, self._polish)
         return move
@@ -163,9 +159,9 @@ class GenerationEngine:
     def _note_the_users_points(self) -> None:
         """The best of them is the start, which is polished."""
         row = int(self.state.loss[: self._queued_rows].argmin())
-        if self.state.loss[row] < self._users_best[1]:
-            self._users_best = self.state.position[row].copy(), self.state.loss.item(row)
-            self._polish = self._new_polish(*self._users_best, self._space.continuous)
+        if (loss := self.state.loss.item(row)) < self._start_loss:
+            self._start_loss = loss
+            self._polish = self._new_polish(self.state.position[row], loss, self._space.continuous)
 
     def _tell_the_polish(self, polish: Polish) -> None:
         """It learns of its neighbours, and of the generation's best point."""
