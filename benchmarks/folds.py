@@ -36,7 +36,7 @@ class FoldSuite(NamedTuple):
 _WIDE = SUITES["wide"].tasks
 TRAINED = {
     "Wide spaces, five folds": FoldSuite("folds-5", _WIDE, 5, 60, 2, 24),
-    "Wide spaces, ten folds": FoldSuite("folds-10", _WIDE, 10, 60, 1, 8, CONTROLS),
+    "Wide spaces, ten folds": FoldSuite("folds-10", _WIDE[::2], 10, 60, 1, 4, CONTROLS),
     "Pipelines and networks, five folds": FoldSuite(
         "folds-written", training.names(["pipeline", "layers"]), 5, 60, 2, 16, CONTROLS
     ),

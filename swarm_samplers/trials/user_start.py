@@ -56,6 +56,8 @@ def pull(turn: Turn) -> terms.Score | None:
     start, study, settings = turn.study.user_start, turn.study, turn.settings
     if start is None or turn.branch.away:
         return None
+    if len(study.user_starts) > settings.first_starts:  # so many are a design, and no belief
+        return None
     given, space = _given_axes(turn, start), study.space
     centre = np.where(given, space.snap(start.position), np.nan)
     parents = [axis for axis in study.conditions.parents() if given[axis]]
