@@ -15,7 +15,7 @@ from ..problem.trial import Trial, losses_of, points_of
 from . import settings
 from .effects import Effects
 from .repeats import Repeats, is_fixed_by_some_parameters
-from .scores import Expectation, Scores, stuck_from
+from .scores import Expectation, Scores, diverged_from, stuck_from
 
 
 class Findings:
@@ -30,7 +30,7 @@ class Findings:
         trials: The feasible ones, the best first.
         read, losses: Those, the infeasible ones and the pruned ones that have an estimate, and
             their losses.
-        stuck: The complete trials that sit at one worst score, far from the others.
+        stuck: The complete trials that sit at one worst score far from the rest, or blew up.
         scores: Of the trials that were read, but for those.
         model, trusted: Of the parameters' effects. The model is None if there is nothing to fit.
         exact: Whether scores repeat, by the user's word or by the trials. None if unknown.
@@ -61,7 +61,8 @@ class Findings:
         if (front or self.exact is None) and is_fixed_by_some_parameters(self.trials, space):
             self.told, self.exact = False, True
 
-        limit = stuck_from(self.losses[: len(self.trials)])
+        feasible = self.losses[: len(self.trials)]
+        limit = min(stuck_from(feasible), diverged_from(feasible))
         self.stuck = [trial for trial in self.trials if trial.rank.loss >= limit]
         everything = Scores(self.read, self.losses, space, fewest)
         self.scores = everything.only(self.losses < limit)
@@ -126,8 +127,9 @@ class Findings:
         firsts, model, few = self.repeats.firsts, self.scores.model, settings.BEST_FEW
         if model is None:
             return sorted(firsts, key=self.repeats.mean)
-        seen = {trial.number for trial in model.trials}
-        trials = [t for place, t in enumerate(firsts) if not place or t.number in seen]
+        seen = {trial.number for trial in (*model.trials, *firsts[:few])}
+        seen -= {trial.number for trial in self.stuck}
+        trials = [trial for trial in firsts if trial.number in seen]
         points = points_of(trials, self.space)
         order = model.predict(points, settings.CAUTION).argsort(kind="stable")
         first = order[0] if self.told else order[order < few][0]

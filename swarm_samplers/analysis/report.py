@@ -221,10 +221,11 @@ def _ranges(ranges: Mapping[str, Axis], widen: Mapping[str, str]) -> str:
 
 def _stuck(findings: Findings, metric: Metric) -> str:
     least, most = findings.stuck[0].rank.loss, findings.stuck[-1].rank.loss
-    where = metric.score(most) if least == most else f"about {metric.score(most, 2)}"
+    where = metric.score(least) if least == most else f"{metric.score(least, 3)} or worse"
+    count = len(findings.stuck)
     return (
-        f"{len(findings.stuck)} scores sit at {where}, far from the rest. The noise and the score "
-        "to expect are of the others."
+        f"{counted(count, 'score')} {'sits' if count == 1 else 'sit'} at {where}, far from the "
+        "rest. The noise and the score to expect are of the others."
     )
 
 

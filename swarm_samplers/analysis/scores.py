@@ -46,6 +46,16 @@ def stuck_from(losses: np.ndarray) -> float:
     return float(ordered[first]) if is_stuck else math.inf
 
 
+def diverged_from(losses: np.ndarray) -> float:
+    """The loss from which on trials have blown up, over many powers of ten, or infinity.
+
+    `losses` are sorted. The two least must be alike, or else the least may be the odd one.
+    """
+    gaps, size = losses - losses[0], max(abs(losses[0]), 1.0)
+    has_blown_up = gaps[-1] / size >= settings.BLOWN_UP and gaps[1] < size
+    return float(losses[0] + settings.DIVERGED * size) if has_blown_up else math.inf
+
+
 class Scores:
     """Some trials' losses, and a model of them if there is one.
 

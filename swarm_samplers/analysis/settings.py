@@ -39,10 +39,13 @@ FEWEST_TIES = 3  # which show that some parameters fix a score
 FEWEST_STUCK = 3  # trials at the worst score, before that score is set aside
 STUCK_WIDTH = 0.1  # of the gap to the other scores, within which those trials all lie
 STUCK_GAP = 3.0  # that gap, over the usual distance between the others
+DIVERGED = 100.0  # times the best loss's size, or 1: a loss so far above it is set aside too,
+BLOWN_UP = 1e6  # if some loss is this far above
 
 # The verdict on a baseline
-SURVIVORS_LUCK = 1.0  # standard errors of a gap, which come off the gain if all others were stopped
 MOST_GROUPS = 10  # of folds that are held out together
+SURVIVORS_LUCK = 1.0  # standard errors of a gap, which come off the gain if all others were stopped
+RIVALS = 3  # the best whole trials, between which that gap is taken
 CLOSE = 0.5  # a raced verdict is close if its interval reaches below this share of the gain
 RERUNS = 5  # of both trials, which the text advises
 

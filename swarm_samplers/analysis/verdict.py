@@ -9,7 +9,6 @@ import numpy as np
 from ..problem.folds import Race
 from ..problem.space import Space
 from ..problem.trial import Trial, points_of
-from ..settings import DEFAULT
 from . import settings
 from .scores import student
 
@@ -27,18 +26,20 @@ class Verdict(NamedTuple):
     gain: float  # the baseline's loss less the tuned one
     margin: float = math.inf  # to either side of the gain
     scores: int = 1  # that it rests on: the folds, or the recommended trial's reruns
+    own_gain: float = -math.inf  # of the recommended trial on those folds, luck included
     was_raced: bool = False  # whether a pruner stopped other trials on those very folds
 
     @property
     def interval(self) -> tuple[float, float] | None:
+        """Fewer folds pick a worse trial than all do, so it reaches up from the own gain too."""
         if self.basis is Basis.SCORES:
             return None
-        return self.gain - self.margin, self.gain + self.margin
+        return self.gain - self.margin, max(self.gain, self.own_gain) + self.margin
 
     @property
     def is_told(self) -> bool:
         """Whether the interval leaves out 0."""
-        return abs(self.gain) > self.margin
+        return self.interval is not None and not self.interval[0] <= 0 <= self.interval[1]
 
     @property
     def is_close(self) -> bool:
@@ -62,10 +63,11 @@ def verdict(baseline: Trial, recommended: Trial, finished: list[Trial], space: S
         firsts = (fold_losses(trial) for trial, *_ in runs.values() if trial.rank.feasible)
         whole = np.array([losses for losses in firsts if losses is not None] or [picked])
         stopped = sum(t.outcome.pruned and t.outcome.folds is not None for t in finished)
+        if base is tuned:
+            return Verdict(baseline, True, Basis.FOLDS, 0.0, 0.0)
         gain, margin = _on_folds(first, picked, whole)
-        gain -= _survivors_luck(whole, stopped)
-        gain, margin = (0.0, 0.0) if base is tuned else (gain, margin)
-        return Verdict(baseline, base is tuned, Basis.FOLDS, gain, margin, len(first), stopped > 0)
+        gain, own = gain - _survivors_luck(whole, stopped), float((first - picked).mean())
+        return Verdict(baseline, False, Basis.FOLDS, gain, margin, len(first), own, stopped > 0)
     if are_repeated:
         gain, margin = (0.0, 0.0) if base is tuned else _on_repeats(base_losses, tuned_losses)
         return Verdict(baseline, base is tuned, Basis.REPEATS, gain, margin, len(tuned) - 1)
@@ -100,7 +102,7 @@ def _survivors_luck(whole: np.ndarray, stopped: int) -> float:
     On pure noise that is worth about one standard error of a gap between good trials, times the
     share of the trials that were stopped.
     """
-    best = whole[whole.mean(axis=1).argsort(kind="stable")[: DEFAULT.race_size]]
+    best = whole[whole.mean(axis=1).argsort(kind="stable")[: settings.RIVALS]]
     error = Race.of(best).deviation / math.sqrt(whole.shape[1])
     return settings.SURVIVORS_LUCK * error * stopped / (stopped + len(whole))
 

@@ -45,10 +45,10 @@ def of_a_table(table, **settings):
 def test_each_fold_scores_the_trial_that_the_others_would_pick(direction, sign):
     table = sign * np.array([[5.0, 6, 7], [1, 5, 6], [4, 4, 5]])
     report = explain(of_a_table(table, direction=direction))
-    # The gains are 1, 1 and 1. The best trial's own are 4, 1 and 1, and set the width.
+    # The gains are 1, 1 and 1. The best trial's own are 4, 1 and 1, and set the margin and the top.
     margin = stats.t.ppf(0.975, 2) * np.std([4, 1, 1], ddof=1) / math.sqrt(3)
     assert report.gain == pytest.approx(1)
-    assert report.gain_interval == pytest.approx((1 - margin, 1 + margin))
+    assert report.gain_interval == pytest.approx((1 - margin, 2 + margin))
     assert "cannot be told" in words(report)
 
 
@@ -217,6 +217,13 @@ def test_a_few_networks_that_train_are_not_expected_to_fail(jitter):
 
         report = explain(study_of(accuracy, 30, seed=seed, direction="maximize"))
         assert 0.88 < report.expected <= 0.97
+
+
+def test_losses_that_blow_up_are_no_noise():
+    rng = np.random.default_rng(0)
+    study = study_of(lambda t: smooth(t) + (10 ** rng.uniform(3, 11) if t.number % 3 else 0), 24)
+    report = explain(study)
+    assert report.interval[1] < 2 and "16 scores sit at" in words(report)
 
 
 def test_crashes_that_return_zero_are_counted_and_are_no_noise():
