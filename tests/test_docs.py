@@ -139,7 +139,9 @@ def test_the_readmes_figures_are_the_benchmarks():
     _, validation, unseen, *_ = row("benchmarks.md", "**All four**")
     pipeline, network = (row("benchmarks.md", name, "64")[0] for name in ("Pipeline", "Network"))
     shipped = row("benchmarks.md", "`SwarmSampler()`")[1].partition(",")[0]
+    needs = [row("benchmarks.md", name)[1] for name in ("Ours, `RacingPruner`", "TPE, no pruner")]
     claims = [
+        "**{} of its fits**, in the median run. TPE itself has it after {}.".format(*needs),
         f"beats TPE in {validation} of those studies on validation**, and in {unseen} on unseen",
         f"wins {pipeline} on the pipelines, and {network} on the networks",
         f"the better model in {shipped} of studies",
