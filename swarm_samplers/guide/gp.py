@@ -29,8 +29,9 @@ class Prior(NamedTuple):
 
     @classmethod
     def of(cls, log_lengths: np.ndarray, spread: float, noise: Normal) -> "Prior":
+        log_noise, noise_spread = noise
         spreads = np.full(len(log_lengths), spread)
-        return cls(np.append(log_lengths, noise.mean), np.append(spreads, noise.deviation))
+        return cls(np.append(log_lengths, log_noise), np.append(spreads, noise_spread))
 
 
 def within_limits(kernel: np.ndarray) -> np.ndarray:
