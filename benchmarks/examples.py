@@ -17,7 +17,7 @@ from .suites import SUITES
 from .tasks import examples
 from .tasks.base import FIRST_REPORTING_SEED
 
-METHODS, SEEDS = ["`SwarmSampler()`", "TPE"], 2
+METHODS, SEEDS = ["`SwarmSampler()`", "TPE"], 6
 
 
 class Scores(NamedTuple):
