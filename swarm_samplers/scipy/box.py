@@ -65,8 +65,8 @@ class Box:
             pair = low.item(index), high.item(index)
             raise ValueError(_checks.refusal(f"bounds[{index}]", allowed, pair))
         rounded = np.where(integers, given.round(), given).clip(first, last)
-        if bits and ((first < rounded) & (rounded < last)).any():
-            raise ValueError(_checks.refusal("x0", "on the bounds, which are the two bits", x0))
+        if bits:
+            _check_bits("x0", x0, rounded, first, last)
         known = None if y0 is None else _known_losses(y0, len(given))
         if known is not None and (rounded != given).any():  # a loss belongs to its very point
             raise ValueError(_checks.refusal("x0", "whole where integrality asks, with y0", x0))
@@ -80,8 +80,8 @@ class Box:
             raise ValueError(_checks.refusal(name, allowed, x))
         if (point != point.round())[self.integers].any():
             raise ValueError(_checks.refusal(name, "whole where integrality asks", x))
-        if self.bits and ((self.low < point) & (point < self.high)).any():
-            raise ValueError(_checks.refusal(name, "on the bounds, which are the two bits", x))
+        if self.bits:
+            _check_bits(name, x, point, self.low, self.high)
         return point
 
     @cached_property
@@ -112,6 +112,13 @@ class Box:
 
 def _within(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> bool:
     return bool(((low <= points) & (points <= high)).all())
+
+
+def _check_bits(
+    name: str, given: object, points: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> None:
+    if ((low < points) & (points < high)).any():
+        raise ValueError(_checks.refusal(name, "on the bounds, which are the two bits", given))
 
 
 def _known_losses(y0: ArrayLike, count: int) -> np.ndarray:
