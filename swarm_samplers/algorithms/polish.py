@@ -12,7 +12,9 @@ from numpy.random import Generator
 
 from ..problem.outcome import LARGEST_LOSS
 from ..problem.space import reflected
-from ..settings import Settings
+from ..settings import DEFAULT, Settings
+
+POLISHERS = slice(1, 2 * DEFAULT.most_polishers, 2)  # the particles that draw a start's neighbours
 
 
 def drawn_round(centre: np.ndarray, deviations: np.ndarray, rng: Generator) -> np.ndarray:

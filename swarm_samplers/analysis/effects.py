@@ -33,13 +33,12 @@ class Effects:
         # A parameter of another branch takes the value of the best trial that had it.
         others = self._points[self._uses.argmax(axis=0), np.arange(len(model.space))]
         self._point = np.where(self._used, model.space.snap(centre.position), np.nan_to_num(others))
-        self.axes: list[int] = [
-            axis
-            for axis in np.flatnonzero(self._used).tolist()
-            if len(tried := self._points[self._uses[:, axis], axis])
-            >= min(settings.FEWEST_USES, len(model.trials))
-            and tried.min() < tried.max()
-        ]
+        self.axes: list[int] = [a for a in np.flatnonzero(self._used).tolist() if self._varies(a)]
+
+    def _varies(self, axis: int) -> bool:
+        tried = self._points[self._uses[:, axis], axis]
+        is_enough = len(tried) >= min(settings.FEWEST_USES, len(self._points))
+        return is_enough and tried.min() < tried.max()
 
     def _tried(self, axis: int, points: np.ndarray) -> np.ndarray:
         """Its coordinates among the points with the centre's learner, if there are learners."""
@@ -50,12 +49,9 @@ class Effects:
 
     def grid(self, axis: int) -> np.ndarray:
         """Coordinates that are spread over an axis as random values would be."""
-        cells = self._space.cells[axis]
-        count = (
-            int(min(cells, settings.MOST_CHOICES))
-            if axis in self._space.with_choices
-            else settings.GRID
-        )
+        count = settings.GRID
+        if axis in self._space.with_choices:
+            count = int(min(self._space.cells[axis], settings.MOST_CHOICES))
         return (np.arange(count) + 0.5) / count * 2 - 1
 
     def support(self, axis: int, coordinates: np.ndarray) -> np.ndarray:
@@ -92,9 +88,8 @@ class Effects:
         tried = Space([own]).decode(self._tried(axis, self._all_points)[:, None])
         if axis in self._space.categorical:
             counts = np.bincount(tried[:, 0].astype(int), minlength=len(own.choices))
-            if len(
-                rare := np.flatnonzero(counts < settings.LEAST_SUPPORT)
-            ) < settings.UNTRIED * len(counts):
+            rare = np.flatnonzero(counts < settings.LEAST_SUPPORT)
+            if len(rare) < settings.UNTRIED * len(counts):
                 return ""
             if len(rare) > 1:
                 return f"{len(rare)} of {len(counts)} choices had one trial or none"
@@ -144,13 +139,11 @@ class Effects:
             given = index_of(own.choices, given)
         place = part.encode(np.array([given], float)).item()
         side, bound = (1.0, own.high) if place > 0 else (-1.0, own.low)
-        if not own.low <= given <= own.high or (
-            abs(place) < 1 - settings.NEAR_BOUND and given != bound
-        ):
+        is_at_the_end = abs(place) >= 1 - settings.NEAR_BOUND or given == bound
+        if not (is_at_the_end and own.low <= given <= own.high):
             return None
-        inside = part.decode(side * (1 - np.array([[settings.INSIDE], [settings.NEAR_BOUND]])))[
-            :, 0
-        ]
+        depths = np.array([[settings.INSIDE], [settings.NEAR_BOUND]])
+        inside = part.decode(side * (1 - depths))[:, 0]
         inside = side * np.minimum(side * inside, side * bound - own.step)  # a step, at least
         inner, near, outer = whole.encode(np.append(inside, bound)[:, None])[:, 0]
         supported = self.support(axis, np.array([inner]))

@@ -184,10 +184,8 @@ class Findings:
     def shortlist(self) -> list[Trial]:
         first = self.recommended
         chosen = [first]
-        for trial in (
-            self.trials[0],
-            *self.ranked,
-        ):  # the best score is the first that users ask about
+        # The best score is the first that users ask about.
+        for trial in self.trials[0], *self.ranked:
             if self.is_level(trial, first) and all(self._differ(trial, one) for one in chosen):
                 chosen.append(trial)
             if len(chosen) == settings.SHORTLIST:

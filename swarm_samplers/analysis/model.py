@@ -47,9 +47,8 @@ class StudyModel:
         features = Features(points, space)
         log_lengths = features.log_lengths() + math.log(settings.LENGTH_FACTOR)
         prior = Prior.of(log_lengths, settings.LENGTH_SPREAD, settings.NOISE)
-        extra = settings.ESTIMATE_NOISE * np.array(
-            [not trial.rank.complete for trial in self.trials]
-        )
+        is_estimate = np.array([not trial.rank.complete for trial in self.trials])
+        extra = settings.ESTIMATE_NOISE * is_estimate
 
         # Noise is even on a straight scale, and a cliff or a bowl is smooth on a log scale.
         fits = []
@@ -100,9 +99,8 @@ def _sample(trials: list[Trial], points: np.ndarray) -> list[int]:
     if len(trials) <= settings.MOST_TRIALS:
         return list(range(len(trials)))
     points, half = np.nan_to_num(points), settings.MOST_TRIALS // 2
-    ranks = (
-        cdist(points[: settings.BEST_FEW], points).argsort(axis=1, kind="stable").argsort(axis=1)
-    )
+    distances = cdist(points[: settings.BEST_FEW], points)
+    ranks = distances.argsort(axis=1, kind="stable").argsort(axis=1)
     near = ranks.min(axis=0).argsort(kind="stable")[:half]
     in_time = np.argsort([trial.number for trial in trials])
     places = np.linspace(0, 1, half) ** 2 * (len(trials) - 1)  # more of them are early

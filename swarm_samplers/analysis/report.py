@@ -41,16 +41,24 @@ def text(findings: Findings, answers: Answers, metrics: Sequence[Metric]) -> str
         "counts": counts(findings) + _progress(findings),
     }
     briefly = {
-        "parameters": answer.to_ship(findings, metric, metrics, verdict, answer.parameter_list),
-        "counts": counts(findings),
-        "branches": _main_branches(findings, metric),
-        "effects": _mattered_most(findings, importances, ranges),
+        "parameters": lambda: answer.to_ship(
+            findings, metric, metrics, verdict, answer.parameter_list
+        ),
+        "counts": lambda: counts(findings),
+        "branches": lambda: _main_branches(findings, metric),
+        "effects": lambda: _mattered_most(findings, importances, ranges),
     }
-    layouts = [parts]
     for name, brief in briefly.items():
-        layouts.append(layouts[-1] | {name: brief})
-    texts = [gap.join(filter(None, one.values())) for one in layouts for gap in ("\n\n", "\n")]
-    return next((text for text in texts if text.count("\n") < SCREEN), texts[-1])
+        if _joined(parts).count("\n") < SCREEN:
+            break
+        parts[name] = brief()
+    return _joined(parts)
+
+
+def _joined(parts: Mapping[str, str]) -> str:
+    """With empty lines between them, if those fit the screen too."""
+    spaced = "\n\n".join(filter(None, parts.values()))
+    return spaced if spaced.count("\n") < SCREEN else "\n".join(filter(None, parts.values()))
 
 
 def binding(findings: Findings, metric: Metric) -> list[str]:
@@ -108,7 +116,8 @@ def _main_branches(findings: Findings, metric: Metric) -> str:
     below = findings.conditions.below()
     fork, listed = max(every, key=lambda fork: below[fork.axis].sum()), []
     for choice, trials in sorted(fork.branches, key=lambda pair: _least(pair[1]))[:MOST_NAMES]:
-        best = metric.score(_least(trials), 4) if _least(trials) < math.inf else "no score"
+        least = _least(trials)
+        best = metric.score(least, 4) if least < math.inf else "no score"
         rare = ", hardly tried" if len(trials) < settings.HARDLY_TRIED else ""
         listed.append(f"{choice} {best} ({len(trials)}{rare})")
     if len(fork.branches) > MOST_NAMES:
@@ -129,9 +138,8 @@ def _rows(fork: Fork, every: list[Fork], metric: Metric, indent: str) -> Iterato
             facts[0] += f" ({others})"
         if len(trials) < settings.HARDLY_TRIED:
             facts.append("hardly tried")
-        facts.append(
-            f"best {metric.score(_least(trials))}" if _least(trials) < math.inf else "no score"
-        )
+        least = _least(trials)
+        facts.append(f"best {metric.score(least)}" if least < math.inf else "no score")
         yield f"{indent}{fork.name} = {choice}" if indent else str(choice), ", ".join(facts)
         for deeper in every:
             if deeper.parent == fork.axis and home(deeper) is trials:
@@ -155,9 +163,9 @@ def _why(findings: Findings) -> str:
 def _unexplored(findings: Findings, ranges: Mapping[str, Axis]) -> dict[str, str]:
     """For each parameter that varied: in words, what part of it was barely explored, if any."""
     effects, names = findings.effects, findings.space.names
-    return (
-        {names[axis]: effects.unexplored(axis, ranges) for axis in effects.axes} if effects else {}
-    )
+    if effects is None:
+        return {}
+    return {names[axis]: effects.unexplored(axis, ranges) for axis in effects.axes}
 
 
 def _mattered_most(
@@ -183,9 +191,8 @@ def _mattered(
         share = importances[name]
         shown = "?" if gaps[name] and share < settings.CLEAR_SHARE else f"{share:.0%}"
         mark = ", barely explored" if gaps[name] else ""
-        rows.append(
-            (name, f"{shown:>4}", "#" * round(BAR * share), f"at {value(values[name])}{mark}")
-        )
+        bar = "#" * round(BAR * share)
+        rows.append((name, f"{shown:>4}", bar, f"at {value(values[name])}{mark}"))
     if rest := names[MOST_NAMES:]:
         rows.append((f"{len(rest)} more", f"{sum(importances[n] for n in rest):>4.0%}", "", ""))
     lines = ["What matters (share of what the recommended trial would lose to a random value):"]

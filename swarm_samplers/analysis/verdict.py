@@ -58,9 +58,9 @@ def verdict(baseline: Trial, recommended: Trial, finished: list[Trial], space: S
     are_repeated = min(len(base), len(tuned)) > 1
     # Repeats that differ ran on other seeds or splits, so no trial was picked by them.
     are_fresh = are_repeated and bool(np.ptp(base_losses) or np.ptp(tuned_losses))
-    first, picked = fold_losses(baseline), fold_losses(tuned[0])
+    first, picked = baseline.whole_folds, tuned[0].whole_folds
     if first is not None and picked is not None and not are_fresh:
-        firsts = (fold_losses(trial) for trial, *_ in runs.values() if trial.rank.feasible)
+        firsts = (trial.whole_folds for trial, *_ in runs.values() if trial.rank.feasible)
         whole = np.array([losses for losses in firsts if losses is not None] or [picked])
         stopped = sum(t.outcome.pruned and t.outcome.folds is not None for t in finished)
         if base is tuned:
@@ -73,12 +73,6 @@ def verdict(baseline: Trial, recommended: Trial, finished: list[Trial], space: S
         return Verdict(baseline, base is tuned, Basis.REPEATS, gain, margin, len(tuned) - 1)
     gain = float(base_losses.mean() - tuned_losses.mean())
     return Verdict(baseline, base is tuned, Basis.SCORES, gain)
-
-
-def fold_losses(trial: Trial) -> np.ndarray | None:
-    """(folds,), or None unless it has a loss on each."""
-    folds = trial.outcome.folds
-    return None if folds is None or np.isnan(folds).any() else folds
 
 
 def _on_folds(baseline: np.ndarray, picked: np.ndarray, whole: np.ndarray) -> tuple[float, float]:

@@ -18,9 +18,8 @@ def minimum(
     None if no quadratic fits, or if a `recent` trial is already there, and not among the fitted.
     """
     space = conditions.space
-    good = sorted((t for t in own if t.rank.feasible), key=lambda t: t.key)[
-        : settings.quadratic_trials
-    ]
+    feasible = sorted((trial for trial in own if trial.rank.feasible), key=lambda trial: trial.key)
+    good = feasible[: settings.quadratic_trials]
     points = conditions.canonical(positions_of(good + recent, len(space)))[0]
     gaps = points - points[:1]
     alike = np.flatnonzero(~gaps[: len(good), space.categorical].any(axis=1))

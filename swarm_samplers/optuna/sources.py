@@ -96,10 +96,9 @@ def _read(study: Study) -> _Read:
     order = np.argsort(losses, kind="stable")
     ranks = np.sqrt(rankdata(losses) / max(len(losses), 1))
     if len(order) > DEFAULT.source_modelled:
-        rest = np.linspace(
-            DEFAULT.source_modelled // 2, len(order) - 1, DEFAULT.source_modelled // 2
-        ).astype(int)
-        order = order[np.append(np.arange(DEFAULT.source_modelled // 2), rest)]
+        half = DEFAULT.source_modelled // 2
+        rest = np.linspace(half, len(order) - 1, half).astype(int)
+        order = order[np.append(np.arange(half), rest)]
     names = frozenset(name for stored, _ in pairs for name in stored.params)
     trials = [pairs[row][0] for row in order.tolist()]
     return _Read(Source(study.study_name, names), trials, ranks[order], candidates)

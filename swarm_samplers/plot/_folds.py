@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from optuna import Study
 
-from ..analysis.verdict import Basis, fold_losses, verdict
+from ..analysis.verdict import Basis, verdict
 from ..optuna.baseline import baseline_of
 from ..optuna.explaining import Reading
 from ._common import labelled_axes, side_legend
@@ -29,7 +29,7 @@ def folds(study: Study, baseline: int | None = None, *, ax: Axes | None = None) 
             "baseline must be a trial's number, unless the first trial was queued whole"
         )
     chosen, sign = reading.findings(0).recommended, reading.metrics[0].sign
-    before, after = fold_losses(start), fold_losses(chosen)
+    before, after = start.whole_folds, chosen.whole_folds
     if before is None or after is None:
         raise ValueError(
             "study must have folds: both trials report each fold's own score, and return their mean"

@@ -80,8 +80,7 @@ def rank_of(outcome: Outcome, constraints: Set[str], penalties: Penalties) -> Ra
 
 def best_whole(trials: Iterable[Trial]) -> list[Trial]:
     """The few best of the trials that have a loss on every fold, the best first."""
-    scored = (t for t in trials if t.rank.complete and t.outcome.folds is not None)
-    whole = (t for t in scored if not math.isnan(t.outcome.folds.sum()))  # type: ignore[union-attr]
+    whole = (trial for trial in trials if trial.rank.complete and trial.whole_folds is not None)
     return heapq.nsmallest(DEFAULT.race_size, whole, key=lambda trial: trial.key)
 
 

@@ -101,6 +101,12 @@ class Trial:
         return 1.0 if folds is None else min(len(self.outcome.curve) / len(folds), 1.0)
 
     @property
+    def whole_folds(self) -> np.ndarray | None:
+        """(folds,): its losses, or None unless it has one on each fold."""
+        folds = self.outcome.folds
+        return None if folds is None or np.isnan(folds.sum()) else folds
+
+    @property
     def key(self) -> tuple[Rank, int]:
         """Sorts the best trial first, and of equal ones the earliest."""
         return self.rank, self.number

@@ -11,14 +11,12 @@ import numpy as np
 
 from ..algorithms import particles
 from ..algorithms.base import UNKNOWN, Move
-from ..algorithms.polish import Polish
+from ..algorithms.polish import POLISHERS, Polish
 from ..plan import WITHIN_THE_BOX, Plan
 from ..problem.outcome import LARGEST_LOSS
 from ..problem.space import Space
 from ..settings import DEFAULT
 from .regions import Region
-
-POLISHERS = slice(1, 2 * DEFAULT.most_polishers, 2)  # the particles that draw a start's neighbours
 
 
 class Given(NamedTuple):

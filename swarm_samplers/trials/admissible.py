@@ -37,9 +37,8 @@ def first_admissible(
         yield points[1:]
         if moved:
             yield from _detours(space, points[0], turn.branch.head.position, rng)
-        yield space.in_branch(
-            rng.uniform(-1, 1, (DEFAULT.detours, len(space))), turn.branch.choices
-        )
+        anywhere = rng.uniform(-1, 1, (DEFAULT.detours, len(space)))
+        yield space.in_branch(anywhere, turn.branch.choices)
         yield _evenly(space, DEFAULT.even_detours, rng)
         if restrictions.allowed:
             anchors = _allowed_points(points[0], turn, restrictions, legal)
@@ -66,20 +65,19 @@ def _detours(
     space: Space, point: np.ndarray, anchor: np.ndarray, rng: Generator
 ) -> Iterator[np.ndarray]:
     """Batches of points from `point` towards `anchor`, and then ever farther round `point`."""
-    between = anchor + DEFAULT.detour_shrinkage ** np.arange(1, DEFAULT.detours + 1)[:, None] * (
-        point - anchor
-    )
+    count, levels = DEFAULT.detours, DEFAULT.detour_levels
+    shares = DEFAULT.detour_shrinkage ** np.arange(1, count + 1)[:, None]
+    between = anchor + shares * (point - anchor)
     between[:, space.categorical] = point[space.categorical]
     yield between
-    shape, width = (DEFAULT.detours, len(space)), space.cell_width(point)
-    levels = DEFAULT.detour_levels
+    shape, width = (count, len(space)), space.cell_width(point)
     for level in range(levels):
         changes = rng.random(shape) < level / 2 / len(space)
-        changes[np.arange(DEFAULT.detours), rng.integers(len(space), size=DEFAULT.detours)] = True
-        reach = 10 ** rng.uniform(level - levels, 0, (DEFAULT.detours, 1))
+        changes[np.arange(count), rng.integers(len(space), size=count)] = True
+        reach = 10 ** rng.uniform(level - levels, 0, (count, 1))
         reach = reach * np.where(space.continuous, 1, level / levels)
         moved = space.snap(point) + rng.choice([-1, 1], shape) * (width + reach * rng.random(shape))
-        moved[:, space.categorical] = rng.uniform(-1, 1, (DEFAULT.detours, len(space.categorical)))
+        moved[:, space.categorical] = rng.uniform(-1, 1, (count, len(space.categorical)))
         yield np.where(changes, moved, point).clip(-1, 1)
 
 

@@ -44,11 +44,10 @@ def _inherited(turn: Turn, state: State, axes: np.ndarray, count: int) -> np.nda
 
 def _mutated(turn: Turn, choices: np.ndarray) -> np.ndarray:
     """The rate begins at under one mutation a move. The guide's candidates vary round it."""
-    (count, axes), (mutation, fresh) = choices.shape, turn.rng.random((2, *choices.shape))
-    rate = (1 - turn.settings.mutation_decay * turn.progress) / (
-        axes + turn.settings.mutation_slack
-    )
-    factor = turn.rng.uniform(*turn.settings.mutation_factors, (count, 1)) if count > 1 else 1
+    settings, (count, axes) = turn.settings, choices.shape
+    mutation, fresh = turn.rng.random((2, count, axes))
+    rate = (1 - settings.mutation_decay * turn.progress) / (axes + settings.mutation_slack)
+    factor = turn.rng.uniform(*settings.mutation_factors, (count, 1)) if count > 1 else 1
     return np.where(mutation < rate * factor, 2 * fresh - 1, choices)
 
 

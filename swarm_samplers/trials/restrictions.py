@@ -76,10 +76,9 @@ class Restrictions:
         stepped_off = np.tile(point, (len(axes), 1))
         stepped_off[range(len(axes)), axes] *= 1 - LEAST_GAP
         held = axes[~np.fromiter(self.verdicts(stepped_off), bool)]
-        narrower = copy.copy(self)
-        narrower._box = (SIDES + 0 * point if self._box is None else self._box).copy()
-        narrower._box[:, held] = point[held]
-        return narrower
+        box = np.tile(SIDES, len(point)) if self._box is None else self._box.copy()
+        box[:, held] = point[held]
+        return self.within(box)
 
     def apply(self, points: np.ndarray) -> np.ndarray:
         """The points that would really run."""

@@ -8,7 +8,7 @@ polished.
 import numpy as np
 
 from ..algorithms.base import Move
-from ..algorithms.polish import Polish, drawn_round
+from ..algorithms.polish import POLISHERS, Polish, drawn_round
 from ..guide import terms
 from ..problem.trial import Trial
 from .swarm import loss_for_rules
@@ -31,7 +31,7 @@ def _scales(turn: Turn, start: Trial) -> np.ndarray:
 
 def _polishes(turn: Turn) -> bool:
     """Whether the turn's particle is one of those that draw the start's neighbours."""
-    return bool(turn.particle % 2) and turn.particle < 2 * turn.settings.most_polishers
+    return turn.particle in range(turn.stage.size)[POLISHERS]
 
 
 def moved_near(move: Move, turn: Turn) -> Move:
