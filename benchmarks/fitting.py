@@ -67,11 +67,11 @@ SIZES = {  # tasks, evaluations, seeds and methods
     "hard": (
         hard_fits.MODELS,
         1000,
-        3,
+        10,
         [DEFAULT, *(p for p in PEERS if p != "pyswarms"), "AQPSO"],
     ),
-    "small": (fits.SMALL, 1000, 2, [DEFAULT, *PEERS, "AQPSO"]),
-    "large": (fits.LARGE, 5000, 1, [DEFAULT, *(p for p in PEERS if p != "lq-CMA-ES"), "AQPSO"]),
+    "small": (fits.SMALL, 1000, 5, [DEFAULT, *PEERS, "AQPSO"]),
+    "large": (fits.LARGE, 5000, 2, [DEFAULT, *(p for p in PEERS if p != "lq-CMA-ES"), "AQPSO"]),
 }
 TITLES = {
     "hard": "Ill-conditioned, 4 to 11 parameters",

@@ -83,10 +83,10 @@ class Settings:
     edge_gap: float = 0.01  # from a bound, for a start that was on it
 
     # A start that the user gave
-    start_deviation: float = 0.4  # of the first trials round it
+    start_deviation: float = 0.4  # of a first trial round it
     kept_choice: float = 0.75  # the chance that such a trial keeps the user's choice of a category
     prior_deviation: float = 0.5  # of the normal prior round it
-    prior_weight: float = 5.0  # of that prior's log density, divided by the number of results
+    prior_weight: float = 5.0  # of its log density, over the results' count, if it beats them all
     polish_after: int = 8  # results, which a guided swarm gets to beat the start before any polish
     most_polishers: int = 6  # every second particle draws the start's neighbours, up to so many
     plain_polish_reach: float = 0.1  # a better point that is farther from the start ends the polish
@@ -117,7 +117,7 @@ class Settings:
     afresh: float = 0.3  # of them, which draw the branch's own parameters anew
 
     # Restarts
-    restart_after: int = 80  # results with no gain
+    restart_after: int = 80  # results with no gain, or with the leader in one crowd
     away: float = 0.4  # from the leader, as the root mean square over its axes
     slid_back: float = 0.44  # a restart whose head is this near the leader is given up,
     least_attempt: int = 16  # once it has so many trials

@@ -1,7 +1,7 @@
 """The findings for one objective in plain words."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..problem.space import Axis
@@ -40,7 +40,7 @@ def text(findings: Findings, answers: Answers, metrics: Sequence[Metric]) -> str
         "level": _level(findings, metric, shortlist),
         "counts": counts(findings) + _progress(findings),
     }
-    briefly = {
+    briefly: dict[str, Callable[[], str]] = {
         "parameters": lambda: answer.to_ship(
             findings, metric, metrics, verdict, answer.parameter_list
         ),

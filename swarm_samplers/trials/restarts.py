@@ -1,4 +1,4 @@
-"""Once the leader has long stopped gaining, trials look for another optimum, away from it."""
+"""Once the leader has long stopped gaining or moving, trials look for another optimum."""
 
 import numpy as np
 
@@ -18,8 +18,24 @@ def idle(turn: Turn, results: list[Trial], losses: np.ndarray) -> int:
     return len(losses) - 1 - int(np.argmax(losses <= least + tolerance))
 
 
-def is_due(turn: Turn, idle: int) -> bool:
-    return idle >= turn.settings.restart_after and not turn.study.front.trials
+def is_due(turn: Turn, idle: int, results: list[Trial], losses: np.ndarray) -> bool:
+    """After the first stage, a leader that gains only where it has long been is stuck too."""
+    settings = turn.settings
+    if turn.study.front.trials:
+        return False
+    if idle >= settings.restart_after:
+        return True
+    is_late = len(results) > settings.first_stage
+    return is_late and _stay(turn, results, losses) >= settings.restart_after
+
+
+def _stay(turn: Turn, results: list[Trial], losses: np.ndarray) -> int:
+    """How many of the results came after the lead last passed into the present leader's crowd."""
+    space = turn.study.space
+    rows = np.unique(np.minimum.accumulate(losses), return_index=True)[1]  # the newest first
+    gaps = _gaps(turn, space.snap(positions_of([results[row] for row in rows], len(space))))
+    stayed = np.logical_and.accumulate((np.abs(gaps) < turn.settings.crowd).all(axis=1))
+    return len(results) - 1 - int(rows[stayed].min(initial=len(results) - 1))
 
 
 def branch(turn: Turn, parents: list[int], results: list[Trial]) -> Branch:
@@ -58,12 +74,16 @@ def _present_attempt(
     return attempt
 
 
-def _distances(turn: Turn, points: np.ndarray) -> np.ndarray:
-    """From the leader to snapped points, as the root mean square over the axes that it uses."""
+def _gaps(turn: Turn, points: np.ndarray) -> np.ndarray:
+    """From the leader to snapped points, on the axes that it uses."""
     space, leader = turn.study.space, turn.study.leader
     assert leader
-    gaps = space.gaps(points, space.snap(leader.position))[:, leader.used_mask]
-    return np.sqrt((gaps**2).mean(axis=1))
+    return space.gaps(points, space.snap(leader.position))[:, leader.used_mask]
+
+
+def _distances(turn: Turn, points: np.ndarray) -> np.ndarray:
+    """The root mean square of those gaps."""
+    return np.sqrt((_gaps(turn, points) ** 2).mean(axis=1))
 
 
 def is_away(turn: Turn, points: np.ndarray) -> np.ndarray:

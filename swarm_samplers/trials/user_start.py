@@ -1,8 +1,8 @@
 """A start that the user gave: a queued trial, Nevergrad's initial value, or `x0`.
 
-With the guide it is a prior, after piBO (Hvarfner et al. 2022): the first trials are drawn round
-it, and it pulls on the candidates with a weight that fades. While it stays the best, it is
-polished.
+Every second one of the first trials is drawn round it, and the others show how good it is. With the
+guide it is a prior, after piBO (Hvarfner et al. 2022): it pulls on the candidates with a weight
+that fades. While it stays the best, it is polished.
 """
 
 import numpy as np
@@ -37,7 +37,7 @@ def _polishes(turn: Turn) -> bool:
 def moved_near(move: Move, turn: Turn) -> Move:
     """One of the study's first starts, moved near the user's if there is one and it is its turn."""
     start, settings, space = turn.study.user_start, turn.settings, turn.study.space
-    if start is None or not (turn.plan.guided or _polishes(turn)):
+    if start is None or not _polishes(turn):
         return move
     if turn.plan.guided and turn.number > 1:
         scales = np.full(len(space), settings.start_deviation)
@@ -63,7 +63,16 @@ def pull(turn: Turn) -> terms.Score | None:
     parents = [axis for axis in study.conditions.parents() if given[axis]]
     if (space.snap(turn.branch.head.position)[parents] != centre[parents]).any():
         return None
-    return terms.prior(centre, space, settings.prior_weight / study.result_count, settings)
+    weight = settings.prior_weight * _share_beaten(turn, start) / study.result_count
+    return terms.prior(centre, space, weight, settings)
+
+
+def _share_beaten(turn: Turn, start: Trial) -> float:
+    """Of the other trials. Departure: piBO's prior fades at one rate, however poor it proves."""
+    others = [trial for trial in turn.study.finished if trial.number != start.number]
+    if start.pending or not others:
+        return 1.0
+    return sum(start.key < trial.key for trial in others) / len(others)
 
 
 def neighbour(turn: Turn, free: np.ndarray) -> np.ndarray | None:

@@ -168,6 +168,11 @@ def test_a_slow_and_steady_climb_is_not_cut_short(away):
     assert away and not any(away)
 
 
+def test_tiny_gains_in_one_place_do_not_put_off_a_restart(away):
+    study = run({}, lambda trial: np.abs(unit(trial, "x", 4) - 0.35).sum() ** 0.5, 160)
+    assert study.best_trial.number > 100 and any(away)  # so it was never idle for 80
+
+
 def test_one_infeasible_trial_does_not_keep_a_study_from_looking_elsewhere(away):
     run({}, stepped, 130, constraints_func=lambda trial: [float(trial.number == 2)])
     assert any(away)

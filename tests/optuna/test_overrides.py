@@ -11,7 +11,7 @@ from optuna.samplers import PartialFixedSampler
 from swarm_samplers.optuna import SwarmSampler, storage
 from swarm_samplers.optuna.ranges import Eras
 
-from .studies import distinct, journal, points, records, run
+from .studies import distinct, journal, points, records, run, unit
 
 pytestmark = pytest.mark.filterwarnings("ignore:Fixed parameter")
 
@@ -201,6 +201,15 @@ def test_a_given_start_is_refined_at_its_own_scale():
 @pytest.mark.slow
 def test_a_poor_start_costs_little():
     assert np.median([started({}, 2900, seed).best_value for seed in range(3)]) < 200  # of 7,000
+
+
+def test_the_first_trials_leave_a_poor_start():
+    def best(seed):
+        study = optuna.create_study()
+        study.enqueue_trial({f"x{i}": 0.95 for i in range(5)})
+        return run({}, lambda t: np.abs(unit(t, "x", 5) - 0.3).sum(), 10, seed=seed, study=study)
+
+    assert np.median([best(seed).best_value for seed in range(12)]) < 0.7  # from 3.25
 
 
 def test_ranges_that_have_alternated_stay_dependent_when_a_new_one_lasts():
