@@ -12,6 +12,7 @@ from .suites import SUITES
 from .tasks import folds
 
 FOLDS, TRIALS, SEEDS = 5, 30, 2
+SEEN_SEEDS = 100  # the first reporting seeds had a part in shaping the interval
 NOISE, NOISE_SEEDS = "pure noise", 100
 
 
@@ -30,7 +31,8 @@ def _measured(job: Job) -> list[float]:
 
 def _results(bench: Bench, tasks: list[str], count: int, method: tuple[str, str]) -> np.ndarray:
     """(5, tasks, seeds)"""
-    seeds = range(bench.first_seed, bench.first_seed + (2 if bench.quick else count))
+    first = bench.first_seed + SEEN_SEEDS
+    seeds = range(first, first + (2 if bench.quick else count))
     jobs = [
         (f"{method}|{source_version()}|{task}", seed, Job(task, FOLDS, TRIALS, *method, seed))
         for task in tasks

@@ -1,4 +1,4 @@
-"""Adaptive quantum-behaved PSO (Huang). The class has the full reference.
+"""Quantum-behaved PSO with an accelerating factor (Huang). The class has the full reference.
 
 Departure: the paper's algorithm 2 drops beta and reverses the test on p. We read both as slips.
 """

@@ -65,9 +65,8 @@ def local_steps(state: State, particle: int, count: int, rng: Generator) -> np.n
     """GCPSO's search round the leader, at radii from well below the bests' spread to above it."""
     leader = state.best[state.leader]
     spread = np.abs(state.best - leader).mean()
-    return _LOCAL.around(
-        leader, spread * 10 ** rng.uniform(*DEFAULT.local_step_powers, (count, 1)), rng
-    )
+    factors = 10 ** rng.uniform(*DEFAULT.local_step_powers, (count, 1))
+    return _LOCAL.around(leader, spread * factors, rng)
 
 
 def axis_steps(state: State, particle: int, count: int, rng: Generator) -> np.ndarray:
@@ -75,18 +74,16 @@ def axis_steps(state: State, particle: int, count: int, rng: Generator) -> np.nd
     leader = state.best[state.leader]
     draws = rng.random((count, len(leader)))
     chosen = (draws < 1 / len(leader)) | (draws == draws.max(axis=1, keepdims=True))
-    return _LOCAL.around(
-        leader, chosen * WIDTH * 10 ** rng.uniform(*DEFAULT.axis_step_powers, (count, 1)), rng
-    )
+    factors = 10 ** rng.uniform(*DEFAULT.axis_step_powers, (count, 1))
+    return _LOCAL.around(leader, chosen * WIDTH * factors, rng)
 
 
 def valley_steps(state: State, particle: int, count: int, rng: Generator) -> np.ndarray:
     """From the leader, with the covariance of the bests, which in a valley lie along it."""
     mixtures = rng.normal(size=(count, len(state.best))) / len(state.best) ** 0.5
     steps = mixtures @ (state.best - state.best.mean(axis=0))
-    return state.best[state.leader] + steps * 10 ** rng.uniform(
-        *DEFAULT.valley_step_powers, (count, 1)
-    )
+    factors = 10 ** rng.uniform(*DEFAULT.valley_step_powers, (count, 1))
+    return state.best[state.leader] + steps * factors
 
 
 def random_points(state: State, particle: int, count: int, rng: Generator) -> np.ndarray:

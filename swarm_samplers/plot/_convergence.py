@@ -59,9 +59,8 @@ def convergence(
     named: list[Artist] = [*ax.lines[-len(groups) :]]
     if marks:
         places, values = np.transpose(marks)
-        named.append(
-            ax.scatter(places, values, 40, "black", marker="D", zorder=3, label="Baseline")
-        )
+        diamonds = ax.scatter(places, values, 40, "black", marker="D", zorder=3, label="Baseline")
+        named.append(diamonds)
     if len(named) > 1 or isinstance(study, Mapping):
         legend(ax, [*earlier, *named])
     return ax

@@ -27,9 +27,8 @@ def _due(turn: Turn, models: Models) -> Check | None:
     leader, settings = turn.study.leader, turn.settings
     if leader is None or leader is not turn.branch.head or not leader.rank.feasible:
         return None
-    if len(models.loss.known) < settings.fewest_for_surprise or turn.study.has_check(
-        leader, turn.number
-    ):
+    is_early = len(models.loss.known) < settings.fewest_for_surprise
+    if is_early or turn.study.has_check(leader, turn.number):
         return None
     surprise = models.surprise(leader)
     if surprise.deviations < settings.surprise or surprise.size < settings.least_surprise:
