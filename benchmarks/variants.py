@@ -15,7 +15,7 @@ from .tasks.base import FIRST_REPORTING_SEED
 FEW, MANY = 500, 50_000  # evaluations of the rugged function
 RUNS = {FEW: 8, MANY: 24}
 CASES = (FEW, True), (MANY, False), (MANY, True)  # evaluations, and whether it is rotated
-SEEDS, DATA_SETS = 4, ("vehicle1", "casp")  # of real training
+SEEDS, DATA_SETS = 4, ("vehicle1", "german", "mortgage", "casp")  # of real training
 
 
 def _rugged(job: tuple[str, int, bool, int]) -> float:
