@@ -106,8 +106,7 @@ class Settings:
     branch_share: float = 0.3  # of the trials, which is offered to other branches after a gain
     idle_branch_share: float = 0.8  # the same long after a gain. Restarts take what is left of it.
     patience: int = 40  # results with no gain, over which that share rises
-    small_gain: float = 1e-6  # of the losses' spread: less is no gain
-    spread_quantile: float = 0.95  # the loss up to which that spread is measured
+    least_move: float = 1e-5  # of the leader: a better trial that is nearer than this is no gain
     alpha: float = 0.5  # MaxUCB's: a branch gets trials while its score is below alpha * log(t)
     least_gap: float = 0.02  # added to a branch's gap, so that a close second cannot take all
     bare_branch: float = 0.5  # added to the count of a branch's own parameters
@@ -118,6 +117,7 @@ class Settings:
 
     # Restarts
     restart_after: int = 80  # results with no gain, or with the leader in one crowd
+    polishing_break: int = 80  # results, for which such a leader's gains then do not count
     away: float = 0.4  # from the leader, as the root mean square over its axes
     slid_back: float = 0.44  # a restart whose head is this near the leader is given up,
     least_attempt: int = 16  # once it has so many trials

@@ -62,7 +62,7 @@ def chosen(turn: Turn, free: np.ndarray) -> Branch:
     first = min(rows, key=lambda row: score(row, settings), default=None)
     if is_offered and first and score(first, settings) < limit:
         return first.branch
-    if is_offered and restarts.is_due(turn, idle, results, losses):
+    if is_offered and restarts.is_due(turn, idle):
         return restarts.branch(turn, parents, results)
     # The model is unsure of a branch with few results, and would keep going there for that alone.
     barred = [

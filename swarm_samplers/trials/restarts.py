@@ -8,34 +8,34 @@ from .turn import Branch, Turn
 
 
 def idle(turn: Turn, results: list[Trial], losses: np.ndarray) -> int:
-    """How many of the results came after the last gain."""
+    """How many of the results came after the last gain that moved the leader noticeably.
+
+    That goes by distance, so neither the losses' scale nor a constant in them matters. Polishing an
+    optimum can take hundreds of trials. So after the first stage, a leader that has long kept to
+    one crowd counts as idle for a while, and then its polish goes on.
+    """
+    settings = turn.settings
     if front := turn.study.front.sample:
         return sum(trial.number > front[-1].number for trial in results)
-    least = losses.min()
-    tolerance = turn.settings.small_gain * (
-        np.quantile(losses, turn.settings.spread_quantile) - least
-    )
-    return len(losses) - 1 - int(np.argmax(losses <= least + tolerance))
+    in_crowd, in_place = _stays(turn, results, losses, (settings.crowd, settings.least_move))
+    is_break = 0 <= in_crowd - settings.restart_after < settings.polishing_break
+    return in_crowd if is_break and len(results) > settings.first_stage else in_place
 
 
-def is_due(turn: Turn, idle: int, results: list[Trial], losses: np.ndarray) -> bool:
-    """After the first stage, a leader that gains only where it has long been is stuck too."""
-    settings = turn.settings
-    if turn.study.front.trials:
-        return False
-    if idle >= settings.restart_after:
-        return True
-    is_late = len(results) > settings.first_stage
-    return is_late and _stay(turn, results, losses) >= settings.restart_after
-
-
-def _stay(turn: Turn, results: list[Trial], losses: np.ndarray) -> int:
-    """How many of the results came after the lead last passed into the present leader's crowd."""
+def _stays(
+    turn: Turn, results: list[Trial], losses: np.ndarray, distances: tuple[float, ...]
+) -> list[int]:
+    """For each distance: over how many results the top trial has kept that near to where it is."""
     space = turn.study.space
-    rows = np.unique(np.minimum.accumulate(losses), return_index=True)[1]  # the newest first
-    gaps = _gaps(turn, space.snap(positions_of([results[row] for row in rows], len(space))))
-    stayed = np.logical_and.accumulate((np.abs(gaps) < turn.settings.crowd).all(axis=1))
-    return len(results) - 1 - int(rows[stayed].min(initial=len(results) - 1))
+    rows = np.unique(np.minimum.accumulate(losses), return_index=True)[1]  # gains, the newest first
+    points = space.snap(positions_of([results[row] for row in rows], len(space)))
+    gaps = np.abs(space.gaps(points, points[0]))[:, results[rows[0]].used_mask]
+    farthest = np.maximum.accumulate(gaps.max(axis=1, initial=0))
+    return [len(results) - 1 - int(rows[farthest < distance].min()) for distance in distances]
+
+
+def is_due(turn: Turn, idle: int) -> bool:
+    return idle >= turn.settings.restart_after and not turn.study.front.trials
 
 
 def branch(turn: Turn, parents: list[int], results: list[Trial]) -> Branch:
@@ -74,16 +74,12 @@ def _present_attempt(
     return attempt
 
 
-def _gaps(turn: Turn, points: np.ndarray) -> np.ndarray:
-    """From the leader to snapped points, on the axes that it uses."""
+def _distances(turn: Turn, points: np.ndarray) -> np.ndarray:
+    """From the leader to snapped points, as the root mean square over the axes that it uses."""
     space, leader = turn.study.space, turn.study.leader
     assert leader
-    return space.gaps(points, space.snap(leader.position))[:, leader.used_mask]
-
-
-def _distances(turn: Turn, points: np.ndarray) -> np.ndarray:
-    """The root mean square of those gaps."""
-    return np.sqrt((_gaps(turn, points) ** 2).mean(axis=1))
+    gaps = space.gaps(points, space.snap(leader.position))[:, leader.used_mask]
+    return np.sqrt((gaps**2).mean(axis=1))
 
 
 def is_away(turn: Turn, points: np.ndarray) -> np.ndarray:

@@ -173,6 +173,14 @@ def test_tiny_gains_in_one_place_do_not_put_off_a_restart(away):
     assert study.best_trial.number > 100 and any(away)  # so it was never idle for 80
 
 
+@pytest.mark.slow
+def test_gains_that_are_tiny_beside_the_worst_losses_are_still_followed():
+    def ellipsoid(trial):
+        return ((unit(trial, "x", 10) - 0.35) ** 2 @ np.logspace(2, 8, 10)) + 5
+
+    assert run({}, ellipsoid, 700).best_value - 5 < 1e-5
+
+
 def test_one_infeasible_trial_does_not_keep_a_study_from_looking_elsewhere(away):
     run({}, stepped, 130, constraints_func=lambda trial: [float(trial.number == 2)])
     assert any(away)
