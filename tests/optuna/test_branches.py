@@ -175,10 +175,11 @@ def test_tiny_gains_in_one_place_do_not_put_off_a_restart(away):
 
 @pytest.mark.slow
 def test_gains_that_are_tiny_beside_the_worst_losses_are_still_followed():
-    def ellipsoid(trial):
-        return ((unit(trial, "x", 10) - 0.35) ** 2 @ np.logspace(2, 8, 10)) + 5
+    def warped_ellipsoid(trial):
+        x = 10 * (unit(trial, "x", 10) - 0.35)
+        return 5 + (x * (1 + 0.1 * np.sin(8 * np.log(abs(x) + 1e-99)))) ** 2 @ np.logspace(0, 6, 10)
 
-    assert run({}, ellipsoid, 700).best_value - 5 < 1e-5
+    assert run({}, warped_ellipsoid, 700).best_value - 5 < 1e-4
 
 
 def test_one_infeasible_trial_does_not_keep_a_study_from_looking_elsewhere(away):
