@@ -54,7 +54,7 @@ class SwarmSampler(BaseSampler):
         constraints_func: Maps a finished trial to numbers that are at or below 0 where it is
             feasible. On Optuna 5, `trial.set_constraint` works without it.
         allowed: A cheap rule on a dict of parameters. The sampler avoids the points that it
-            refuses, though the first trial in a branch may run one. A `KeyError` refuses nothing.
+            refuses, with the exceptions in docs/studies.md. A `KeyError` refuses nothing.
         cost_budget: The cost that you plan for the whole study, over all workers. Like `budget` it
             sets the schedules and does not stop the study. The guide prefers cheap trials early.
         cost_func: A finished trial's cost. The default is its duration in seconds.
