@@ -20,8 +20,10 @@ def test_a_start_is_evaluated_first_and_searched_round(family):
 
     fun, start = Watched(ripples), 3.3 + np.linspace(-0.03, 0.03, 6)
     keywords = {"x0": start, "budget": 120, **family}
-    ends = [minimize(fun, [(-5, 5)] * 6, seed=seed, **keywords).fun for seed in range(5)]
+    seeds = range(5 if family["algorithm"] == "GuidedPSO" else 41)  # plain runs scatter widely
+    ends = [minimize(fun, [(-5, 5)] * 6, seed=seed, **keywords).fun for seed in seeds]
     assert_array_equal(fun.points[0], start)
+    assert np.median(ends[:5]) < ripples(start) / 2
     assert np.median(ends) < ripples(start) / 2  # with no start it stays above 3
 
 
