@@ -86,14 +86,22 @@ def test_a_fresh_sampler_and_pruner_for_every_trial_do_the_same(storage, tmp_pat
     assert points(study) == points(whole) and fits(study) == fits(whole) != [5] * 16
 
 
+def behind_then_ahead(sign):
+    """Even trials lose on every fold, and odd ones beat all the trials before them."""
+    return lambda trial, fold, score: score + sign * (-2 * trial.number if trial.number % 2 else 2)
+
+
 def test_one_pruner_serves_threads_several_studies_and_pickles():
     pruner = RacingPruner()
     first = raced(folded(), 60, SwarmSampler(seed=0), pruner, jobs=4)
     second = raced(folded(sign=-1), 40, TPESampler(seed=0), pruner, direction="maximize")
     for study in first, second, pickle.loads(pickle.dumps(first)), copy.deepcopy(first):
         assert TrialState.FAIL not in {trial.state for trial in study.trials}
-        study.optimize(folded(sign=1 if study is not second else -1), 10)
-        assert min(fits(study)[-10:]) < 5
+        assert min(fits(study)) < 5
+        # A converged sampler's trials all but tie, so every other one is put behind or ahead.
+        sign = -1 if study is second else 1
+        study.optimize(folded(sign=sign, change=behind_then_ahead(sign)), 10)
+        assert fits(study)[-10:] == [1, 5] * 5
 
 
 @pytest.mark.slow
