@@ -23,7 +23,7 @@ PARTS = {
     "trials for other branches": Ablation({"alpha": 0.0}, {"learners": 24}),
     "leaving a local optimum": Ablation({"restart_after": 1000}, {"basins": 16}),
     "local trials": Ablation({"early_local_share": 0.0, "late_local_share": 0.0}, {"unimodal": 2}),
-    "moving onto the edge of what is allowed": Ablation({"onto_the_edge": False}, {"edge": 8}),
+    "moving onto the edge of what is allowed": Ablation({"onto_the_edge": False}, {"edge": 60}),
     "looking for gaps in a front": Ablation({"gap_share": 0.0}, {"pieces": 12}),
     "the quadratic step": Ablation({"quadratic_share": 0.0}, {"unimodal": 2}),
     "whitening": Ablation({"whitening": False}, {"unimodal": 2}),

@@ -13,7 +13,7 @@ from .tasks import folds
 
 FOLDS, TRIALS, SEEDS = 5, 30, 2
 SEEN_SEEDS = 100  # the first reporting seeds had a part in shaping the interval
-NOISE, NOISE_SEEDS = "pure noise", 100
+NOISE, NOISE_SEEDS = "pure noise", 1000
 
 
 def _measured(job: Job) -> list[float]:
